@@ -1,0 +1,177 @@
+package io.expiringcache;
+
+import io.expiringcache.internal.support.Checks;
+import java.util.Collections;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.ReentrantLock;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Named caches, each made on first use. Thread-safe. Registries share nothing with each other.
+ *
+ * <p>A cache is never dropped, so names must come from the program and not from its input. Their
+ * number is limited: see {@link Builder#maxCaches}.
+ */
+public final class CacheRegistry implements AutoCloseable {
+  private final Map<String, ExpiringCache<Object, Object>> caches = new ConcurrentHashMap<>();
+  private final ReentrantLock creation = new ReentrantLock();
+  private final BiConsumer<String, CacheBuilder<Object, Object>> setup;
+  private final Consumer<ExpiringCache<Object, Object>> onCreate;
+private final int maxCaches;
+  private boolean closed;
+
+  private CacheRegistry(Builder builder) {
+    this.setup = builder.setup;
+    this.onCreate = builder.onCreate;
+    this.maxCaches = builder.maxCaches;
+  }
+
+  /** Starts a registry whose caches have the defaults of {@link ExpiringCache#builder}. */
+  public static Builder builder() {
+    return new Builder();
+  }
+
+  /**
+   * Returns the named cache, and creates it if there is none.
+   *
+   * @throws IllegalStateException if it would be created past the limit, or after closing
+   */
+  public ExpiringCache<Object, Object> getOrCreate(String name) {
+    return getOrCreate(name, builder -> {});
+  }
+
+  /** Like {@link #getOrCreate(String)}, with further settings that apply only if it is created. */
+  public ExpiringCache<Object, Object> getOrCreate(
+      String name, Consumer<CacheBuilder<Object, Object>> settings) {
+    ExpiringCache<Object, Object> cache = caches.get(name);
+    return cache != null ? cache : create(name, settings);
+  }
+
+  private ExpiringCache<Object, Object> create(
+      String name, Consumer<CacheBuilder<Object, Object>> settings) {
+    // Not computeIfAbsent: the application's set-up code may itself use this registry.
+    creation.lock();
+    try {
+      ExpiringCache<Object, Object> cache = caches.get(name);
+      if (cache == null) {
+        checkRoom();
+        CacheBuilder<Object, Object> builder = ExpiringCache.builder().name(name);
+        setup.accept(name, builder);
+        settings.accept(builder);
+        cache = builder.name(name).build();
+        caches.put(name, cache);
+        onCreate.accept(cache);
+      }
+      return cache;
+    } finally {
+      creation.unlock();
+    }
+  }
+
+  private void checkRoom() {
+    if (closed) {
+      throw new IllegalStateException("Cannot create a cache: the registry is closed");
+    }
+    if (caches.size() >= maxCaches) {
+      throw new IllegalStateException(
+          "Cannot create another cache: the limit is "
+              + maxCaches
+              + ". If names are built from data, move that data into the key.");
+    }
+  }
+
+  /** Returns the named cache if it exists. */
+  public Optional<ExpiringCache<Object, Object>> find(String name) {
+    return Optional.ofNullable(caches.get(name));
+  }
+
+  /** Returns the names of the caches that exist now, sorted. */
+  public Set<String> names() {
+    return Collections.unmodifiableSet(new TreeSet<>(caches.keySet()));
+  }
+
+  /** Saves a value in the named cache, under the {@link CacheKey} of the parameters. */
+  public void save(String name, Object value, @Nullable Object... parameters) {
+    getOrCreate(name).put(CacheKey.of(parameters), value);
+  }
+
+  /** Saves a value with its own TTL, under the {@link CacheKey} of the parameters. */
+  public void saveFor(Ttl ttl, String name, Object value, @Nullable Object... parameters) {
+    getOrCreate(name).put(CacheKey.of(parameters), value, ttl);
+  }
+
+  /**
+   * Returns the live value that was saved with these parameters, or null.
+   *
+   * @throws ClassCastException if the value is of another type
+   */
+  public <V> @Nullable V read(String name, Class<V> type, @Nullable Object... parameters) {
+    return type.cast(getOrCreate(name).get(CacheKey.of(parameters)));
+  }
+
+  /** Clears the named cache, if it exists. */
+  public void clear(String name) {
+    find(name).ifPresent(ExpiringCache::clear);
+  }
+
+  /** Clears every cache. */
+  public void clearAll() {
+    caches.values().forEach(ExpiringCache::clear);
+  }
+
+  /** Frees all that has expired in every cache, and returns how many entries that was. */
+  public long sweepAll() {
+    return caches.values().stream().mapToLong(ExpiringCache::sweep).sum();
+  }
+
+  /** Closes every cache. No more can be created. */
+  @Override
+  public void close() {
+    creation.lock();
+    try {
+      closed = true;
+    } finally {
+      creation.unlock();
+    }
+    caches.values().forEach(ExpiringCache::close);
+  }
+
+  /** Sets up a {@link CacheRegistry}. Not thread-safe. */
+  public static final class Builder {
+    private BiConsumer<String, CacheBuilder<Object, Object>> setup = (name, builder) -> {};
+    private Consumer<ExpiringCache<Object, Object>> onCreate = cache -> {};
+private int maxCaches = 1000;
+
+    private Builder() {}
+
+    /** Adds a step that is given each new cache's name and builder. */
+    public Builder eachCache(BiConsumer<String, CacheBuilder<Object, Object>> step) {
+      setup = setup.andThen(step);
+      return this;
+    }
+
+    /** Adds a step that is given each new cache once it is built, to monitor it for example. */
+    public Builder onCreate(Consumer<ExpiringCache<Object, Object>> step) {
+      onCreate = onCreate.andThen(step);
+      return this;
+    }
+
+/** Limits the number of caches. The default is 1,000. */
+    public Builder maxCaches(int maxCaches) {
+      Checks.that(maxCaches > 0, "maxCaches must be at least 1, but is " + maxCaches);
+      this.maxCaches = maxCaches;
+      return this;
+    }
+
+    /** Builds an empty registry. */
+    public CacheRegistry build() {
+      return new CacheRegistry(this);
+    }
+  }
+}

@@ -1,0 +1,49 @@
+package io.expiringcache;
+
+import java.time.Duration;
+
+/**
+ * A snapshot of a cache's counts. No event is lost, but counts are read one after another, so they
+ * balance only while the cache is idle. Not for applications to implement; it may gain methods.
+ */
+public interface CacheStats {
+
+  /** Returns how many reads found a live value. */
+  long hits();
+
+  /** Returns how many reads found none, including those that then shared another's load. */
+  long misses();
+
+  /** Returns the share of reads that were hits, or 0 before the first read. */
+  default double hitRatio() {
+    long reads = hits() + misses();
+    return reads == 0 ? 0 : (double) hits() / reads;
+  }
+
+  /** Returns how many values were saved in memory, by a put or a load. */
+  long puts();
+
+  /** Returns how many entries left memory for the given cause. */
+  long removals(RemovalCause cause);
+
+  /** Returns how many calls of a loader succeeded. */
+  long loads();
+
+  /** Returns the total time of the loads that succeeded. */
+  Duration loadTime();
+
+  /** Returns how many calls of a loader failed. */
+  long loadFailures();
+
+  /** Returns the total time of the loads that failed. */
+  Duration loadFailureTime();
+
+  /** Returns how many sweeps ran. */
+  long sweeps();
+
+  /** Returns the total time of the sweeps. */
+  Duration sweepTime();
+
+  /** Returns how many calls of a removal listener threw. */
+  long listenerFailures();
+}

@@ -1,0 +1,98 @@
+package io.expiringcache;
+
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.BiPredicate;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A thread-safe cache whose entries expire.
+ *
+ * <p>No read returns an expired entry, whether or not a sweep has run. Operations on one key are
+ * linearizable; operations on many keys, such as {@link #clear}, are not atomic as a whole. Keys
+ * and values are never null. They are held by reference, so a key must not change once it is used.
+ *
+ * <p>Obtain one from {@link #builder}. This interface is not for applications to implement, and may
+ * gain methods.
+ *
+ * @param <K> the type of keys
+ * @param <V> the type of values
+ */
+public interface ExpiringCache<K, V> extends AutoCloseable {
+
+  /** Starts a cache of 10,000 entries that each live for five minutes. */
+  static <K, V> CacheBuilder<K, V> builder() {
+    return new CacheBuilder<>();
+  }
+
+  /** Returns the name that the cache has in logs and metrics. */
+  String name();
+
+  /** Returns the live value, or null. Never waits for a load. */
+  @Nullable V get(K key);
+
+  /**
+   * Returns the live value, or loads it on the calling thread.
+   *
+   * <p>Concurrent callers share one load, and its failure. The loader runs under no lock and may
+   * use this cache. Its result is returned but not kept if it is null, or if the key was put,
+   * removed or cleared meanwhile.
+   *
+   * @throws IllegalStateException if the load would wait for itself
+   * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits
+   *     for another's load; its interrupt status stays set
+   */
+  @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader);
+
+  /**
+   * Like {@link #get(Object, Function)}, without waiting. The loader is called on the calling
+   * thread and should return at once. Cancelling the returned future affects no other caller.
+   */
+  CompletableFuture<@Nullable V> getAsync(
+      K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
+
+  /** Saves a value with the cache's TTL, and returns the previous live value or null. */
+  @Nullable V put(K key, V value);
+
+  /**
+   * Saves a value with its own TTL, and returns the previous live value or null. {@link Ttl#ZERO}
+   * removes the previous value and keeps nothing.
+   */
+  @Nullable V put(K key, V value, Ttl ttl);
+
+  /** Returns the live value if there is one. Otherwise saves this one and returns null. */
+  @Nullable V putIfAbsent(K key, V value);
+
+  /** Removes a key, and returns its live value or null. Does not wait for a load of the key. */
+  @Nullable V remove(K key);
+
+  /**
+   * Removes the entries that match, and returns how many. The test runs under no lock. Loads that
+   * are running have no value to test yet, so none of their results is kept.
+   */
+  long removeIf(BiPredicate<? super K, ? super V> test);
+
+  /** Removes every entry. The results of running loads are not kept. */
+  void clear();
+
+  /** Frees all that has expired or been collected, now, and returns how many entries that was. */
+  long sweep();
+
+  /** Returns the number of entries in memory, including expired ones that are not yet freed. */
+  long size();
+
+  /**
+   * Returns how long the entry lives if it is not used again, or nothing if there is no live entry.
+   * Asking does not count as a use.
+   */
+  Optional<Ttl> remainingTtl(K key);
+
+  /** Returns the counts since the cache was built. */
+  CacheStats stats();
+
+  /** Stops scheduled sweeps. The cache still answers, and still never returns an expired entry. */
+  @Override
+  void close();
+}

@@ -1,0 +1,32 @@
+package io.expiringcache.internal;
+
+import io.expiringcache.Eviction;
+import io.expiringcache.RemovalListener;
+import io.expiringcache.SweepStrategy;
+import io.expiringcache.Ticker;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.support.FailureLog;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+
+/** What a builder has been told. A cache reads it once, while it is built. */
+public final class Blueprint<K, V> {
+  public String name = "cache";
+  public Ttl ttl = Ttl.of(Duration.ofMinutes(5));
+  public Ttl timeToIdle = Ttl.FOREVER;
+  public long maxEntries = 10_000;
+  public Eviction eviction = Eviction.LRU;
+  public boolean softValues;
+  public SweepStrategy sweepStrategy = SweepStrategy.deadline();
+  public @Nullable ScheduledExecutorService scheduler;
+  public Ttl sweepInterval = Ttl.FOREVER;
+  public Ticker ticker = Ticker.system();
+  public final List<RemovalListener<? super K, ? super V>> listeners = new ArrayList<>();
+
+  FailureLog failureLog(String whatFailed) {
+    return new FailureLog(whatFailed + " of cache '" + name + "' failed", ticker::read);
+  }
+}

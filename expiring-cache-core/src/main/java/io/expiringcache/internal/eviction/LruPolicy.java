@@ -1,0 +1,28 @@
+package io.expiringcache.internal.eviction;
+
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.support.WriteLock;
+
+/** Least recently used. */
+final class LruPolicy<K> extends ReorderingPolicy<K> {
+  private final EntryQueue<K> queue = new EntryQueue<>();
+
+  LruPolicy(WriteLock lock) {
+    super(lock);
+  }
+
+  @Override
+  void admit(Entry<K> entry) {
+    queue.addLast(entry);
+  }
+
+  @Override
+  void use(Entry<K> entry) {
+    queue.moveToEnd(entry);
+  }
+
+  @Override
+  Entry<K> first() {
+    return queue.first();
+  }
+}

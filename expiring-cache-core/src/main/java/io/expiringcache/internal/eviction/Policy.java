@@ -1,0 +1,43 @@
+package io.expiringcache.internal.eviction;
+
+import io.expiringcache.Eviction;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.support.WriteLock;
+
+/** An order of eviction. Every method but {@link #onHit} is called under the write lock. */
+public interface Policy<K> {
+  /** The capacity of a cache that never evicts. */
+  long UNBOUNDED = Long.MAX_VALUE;
+
+  static <K> Policy<K> of(Eviction eviction, long capacity, WriteLock lock) {
+    if (capacity == UNBOUNDED) {
+      // No order is needed, and this one costs a hit nothing.
+      return new FifoPolicy<>();
+    }
+    return switch (eviction) {
+      case FIFO -> new FifoPolicy<>();
+      case LRU -> new LruPolicy<>(lock);
+      case LFU -> new LfuPolicy<>(capacity, lock);
+    };
+  }
+
+  /** Notes a read. Called without the lock, so the entry may have left already. */
+  void onHit(Entry<K> entry);
+
+  void add(Entry<K> entry);
+
+  /** Notes an overwrite: the new entry takes over what was known of the old. */
+  default void replace(Entry<K> old, Entry<K> entry) {
+    entry.mark = old.mark;
+    entry.linkBefore(old);
+    old.unlink();
+    onHit(entry);
+  }
+
+  default void remove(Entry<K> entry) {
+    entry.unlink();
+  }
+
+  /** Names the entry to evict, in bounded time. The cache is not empty, and will remove it. */
+  Entry<K> victim();
+}

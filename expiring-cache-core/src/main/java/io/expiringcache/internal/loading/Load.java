@@ -1,0 +1,41 @@
+package io.expiringcache.internal.loading;
+
+import io.expiringcache.internal.memory.Claim;
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
+
+/** The loading of one key, which any number of callers may wait for. */
+final class Load<K, V> {
+  final Claim<K> claim;
+  final Run run;
+  final CompletableFuture<Outcome<V>> outcome = new CompletableFuture<>();
+
+  Load(Claim<K> claim, Run run) {
+    this.claim = claim;
+    this.run = run;
+  }
+
+  K key() {
+    return claim.key();
+  }
+
+  /** A load that was invalidated, or has ended, is of no use to a caller who comes later. */
+  boolean canBeJoined() {
+    return claim.isValid() && !run.broken;
+  }
+
+  Outcome<V> await() {
+    try {
+      return outcome.get();
+    } catch (InterruptedException e) {
+      Thread.currentThread().interrupt();
+      CancellationException cancelled =
+          new CancellationException("Interrupted while waiting for a load");
+      cancelled.initCause(e);
+      throw cancelled;
+    } catch (ExecutionException e) {
+      throw new IllegalStateException("An outcome is never exceptional", e);
+    }
+  }
+}

@@ -1,0 +1,24 @@
+package io.expiringcache.internal.memory;
+
+/**
+ * The right to save a value that is about to be computed. A put, remove or clear of its key revokes
+ * it, which is how an invalidation wins without waiting for a load. It can be used once.
+ */
+public final class Claim<K> {
+  final K key;
+  final Claims.Term term;
+  volatile boolean used;
+
+  Claim(K key, Claims.Term term) {
+    this.key = key;
+    this.term = term;
+  }
+
+  public K key() {
+    return key;
+  }
+
+  public boolean isValid() {
+    return !used && !term.ended;
+  }
+}

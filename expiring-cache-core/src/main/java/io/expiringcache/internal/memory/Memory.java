@@ -1,0 +1,257 @@
+package io.expiringcache.internal.memory;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.RemovalCause;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.expiry.ExpiryIndex;
+import io.expiringcache.internal.expiry.Freshness;
+import io.expiringcache.internal.stats.Counters;
+import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.support.WriteLock;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.BiPredicate;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The heap tier.
+ *
+ * <p>A read is a map look-up and a freshness check, with no lock. Every change takes the one write
+ * lock, which makes it atomic across the map, the eviction order, the expiry index and the claims.
+ * Room is made before an entry is added, so the bound is never passed. No loader, listener or test
+ * of the application's runs under the lock.
+ */
+public final class Memory<K, V> {
+  private final WriteLock lock;
+  private final Table<K, V> table;
+  private final Claims<K> claims = new Claims<>();
+  private final Freshness freshness;
+  private final Notifier<K, V> notifier;
+  private final Counters counters;
+
+  // The table's own, kept here to spare a hit one indirection.
+  private final ConcurrentHashMap<K, Entry<K>> map;
+  private final Values<K, V> values;
+
+  public Memory(
+      WriteLock lock,
+      Table<K, V> table,
+      Freshness freshness,
+      Notifier<K, V> notifier,
+      Counters counters) {
+    this.lock = lock;
+    this.table = table;
+    this.freshness = freshness;
+    this.notifier = notifier;
+    this.counters = counters;
+    this.map = table.map;
+    this.values = table.values;
+  }
+
+  /** Returns the live value and notes the use, or returns null. Counts hits, but not misses. */
+  public @Nullable V read(K key) {
+    Entry<K> entry = map.get(key);
+    if (entry == null) {
+      return null;
+    }
+    V value = values.of(entry);
+    if (value == null || !freshness.admitsRead(entry)) {
+      freeIfDead(entry);
+      return null;
+    }
+    table.policy.onHit(entry);
+    counters.hit();
+    return value;
+  }
+
+  private void freeIfDead(Entry<K> entry) {
+    lock.lock();
+    try {
+      long now = freshness.now();
+      if (entry.isLinked() && table.liveValue(entry, now) == null) {
+        table.remove(entry, RemovalCause.EXPIRED, now);
+      }
+    } finally {
+      notifier.unlockAndTell(lock);
+    }
+  }
+
+  /** Returns the live value or null, and leaves no trace. */
+  public @Nullable V peek(K key) {
+    Entry<K> entry = map.get(key);
+    return entry == null ? null : table.liveValue(entry, freshness.now());
+  }
+
+  public Optional<Ttl> remainingTtl(K key) {
+    Entry<K> entry = map.get(key);
+    return entry == null || values.of(entry) == null
+        ? Optional.empty()
+        : freshness.remaining(entry);
+  }
+
+  public long size() {
+    // The map's own count is a sum of cells, which can be off while writers are at work.
+    lock.lock();
+    try {
+      return table.lockedSize();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** The one write path. Returns the live value that the key had, whether or not it changed. */
+  public @Nullable V apply(Write<K, V> write) {
+    while (true) {
+      lock.lock();
+      try {
+        long now = freshness.now();
+        Entry<K> old = map.get(write.key());
+        V previous = table.liveValue(old, now);
+        if (!write.appliesOver(old, previous != null)) {
+          settleClaims(write, false);
+          return previous;
+        }
+        if (old != null && (previous == null || !write.keepsValue())) {
+          table.remove(old, write.cause(), now);
+          old = null;
+        }
+        if (!write.keepsValue() || save(write, old, now)) {
+          settleClaims(write, true);
+          return previous;
+        }
+      } finally {
+        notifier.unlockAndTell(lock);
+      }
+      lock.giveWay();
+    }
+  }
+
+  /** Returns false if making room needs another turn. */
+  private boolean save(Write<K, V> write, @Nullable Entry<K> old, long now) {
+    if (old == null && !table.makeRoom(now)) {
+      return false;
+    }
+    Object held = values.hold(write.key(), requireNonNull(write.value()));
+    Entry<K> entry = freshness.newEntry(write.key(), held, write.ttl(), now, table.index);
+    if (old == null) {
+      table.add(entry);
+    } else {
+      table.replace(old, entry);
+    }
+    counters.put();
+    return true;
+  }
+
+  private void settleClaims(Write<K, V> write, boolean applied) {
+    Claim<K> claim = write.claim();
+    if (claim != null) {
+      claims.use(claim);
+    } else if (applied) {
+      claims.revoke(write.key());
+    }
+  }
+
+  /** To be taken before the value's source is read. */
+  public Claim<K> claim(K key) {
+    lock.lock();
+    try {
+      return claims.take(key);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /** Gives up a claim. Harmless if it has been used or revoked. */
+  public void release(Claim<K> claim) {
+    if (claim.isValid()) {
+      locked(() -> claims.use(claim));
+    }
+  }
+
+  /**
+   * Revokes the claims on the keys in scope, then removes those of their entries that pass the
+   * test. Returns how many live entries that was. Only the scope is tested under the lock.
+   */
+  public long removeIf(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
+    locked(() -> claims.revokeIf(scope));
+    long removed = 0;
+    for (Entry<K> seen : map.values()) {
+      if (scope.test(seen.key) && removeIfPasses(seen, test)) {
+        removed++;
+      }
+    }
+    return removed;
+  }
+
+  private boolean removeIfPasses(Entry<K> seen, BiPredicate<? super K, ? super V> test) {
+    // An entry that was overwritten after its test is not removed unseen: its successor is tested.
+    for (Entry<K> entry = seen; entry != null; entry = successor(entry)) {
+      V value = values.of(entry);
+      if (value != null && !test.test(entry.key, value)) {
+        return false;
+      }
+      lock.lock();
+      try {
+        if (entry.isLinked()) {
+          long now = freshness.now();
+          table.remove(entry, RemovalCause.REMOVED, now);
+          return value != null && !Freshness.isExpired(entry, now);
+        }
+      } finally {
+        notifier.unlockAndTell(lock);
+      }
+    }
+    return false;
+  }
+
+  private @Nullable Entry<K> successor(Entry<K> gone) {
+    Entry<K> entry = map.get(gone.key);
+    // Still there only if its key was changed in place, and later changed back.
+    return entry == gone ? null : entry;
+  }
+
+  /** Frees dead entries in turns, and returns how many. See {@link ExpiryIndex#newSweep}. */
+  public long sweep(boolean complete) {
+    // One reading for the whole sweep, so that it ends even if entries keep expiring.
+    long now = freshness.now();
+    ExpiryIndex.Sweep<K> sweep = table.index.newSweep(complete);
+    lock.sweepStarted();
+    try {
+      return inTurns(() -> sweep.turn(now, entry -> table.remove(entry, RemovalCause.EXPIRED, now)))
+          + inTurns(() -> table.freeCollected(now) || claims.dropAbandoned());
+    } finally {
+      lock.sweepEnded();
+      counters.count(Event.SWEEP, freshness.now() - now);
+    }
+  }
+
+  /** Repeats a job while it returns true, and returns how many entries it removed. */
+  private long inTurns(BooleanSupplier turn) {
+    long removed = 0;
+    for (boolean more = true; more; ) {
+      lock.lock();
+      try {
+        long before = table.lockedSize();
+        more = turn.getAsBoolean();
+        removed += before - table.lockedSize();
+      } finally {
+        notifier.unlockAndTell(lock);
+      }
+      lock.giveWay();
+    }
+    return removed;
+  }
+
+  private void locked(Runnable action) {
+    lock.lock();
+    try {
+      action.run();
+    } finally {
+      lock.unlock();
+    }
+  }
+}

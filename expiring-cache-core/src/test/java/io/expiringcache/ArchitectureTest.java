@@ -1,0 +1,69 @@
+package io.expiringcache;
+
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+
+import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.importer.ClassFileImporter;
+import com.tngtech.archunit.core.importer.ImportOption;
+import io.expiringcache.internal.entry.TimedEntry;
+import org.junit.jupiter.api.Test;
+
+class ArchitectureTest {
+  private static final JavaClasses CORE =
+      new ClassFileImporter()
+          .withImportOption(new ImportOption.DoNotIncludeTests())
+          .importPackages("io.expiringcache");
+
+  @Test
+  void needsOnlyTheJdkAndJSpecify() {
+    classes()
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("io.expiringcache..", "java..", "org.jspecify..")
+        .check(CORE);
+  }
+
+  @Test
+  void callsGoOneWay() {
+    slices().matching("..internal.(*)..").should().beFreeOfCycles().check(CORE);
+    noClasses()
+        .that()
+        .resideInAPackage("..internal.*")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..internal")
+        .check(CORE);
+    noClasses()
+        .that()
+        .resideInAPackage("..memory")
+        .should()
+        .dependOnClassesThat()
+        .resideInAPackage("..loading")
+        .check(CORE);
+  }
+
+  @Test
+  void eachMechanismCanBeReadWithoutTheOthers() {
+    slices()
+        .matching("..internal.(eviction|expiry|stats)")
+        .should()
+        .notDependOnEachOther()
+        .check(CORE);
+  }
+
+  @Test
+  void onlyExpiryKnowsOfDeadlines() {
+    noClasses()
+        .that()
+        .resideOutsideOfPackages("..expiry", "..entry")
+        .should()
+        .accessFieldWhere(
+            com.tngtech.archunit.base.DescribedPredicate.describe(
+                "is a deadline", access -> access.getName().equals("deadline")))
+        .orShould()
+        .callMethod(TimedEntry.class, "expiresAt")
+        .check(CORE);
+  }
+}

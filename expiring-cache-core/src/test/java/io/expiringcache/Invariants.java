@@ -1,0 +1,101 @@
+package io.expiringcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.entry.Link;
+import io.expiringcache.internal.entry.QueuedEntry;
+import io.expiringcache.internal.entry.SlottedEntry;
+import io.expiringcache.internal.entry.TimedEntry;
+import java.lang.ref.Reference;
+import java.lang.reflect.Field;
+import java.util.Arrays;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+
+/** Checks, from the inside, that a cache's structures and counts agree. The cache must be idle. */
+public final class Invariants {
+  private Invariants() {}
+
+  public static void check(ExpiringCache<?, ?> cache) {
+    Object table = field(cache, "memory", "table");
+    Map<Object, Entry<?>> map = field(table, "map");
+    assertThat(cache.size()).isEqualTo(map.size()).isLessThanOrEqualTo(field(table, "capacity"));
+    assertThat(ordered(field(table, "policy"))).isEqualTo(new HashSet<>(map.values()));
+    assertThat(indexed(field(table, "index")))
+        .isEqualTo(
+            map.values().stream().filter(TimedEntry.class::isInstance).collect(Collectors.toSet()));
+    assertThat(Invariants.<Map<?, ?>>field(cache, "loads", "running")).isEmpty();
+    assertThat(openClaims(cache)).isZero();
+    CacheStats stats = cache.stats();
+    long removals = Stream.of(RemovalCause.values()).mapToLong(stats::removals).sum();
+    assertThat(stats.puts()).as("puts = size + removals").isEqualTo(cache.size() + removals);
+  }
+
+  public static int openClaims(ExpiringCache<?, ?> cache) {
+    return Invariants.<Map<?, ?>>field(cache, "memory", "claims", "open").size();
+  }
+
+  /** Does to a soft value what the garbage collector would. */
+  public static void collect(ExpiringCache<?, ?> cache, Object key) {
+    Map<Object, Entry<?>> map = field(cache, "memory", "table", "map");
+    ((Reference<?>) map.get(key).held).enqueue();
+  }
+
+  private static Set<Object> ordered(Object policy) {
+    Set<Object> entries = new HashSet<>();
+    for (Field field : policy.getClass().getDeclaredFields()) {
+      Object value = field(policy, field.getName());
+      for (Object member : value instanceof List<?> list ? list : Arrays.asList(value)) {
+        if (member instanceof Link queue) {
+          for (Link link = queue.next; link != queue; link = link.next) {
+            assertThat(link.next.previous == link && entries.add(link)).as("a sound ring").isTrue();
+          }
+        }
+      }
+    }
+    return entries;
+  }
+
+  private static Set<Object> indexed(Object index) {
+    Set<Object> entries = new HashSet<>();
+    boolean byDeadline = index.getClass().getSimpleName().equals("DeadlineIndex");
+    Object slots = byDeadline ? field(index, "heap", "slots") : field(index, "slots");
+    Object[] slotted = field(slots, "entries");
+    for (int i = 0; i < Invariants.<Integer>field(slots, "size"); i++) {
+      SlottedEntry<?> entry = (SlottedEntry<?>) slotted[i];
+      assertThat(entry.slot).isEqualTo(i);
+      entries.add(entry);
+      if (byDeadline) {
+        long[] times = field(index, "heap", "times");
+        assertThat(times[i] - times[Math.max(0, i - 1) / 4]).as("heap order").isNotNegative();
+        assertThat(entry.expiresAt() - times[i]).as("never filed late").isNotNegative();
+      }
+    }
+    for (QueuedEntry<?> e = byDeadline ? field(index, "earliest") : null; e != null; e = e.later) {
+      entries.add(e);
+      assertThat(e.later == null ? field(index, "latest") : e.later.earlier).isSameAs(e);
+      assertThat(e.later == null ? 0 : e.later.deadline - e.deadline).isNotNegative();
+    }
+    return entries;
+  }
+
+  @SuppressWarnings("unchecked")
+  public static <T> T field(Object root, String... path) {
+    Object value = root;
+    for (String name : path) {
+      try {
+        Field field = value.getClass().getDeclaredField(name);
+        field.setAccessible(true);
+        value = field.get(value);
+      } catch (ReflectiveOperationException e) {
+        throw new AssertionError(e);
+      }
+    }
+    return (T) value;
+  }
+}

@@ -1,0 +1,129 @@
+package io.expiringcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import java.net.URI;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+
+class VocabularyTest {
+
+  @Test
+  void tiersHaveTheirLengths() {
+    assertThat(
+            Stream.of(
+                    Ttl.ZERO,
+                    Ttl.TEST,
+                    Ttl.SHORTEST,
+                    Ttl.SHORTER,
+                    Ttl.SHORT,
+                    Ttl.LONG,
+                    Ttl.LONGER,
+                    Ttl.LONGEST,
+                    Ttl.TOO_LONG,
+                    Ttl.FOREVER)
+                .map(Ttl::toString))
+        .containsExactly("0s", "10s", "15m", "30m", "1h", "3h", "6h", "24h", "48h", "forever");
+    assertThat(Ttl.of(Duration.ofHours(1))).isEqualTo(Ttl.SHORT).hasSameHashCodeAs(Ttl.SHORT);
+  }
+
+  @Test
+  void wrongArgumentsAreRefusedByName() {
+    var builder = ExpiringCache.builder();
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> Ttl.of(Duration.ofNanos(-1)))
+        .withMessageContaining("negative");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> builder.maxEntries(0))
+        .withMessageContaining("maxEntries");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> builder.timeToIdle(Duration.ZERO))
+        .withMessageContaining("timeToIdle");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> new SweepStrategy.Sampled(20, Double.NaN, 1))
+        .withMessageContaining("repeatAbove");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> new ManualTicker().advance(Duration.ofNanos(-1)));
+    assertThatThrownBy(() -> builder.build().put("k", null)).hasMessage("value");
+  }
+
+  @Test
+  void aKeyReadsAsItsPartsAndThenTheName() {
+    assertThat(CacheKey.of(1).toText("groupList")).isEqualTo("1:groupList");
+    assertThat(CacheKey.of("eu", 7L, "a:b").toText("c")).isEqualTo("eu:7L:a\\:b:c");
+    assertThatIllegalArgumentException()
+        .isThrownBy(() -> CacheKey.of(new Object()).toText("c"))
+        .withMessageContaining("java.lang.Object");
+  }
+
+  record Pair(Object left, Object right) {}
+
+  @Test
+  void differentKeysNeverShareAText() {
+    List<Object> parts =
+        Arrays.asList(
+            null,
+            "null",
+            "",
+            "\"\"",
+            1,
+            1L,
+            "1",
+            "1L",
+            "\"1\"",
+            (short) 1,
+            1.0,
+            1f,
+            '1',
+            true,
+            "true",
+            "a",
+            "b",
+            "a:b",
+            "a\\",
+            ":",
+            "a,b",
+            List.of("a", "b"),
+            List.of("a,b"),
+            List.of(),
+            List.of(""),
+            "List(a,b)",
+            new int[] {1},
+            new Object[] {1},
+            new Pair(1, "1"),
+            new Pair("1", 1),
+            Eviction.LRU,
+            "LRU",
+            Duration.ZERO,
+            CacheKey.of("a"));
+    List<CacheKey> keys = new ArrayList<>(List.of(CacheKey.of()));
+    for (Object first : parts) {
+      keys.add(CacheKey.of(new Object[] {first}));
+      parts.forEach(second -> keys.add(CacheKey.of(first, second)));
+    }
+    assertThat(keys).doesNotHaveDuplicates();
+    assertThat(keys.stream().flatMap(key -> Stream.of("c", "b:c").map(key::toText)))
+        .doesNotHaveDuplicates();
+  }
+
+  @Test
+  void keysAreEqualByContentAndOrderedForHashTables() {
+    assertThat(CacheKey.of("a", new int[] {1})).isEqualTo(CacheKey.of("a", new int[] {1}));
+    assertThat(CacheKey.of("Aa", 1)).isLessThan(CacheKey.of("BB", 1));
+    assertThat(CacheKey.of(List.of(1)))
+        .isEqualByComparingTo(CacheKey.of(new ArrayList<>(List.of(1))));
+  }
+
+  @Test
+  void aUrlKeyLeavesOutTheFragment() {
+    assertThat(CacheKey.ofUrl(URI.create("https://example.org/a?q=%23#top")))
+        .isEqualTo(CacheKey.ofUrl("https://example.org/a?q=%23"))
+        .isNotEqualTo(CacheKey.ofUrl("https://example.org/a"));
+  }
+}
