@@ -11,6 +11,8 @@
 
   <modules>
     <module>expiring-cache-core</module>
+    <module>expiring-cache-spring-boot-starter</module>
+    <module>demo-app</module>
   </modules>
 
   <properties>

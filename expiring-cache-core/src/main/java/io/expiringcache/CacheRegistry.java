@@ -23,7 +23,7 @@ public final class CacheRegistry implements AutoCloseable {
   private final ReentrantLock creation = new ReentrantLock();
   private final BiConsumer<String, CacheBuilder<Object, Object>> setup;
   private final Consumer<ExpiringCache<Object, Object>> onCreate;
-private final int maxCaches;
+  private final int maxCaches;
   private boolean closed;
 
   private CacheRegistry(Builder builder) {
@@ -146,7 +146,7 @@ private final int maxCaches;
   public static final class Builder {
     private BiConsumer<String, CacheBuilder<Object, Object>> setup = (name, builder) -> {};
     private Consumer<ExpiringCache<Object, Object>> onCreate = cache -> {};
-private int maxCaches = 1000;
+    private int maxCaches = 1000;
 
     private Builder() {}
 
@@ -162,7 +162,7 @@ private int maxCaches = 1000;
       return this;
     }
 
-/** Limits the number of caches. The default is 1,000. */
+    /** Limits the number of caches. The default is 1,000. */
     public Builder maxCaches(int maxCaches) {
       Checks.that(maxCaches > 0, "maxCaches must be at least 1, but is " + maxCaches);
       this.maxCaches = maxCaches;

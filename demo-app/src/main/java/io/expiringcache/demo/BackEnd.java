@@ -1,0 +1,89 @@
+package io.expiringcache.demo;
+
+import java.math.BigDecimal;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.concurrent.locks.LockSupport;
+import java.util.stream.LongStream;
+import org.springframework.beans.factory.annotation.Value;
+import org.springframework.stereotype.Component;
+
+/** Stands for a database and a rates service. Every question takes a while. */
+@Component
+class BackEnd {
+  static final int PRODUCTS = 5000;
+
+  private static final List<String> COLOURS = List.of("Red", "Green", "Blue", "Black", "White");
+  private static final List<String> THINGS =
+      List.of("kettle", "lamp", "chair", "mug", "rug", "vase", "clock");
+  private static final Map<String, Double> RATES = Map.of("USD", 1.1, "GBP", 0.85, "JPY", 160.0);
+
+  private final Map<Long, BigDecimal> changedPrices = new ConcurrentHashMap<>();
+  private final Duration delay;
+
+  BackEnd(@Value("${shop.delay}") Duration delay) {
+    this.delay = delay;
+  }
+
+  Optional<Product> product(long id) {
+    pause();
+    return row(id);
+  }
+
+  List<Long> search(String word) {
+    pause();
+    return LongStream.rangeClosed(1, PRODUCTS)
+        .filter(id -> name(id).toLowerCase(Locale.ROOT).contains(word.toLowerCase(Locale.ROOT)))
+        .limit(10)
+        .boxed()
+        .toList();
+  }
+
+  List<String> categories() {
+    pause();
+    return THINGS;
+  }
+
+  /** The rate to the euro, which drifts. */
+  Optional<Double> rate(String currency) {
+    pause();
+    return Optional.ofNullable(RATES.get(currency))
+        .map(rate -> rate * ThreadLocalRandom.current().nextDouble(0.99, 1.01));
+  }
+
+  /** Returns false if there is no such product. */
+  boolean changePrice(long id, BigDecimal price) {
+    boolean exists = row(id).isPresent();
+    if (exists) {
+      changedPrices.put(id, price);
+    }
+    return exists;
+  }
+
+  private Optional<Product> row(long id) {
+    if (id < 1 || id > PRODUCTS) {
+      return Optional.empty();
+    }
+    BigDecimal price = changedPrices.getOrDefault(id, BigDecimal.valueOf(499 + id % 40 * 100, 2));
+    return Optional.of(new Product(id, name(id), price, Instant.now()));
+  }
+
+  private static String name(long id) {
+    return COLOURS.get((int) ((id - 1) % COLOURS.size()))
+        + " "
+        + THINGS.get((int) ((id - 1) % THINGS.size()));
+  }
+
+  private void pause() {
+    long end = System.nanoTime() + delay.toNanos();
+    while (end - System.nanoTime() > 0 && !Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(end - System.nanoTime());
+    }
+  }
+}

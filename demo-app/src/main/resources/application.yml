@@ -1,0 +1,36 @@
+spring:
+  application:
+    name: shop
+  mvc:
+    problemdetails:
+      enabled: true
+
+server:
+  address: 127.0.0.1
+
+shop:
+  delay: 500ms
+
+expiring-cache:
+  tiers:
+    price: 30s
+  caches:
+    products:
+      ttl: short
+      max-entries: 500
+    searches:
+      ttl: 10m
+      max-entries: 20
+      eviction: lfu
+    categories:
+      ttl: longest
+      eviction: fifo
+    rates:
+      ttl: price
+      eviction: lru
+
+management:
+  endpoints:
+    web:
+      exposure:
+        include: health, metrics, prometheus, caches, scheduledtasks

@@ -1,0 +1,63 @@
+package io.expiringcache.demo;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+
+class ShopTest {
+  private static RunningShop shop;
+
+  @BeforeAll
+  static void start() {
+    shop = new RunningShop();
+  }
+
+  @AfterAll
+  static void stop() {
+    shop.close();
+  }
+
+  @Test
+  void aProductIsCachedUntilItsPriceChanges() throws Exception {
+    int hits = shop.gets("products", "hit");
+    assertThat(shop.get("/products/1")).isEqualTo(shop.get("/products/1"));
+    assertThat(shop.gets("products", "hit")).isEqualTo(hits + 1);
+    assertThat(shop.send("PUT", "/products/1", "{\"price\": 7.5}").statusCode()).isEqualTo(204);
+    assertThat(shop.get("/products/1").get("price").asDouble()).isEqualTo(7.5);
+  }
+
+  @Test
+  void badRequestsAreRefused() throws Exception {
+    assertThat(shop.send("GET", "/products/0", "").statusCode()).isEqualTo(404);
+    assertThat(shop.send("PUT", "/products/0", "{\"price\": 1}").statusCode()).isEqualTo(404);
+    assertThat(shop.send("PUT", "/products/2", "{}").body()).contains("Send a price");
+  }
+
+  @Test
+  void theCachesEndpointListsAndClears() throws Exception {
+    assertThat(
+            shop.get("/actuator/caches").at("/cacheManagers/cacheManager/caches").propertyNames())
+        .contains("products", "searches", "categories", "rates");
+    assertThat(shop.get("/actuator/caches/rates").get("cacheManager").asString())
+        .isEqualTo("cacheManager");
+    assertThat(shop.send("GET", "/actuator/caches/none", "").statusCode()).isEqualTo(404);
+    assertThat(shop.send("DELETE", "/actuator/caches/none", "").statusCode()).isEqualTo(404);
+    var rate = shop.get("/rates/USD");
+    assertThat(shop.get("/rates/USD")).isEqualTo(rate);
+    assertThat(shop.send("DELETE", "/actuator/caches/rates", "").statusCode()).isEqualTo(204);
+    assertThat(shop.get("/rates/USD")).isNotEqualTo(rate);
+  }
+
+  @Test
+  void actuatorShowsHealthTheSweepAndAScrape() throws Exception {
+    assertThat(shop.get("/search?q=red")).hasSize(10);
+    assertThat(shop.get("/actuator/health").get("status").asString()).isEqualTo("UP");
+    assertThat(shop.get("/actuator/scheduledtasks").at("/fixedDelay/0/interval").asInt())
+        .isEqualTo(1000);
+    assertThat(shop.send("GET", "/actuator/prometheus", "").body())
+        .contains(
+            "cache_size{cache=\"searches\",cache_manager=\"cacheManager\",name=\"searches\"} 1.0");
+  }
+}

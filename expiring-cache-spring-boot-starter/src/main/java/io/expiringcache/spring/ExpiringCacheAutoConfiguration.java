@@ -1,0 +1,25 @@
+package io.expiringcache.spring;
+
+import io.expiringcache.spring.internal.BootClasses;
+import io.expiringcache.spring.internal.Conditions;
+import io.expiringcache.spring.internal.EnableCachingConfiguration;
+import io.expiringcache.spring.internal.ProviderConfiguration;
+import io.expiringcache.spring.internal.actuator.ActuatorConfiguration;
+import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Import;
+
+/**
+ * Makes Expiring Cache the application's cache provider, unless it has a {@code CacheManager} of
+ * its own or sets {@code spring.cache.type}. Public only so that it can be excluded or imported.
+ */
+@AutoConfiguration(beforeName = {BootClasses.CACHE_3, BootClasses.CACHE_4})
+@Conditional(Conditions.Enabled.class)
+@Import({
+  ProviderConfiguration.class,
+  ActuatorConfiguration.class,
+  EnableCachingConfiguration.class
+})
+public final class ExpiringCacheAutoConfiguration {
+  ExpiringCacheAutoConfiguration() {}
+}

@@ -1,0 +1,50 @@
+package io.expiringcache.spring.internal;
+
+import io.expiringcache.CacheRegistry;
+import io.expiringcache.spring.internal.cache.ApplicationBeans;
+import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.cache.SweepSchedule;
+import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.UnusedSettings;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
+import org.springframework.cache.CacheManager;
+import org.springframework.context.annotation.Bean;
+import org.springframework.context.annotation.Conditional;
+import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
+
+/** The beans that make up the provider. */
+@Configuration(proxyBeanMethods = false)
+@Conditional(Conditions.NoCacheType.class)
+@ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+public final class ProviderConfiguration {
+
+  @Bean
+  Settings expiringCacheSettings(Environment environment) {
+    UnusedSettings.warnAbout(environment);
+    return Settings.read(environment);
+  }
+
+  @Bean
+  Caches expiringCaches(Settings settings, ConfigurableListableBeanFactory beans) {
+    return new Caches(settings, new ApplicationBeans(beans));
+  }
+
+  @Bean
+  ExpiringCacheManager cacheManager(Caches caches) {
+    return new ExpiringCacheManager(caches);
+  }
+
+  @Bean(destroyMethod = "")
+  @ConditionalOnMissingBean
+  CacheRegistry expiringCacheRegistry(Caches caches) {
+    return caches.registry();
+  }
+
+  @Bean
+  SweepSchedule expiringCacheSweepSchedule(Caches caches, Settings settings) {
+    return new SweepSchedule(caches, settings.sweepInterval());
+  }
+}

@@ -1,0 +1,113 @@
+package io.expiringcache.spring.internal.actuator;
+
+import io.expiringcache.CacheStats;
+import io.expiringcache.ExpiringCache;
+import io.expiringcache.RemovalCause;
+import io.expiringcache.spring.internal.cache.Caches;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.FunctionTimer;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.MeterBinder;
+import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
+import java.time.Duration;
+import java.util.Locale;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.ToLongFunction;
+
+/**
+ * Registers each cache's meters, now and as caches are made. Meters that Boot also has carry
+ * exactly Boot's tags, because Prometheus drops a meter whose tag keys differ from its namesake's.
+ */
+final class CacheMeters implements MeterBinder {
+  private final Caches caches;
+
+  CacheMeters(Caches caches) {
+    this.caches = caches;
+  }
+
+  @Override
+  public void bindTo(MeterRegistry registry) {
+    caches.forEachNowAndLater(cache -> new OneCache(cache).bindTo(registry));
+  }
+
+  private static final class OneCache extends CacheMeterBinder<ExpiringCache<?, ?>> {
+    private final ExpiringCache<?, ?> cache;
+
+    OneCache(ExpiringCache<?, ?> cache) {
+      super(cache, cache.name(), Tags.of("name", cache.name(), "cache.manager", "cacheManager"));
+      this.cache = cache;
+    }
+
+    @Override
+    protected Long size() {
+      return cache.size();
+    }
+
+    @Override
+    protected long hitCount() {
+      return cache.stats().hits();
+    }
+
+    @Override
+    protected Long missCount() {
+      return cache.stats().misses();
+    }
+
+    @Override
+    protected Long evictionCount() {
+      return cache.stats().removals(RemovalCause.EVICTED);
+    }
+
+    @Override
+    protected long putCount() {
+      return cache.stats().puts();
+    }
+
+    @Override
+    protected void bindImplementationSpecificMetrics(MeterRegistry registry) {
+      for (RemovalCause cause : RemovalCause.values()) {
+        counter("removals", "Entries that left memory", stats -> stats.removals(cause))
+            .tag("cause", cause.name().toLowerCase(Locale.ROOT))
+            .register(registry);
+      }
+      timer("loads", "Calls of a loader", CacheStats::loads, CacheStats::loadTime)
+          .tag("result", "success")
+          .register(registry);
+      timer("loads", "Calls of a loader", CacheStats::loadFailures, CacheStats::loadFailureTime)
+          .tag("result", "failure")
+          .register(registry);
+      timer("sweeps", "Sweeps for expired entries", CacheStats::sweeps, CacheStats::sweepTime)
+          .register(registry);
+      counter(
+              "listener.failures",
+              "Calls of a removal listener that threw",
+              CacheStats::listenerFailures)
+          .register(registry);
+    }
+
+    private FunctionCounter.Builder<?> counter(
+        String name, String description, ToLongFunction<CacheStats> count) {
+      return FunctionCounter.builder(
+              "expiringcache." + name, cache, c -> (double) count.applyAsLong(c.stats()))
+          .description(description)
+          .tags(getTagsWithCacheName());
+    }
+
+    private FunctionTimer.Builder<?> timer(
+        String name,
+        String description,
+        ToLongFunction<CacheStats> count,
+        Function<CacheStats, Duration> time) {
+      return FunctionTimer.builder(
+              "expiringcache." + name,
+              cache,
+              c -> count.applyAsLong(c.stats()),
+              c -> (double) time.apply(c.stats()).toNanos(),
+              TimeUnit.NANOSECONDS)
+          .description(description)
+          .tags(getTagsWithCacheName());
+    }
+  }
+}

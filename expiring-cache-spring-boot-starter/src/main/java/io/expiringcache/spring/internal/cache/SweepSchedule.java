@@ -1,0 +1,86 @@
+package io.expiringcache.spring.internal.cache;
+
+import io.expiringcache.internal.DefaultCache;
+import java.time.Duration;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.scheduling.annotation.Scheduled;
+import org.springframework.scheduling.annotation.ScheduledAnnotationBeanPostProcessor;
+import org.springframework.scheduling.concurrent.ThreadPoolTaskScheduler;
+import org.springframework.scheduling.config.ScheduledTask;
+import org.springframework.scheduling.config.ScheduledTaskHolder;
+
+/**
+ * Sweeps every cache with {@code @Scheduled}, apart from the application's own scheduling.
+ *
+ * <p>{@code @EnableScheduling} would start the application's dormant jobs, and a scheduler bean
+ * would take the place of Boot's. So the processor, the scheduler and the sweeper are all private
+ * to this class, which shows the task to actuator itself.
+ */
+public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder {
+  private final Caches caches;
+  private final Duration interval;
+  private volatile @Nullable Running running;
+
+  public SweepSchedule(Caches caches, Duration interval) {
+    this.caches = caches;
+    this.interval = interval;
+  }
+
+  @Override
+  public void start() {
+    ThreadPoolTaskScheduler scheduler = new ThreadPoolTaskScheduler();
+    scheduler.setThreadNamePrefix("expiring-cache-sweep-");
+    scheduler.setDaemon(true);
+    scheduler.setAwaitTerminationSeconds(10);
+    scheduler.initialize();
+    ScheduledAnnotationBeanPostProcessor processor = new ScheduledAnnotationBeanPostProcessor();
+    processor.setScheduler(scheduler);
+    processor.setEmbeddedValueResolver(
+        text -> text.equals(Sweeper.INTERVAL) ? interval.toString() : text);
+    processor.postProcessAfterInitialization(new Sweeper(caches), "expiringCacheSweeper");
+    processor.afterSingletonsInstantiated();
+    running = new Running(scheduler, processor);
+  }
+
+  @Override
+  public void stop() {
+    Running stopping = running;
+    running = null;
+    if (stopping != null) {
+      stopping.processor.destroy();
+      stopping.scheduler.shutdown();
+    }
+  }
+
+  @Override
+  public boolean isRunning() {
+    return running != null;
+  }
+
+  @Override
+  public Set<ScheduledTask> getScheduledTasks() {
+    Running current = running;
+    return current == null ? Set.of() : current.processor.getScheduledTasks();
+  }
+
+  private record Running(
+      ThreadPoolTaskScheduler scheduler, ScheduledAnnotationBeanPostProcessor processor) {}
+
+  /** The task that /actuator/scheduledtasks names. */
+  public static final class Sweeper {
+    static final String INTERVAL = "${expiring-cache.sweep.interval}";
+
+    private final Caches caches;
+
+    Sweeper(Caches caches) {
+      this.caches = caches;
+    }
+
+    @Scheduled(fixedDelayString = INTERVAL, initialDelayString = INTERVAL)
+    public void sweep() {
+      caches.all().forEach(DefaultCache::sweepByStrategy);
+    }
+  }
+}

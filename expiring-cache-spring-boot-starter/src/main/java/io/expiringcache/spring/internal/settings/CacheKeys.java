@@ -1,0 +1,22 @@
+package io.expiringcache.spring.internal.settings;
+
+import io.expiringcache.Eviction;
+
+/**
+ * The keys under a cache's name. The metadata names this type as that of the {@code caches} map's
+ * values, which is how an IDE completes them.
+ *
+ * @param ttl how long an entry lives: a duration or a tier
+ * @param maxEntries the most entries in memory, or unbounded
+ * @param eviction which entry leaves a full cache
+ * @param timeToIdle expires an entry that is not used for this long
+ * @param softValues lets the garbage collector take values
+ * @param cacheNulls whether null and empty results are cached
+ */
+public record CacheKeys(
+    String ttl,
+    String maxEntries,
+    Eviction eviction,
+    String timeToIdle,
+    Boolean softValues,
+    Boolean cacheNulls) {}

@@ -1,0 +1,102 @@
+package io.expiringcache.spring.internal.settings;
+
+import io.expiringcache.SweepStrategy;
+import java.time.Duration;
+import java.util.Collections;
+import java.util.Set;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.core.env.Environment;
+
+/** The application's settings. Reading them checks them all, used or not. */
+public final class Settings {
+  private static final Duration MILLISECOND = Duration.ofMillis(1);
+
+  private final Layers layers;
+  private final Durations durations;
+  private final Set<String> declaredCaches;
+  private final boolean createMissing;
+  private final Duration sweepInterval;
+  private final SweepStrategy sweepStrategy;
+
+  private Settings(Environment environment) {
+    layers = new Layers(environment);
+    layers.refuseUnknown();
+    durations = new Durations(layers.tiers());
+    createMissing = layers.find(Setting.CREATE_MISSING).map(Written::asBoolean).orElse(true);
+    sweepInterval =
+        layers
+            .find(Setting.SWEEP_INTERVAL)
+            .map(written -> durations.atLeast(MILLISECOND, written).toDuration())
+            .orElse(Duration.ofSeconds(1));
+    sweepStrategy = readSweepStrategy(layers);
+    declaredCaches = layers.cacheNames(true);
+    Binder.get(environment)
+        .bind("spring.cache.cache-names", Bindable.listOf(String.class))
+        .ifBound(
+            names -> names.stream().filter(name -> !name.isBlank()).forEach(declaredCaches::add));
+  }
+
+  public static Settings read(Environment environment) {
+    Settings settings = new Settings(environment);
+    CacheSettings.read(settings.layers::find, settings.durations);
+    settings.layers.cacheNames(false).forEach(settings::of);
+    return settings;
+  }
+
+  /** Reads one switch, which is on unless set, without checking anything else. */
+  public static boolean isOn(Environment environment, Setting flag) {
+    return new Layers(environment).find(flag).map(Written::asBoolean).orElse(true);
+  }
+
+  private enum Strategy {
+    DEADLINE,
+    SAMPLED
+  }
+
+  private static SweepStrategy readSweepStrategy(Layers layers) {
+    SweepStrategy.Sampled usual = (SweepStrategy.Sampled) SweepStrategy.sampled();
+    SweepStrategy sampled =
+        new SweepStrategy.Sampled(
+            layers
+                .find(Setting.SWEEP_SAMPLE_SIZE)
+                .map(size -> (int) size.asCount(10_000, ""))
+                .orElse(usual.sampleSize()),
+            layers
+                .find(Setting.SWEEP_REPEAT_ABOVE)
+                .map(Written::asShare)
+                .orElse(usual.repeatAbove()),
+            layers
+                .find(Setting.SWEEP_MAX_ROUNDS)
+                .map(rounds -> (int) rounds.asCount(Integer.MAX_VALUE, ""))
+                .orElse(usual.maxRounds()));
+    Strategy chosen =
+        layers
+            .find(Setting.SWEEP_STRATEGY)
+            .map(name -> name.asOneOf(Strategy.class))
+            .orElse(Strategy.DEADLINE);
+    return chosen == Strategy.SAMPLED ? sampled : SweepStrategy.deadline();
+  }
+
+  public CacheSettings of(String cache) {
+    return CacheSettings.read(setting -> layers.find(cache, setting), durations);
+  }
+
+  /** Whether a cache of this name may exist. */
+  public boolean allows(String cache) {
+    return createMissing || declaredCaches.contains(cache) || layers.mentions(cache);
+  }
+
+  /** The caches to make at start-up. One that only a variable names is made on first use. */
+  public Set<String> declaredCaches() {
+    return Collections.unmodifiableSet(declaredCaches);
+  }
+
+  public Duration sweepInterval() {
+    return sweepInterval;
+  }
+
+  public SweepStrategy sweepStrategy() {
+    return sweepStrategy;
+  }
+}

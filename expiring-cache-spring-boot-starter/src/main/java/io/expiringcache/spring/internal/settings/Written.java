@@ -1,0 +1,74 @@
+package io.expiringcache.spring.internal.settings;
+
+import java.math.BigDecimal;
+import java.math.BigInteger;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/**
+ * A value as the user wrote it. Each way of reading it refuses what does not fit, by name.
+ *
+ * @param origin the file and line, or the name of the source
+ */
+public record Written(String property, String text, String origin) {
+  private static final Pattern WHOLE = Pattern.compile("\\+?(\\d+|\\d{1,3}([_, ]\\d{3})+)");
+
+  public InvalidSettingException refuse(String reason, String mend) {
+    return new InvalidSettingException(
+        "Invalid value '" + text + "' for " + property + " (" + origin + "): " + reason + ".",
+        mend);
+  }
+
+  boolean is(String word) {
+    return !text.startsWith("-") && Spelling.plain(text).equals(word);
+  }
+
+  boolean asBoolean() {
+    return switch (text.toLowerCase(Locale.ROOT)) {
+      case "true", "yes", "on", "1" -> true;
+      case "false", "no", "off", "0" -> false;
+      default -> throw refuse("it is neither true nor false", "Write true or false.");
+    };
+  }
+
+  public long asCount(long max, String orElse) {
+    if (WHOLE.matcher(text).matches()) {
+      BigInteger count = new BigInteger(text.replaceAll("\\D", ""));
+      if (count.signum() > 0 && count.compareTo(BigInteger.valueOf(max)) <= 0) {
+        return count.longValue();
+      }
+    }
+    throw refuse(
+        "it is not a whole number in range",
+        "Write a whole number from 1 to " + max + orElse + ".");
+  }
+
+  double asShare() {
+    boolean percent = text.endsWith("%");
+    String mend = "Write a share from 0 to 1, such as 0.25.";
+    try {
+      double share =
+          new BigDecimal(text.replaceAll("\\s*%$", "")).doubleValue() / (percent ? 100 : 1);
+      if (share < 0 || share > 1) {
+        throw refuse("it is out of range", mend);
+      }
+      return share;
+    } catch (NumberFormatException e) {
+      throw refuse("it is not a number", mend);
+    }
+  }
+
+  <E extends Enum<E>> E asOneOf(Class<E> type) {
+    List<E> choices = List.of(type.getEnumConstants());
+    for (E choice : choices) {
+      if (is(Spelling.plain(choice.name()))) {
+        return choice;
+      }
+    }
+    String names = choices.stream().map(Enum::name).collect(Collectors.joining(", "));
+    throw refuse(
+        "there is no such choice", "Write one of: " + names.toLowerCase(Locale.ROOT) + ".");
+  }
+}
