@@ -13,6 +13,7 @@
     <module>expiring-cache-core</module>
     <module>expiring-cache-spring-boot-starter</module>
     <module>demo-app</module>
+    <module>benchmarks</module>
   </modules>
 
   <properties>
@@ -151,6 +152,10 @@
   <profiles>
     <profile>
       <id>checks</id>
+      <properties>
+        <!-- Set it to false to see every warning in one run. -->
+        <checks.strict>true</checks.strict>
+      </properties>
       <build>
         <plugins>
           <plugin>
@@ -194,7 +199,7 @@
               <execution>
                 <id>default-compile</id>
                 <configuration>
-                  <failOnWarning>true</failOnWarning>
+                  <failOnWarning>${checks.strict}</failOnWarning>
                   <compilerArgs>
                     <arg>-Xlint:rawtypes,unchecked</arg>
                     <arg>-XDcompilePolicy=simple</arg>

@@ -57,7 +57,7 @@ public final class CacheBuilder<K, V> {
     return maxEntries(Policy.UNBOUNDED);
   }
 
-  /** Chooses which entry leaves a full cache. The default is {@link Eviction#LRU}. */
+  /** Chooses which entry leaves a full cache. The default is {@link Eviction#ADAPTIVE}. */
   public CacheBuilder<K, V> eviction(Eviction eviction) {
     blueprint.eviction = requireNonNull(eviction, "eviction");
     return this;
@@ -86,9 +86,14 @@ public final class CacheBuilder<K, V> {
     return this;
   }
 
-  /** Sets the source of time, usually to a {@link ManualTicker} in a test. */
+  /** Sets the source of time, usually to a {@link ManualTicker}. It overrides a coarse clock. */
   public CacheBuilder<K, V> ticker(Ticker ticker) {
     blueprint.ticker = requireNonNull(ticker, "ticker");
+    return hitTicker(ticker);
+  }
+
+  CacheBuilder<K, V> hitTicker(Ticker ticker) {
+    blueprint.hitTicker = ticker;
     return this;
   }
 

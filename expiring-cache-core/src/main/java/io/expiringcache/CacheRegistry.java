@@ -1,5 +1,6 @@
 package io.expiringcache;
 
+import io.expiringcache.internal.expiry.CoarseTicker;
 import io.expiringcache.internal.support.Checks;
 import java.util.Collections;
 import java.util.Map;
@@ -24,12 +25,14 @@ public final class CacheRegistry implements AutoCloseable {
   private final BiConsumer<String, CacheBuilder<Object, Object>> setup;
   private final Consumer<ExpiringCache<Object, Object>> onCreate;
   private final int maxCaches;
+  private final @Nullable CoarseTicker coarseTicker;
   private boolean closed;
 
   private CacheRegistry(Builder builder) {
     this.setup = builder.setup;
     this.onCreate = builder.onCreate;
     this.maxCaches = builder.maxCaches;
+    this.coarseTicker = builder.coarseClock ? new CoarseTicker() : null;
   }
 
   /** Starts a registry whose caches have the defaults of {@link ExpiringCache#builder}. */
@@ -62,6 +65,9 @@ public final class CacheRegistry implements AutoCloseable {
       if (cache == null) {
         checkRoom();
         CacheBuilder<Object, Object> builder = ExpiringCache.builder().name(name);
+        if (coarseTicker != null) {
+          builder.hitTicker(coarseTicker);
+        }
         setup.accept(name, builder);
         settings.accept(builder);
         cache = builder.name(name).build();
@@ -130,7 +136,7 @@ public final class CacheRegistry implements AutoCloseable {
     return caches.values().stream().mapToLong(ExpiringCache::sweep).sum();
   }
 
-  /** Closes every cache. No more can be created. */
+  /** Closes every cache, and ends the coarse clock's thread. No more caches can be created. */
   @Override
   public void close() {
     creation.lock();
@@ -140,6 +146,9 @@ public final class CacheRegistry implements AutoCloseable {
       creation.unlock();
     }
     caches.values().forEach(ExpiringCache::close);
+    if (coarseTicker != null) {
+      coarseTicker.close();
+    }
   }
 
   /** Sets up a {@link CacheRegistry}. Not thread-safe. */
@@ -147,6 +156,7 @@ public final class CacheRegistry implements AutoCloseable {
     private BiConsumer<String, CacheBuilder<Object, Object>> setup = (name, builder) -> {};
     private Consumer<ExpiringCache<Object, Object>> onCreate = cache -> {};
     private int maxCaches = 1000;
+    private boolean coarseClock;
 
     private Builder() {}
 
@@ -159,6 +169,15 @@ public final class CacheRegistry implements AutoCloseable {
     /** Adds a step that is given each new cache once it is built, to monitor it for example. */
     public Builder onCreate(Consumer<ExpiringCache<Object, Object>> step) {
       onCreate = onCreate.andThen(step);
+      return this;
+    }
+
+    /**
+     * Makes hits faster: they read a time that a thread of the registry's refreshes every 10 ms. A
+     * read may then return an entry that expired since that thread last ran.
+     */
+    public Builder coarseClock(boolean coarseClock) {
+      this.coarseClock = coarseClock;
       return this;
     }
 

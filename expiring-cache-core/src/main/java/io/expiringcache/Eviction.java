@@ -16,5 +16,12 @@ public enum Eviction {
    * is always admitted. Counts stop at 255, and are halved after every {@code max(256, 10 *
    * maxEntries)} uses of the cache; entries whose counts become equal keep their order.
    */
-  LFU
+  LFU,
+
+  /**
+   * The entry that is least likely to be used again, judged by how soon entries have been reused.
+   * It resists scans and loops, follows a changing workload, and has nothing to tune. A hit takes
+   * no lock. Which entry it picks is not specified, and may change between releases.
+   */
+  ADAPTIVE
 }

@@ -10,6 +10,7 @@ import io.expiringcache.internal.entry.TimedEntry;
 import java.lang.ref.Reference;
 import java.lang.reflect.Field;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +24,7 @@ public final class Invariants {
 
   public static void check(ExpiringCache<?, ?> cache) {
     Object table = field(cache, "memory", "table");
-    Map<Object, Entry<?>> map = field(table, "map");
+    Map<Object, Entry<?>> map = entries(cache);
     assertThat(cache.size()).isEqualTo(map.size()).isLessThanOrEqualTo(field(table, "capacity"));
     assertThat(ordered(field(table, "policy"))).isEqualTo(new HashSet<>(map.values()));
     assertThat(indexed(field(table, "index")))
@@ -42,8 +43,26 @@ public final class Invariants {
 
   /** Does to a soft value what the garbage collector would. */
   public static void collect(ExpiringCache<?, ?> cache, Object key) {
-    Map<Object, Entry<?>> map = field(cache, "memory", "table", "map");
-    ((Reference<?>) map.get(key).held).enqueue();
+    ((Reference<?>) entries(cache).get(key).held).enqueue();
+  }
+
+  private static Map<Object, Entry<?>> entries(ExpiringCache<?, ?> cache) {
+    Object index = field(cache, "memory", "map");
+    Map<Object, Entry<?>> entries =
+        new HashMap<>(Invariants.<Map<?, Entry<?>>>field(index, "overflow"));
+    for (Entry<?> head : Invariants.<Entry<?>[]>field(index, "buckets")) {
+      for (Entry<?> entry = head; entry != null; entry = entry.chain()) {
+        assertThat(entries.put(entry.key, entry)).as("a key held twice").isNull();
+        assertThat(
+                entry.chain() == null
+                    || Integer.compareUnsigned(
+                            Integer.reverse(entry.hash), Integer.reverse(entry.chain().hash))
+                        <= 0)
+            .as("sorted")
+            .isTrue();
+      }
+    }
+    return entries;
   }
 
   private static Set<Object> ordered(Object policy) {
@@ -97,5 +116,15 @@ public final class Invariants {
       }
     }
     return (T) value;
+  }
+
+  static void set(Object owner, String name, Object value) {
+    try {
+      Field field = owner.getClass().getDeclaredField(name);
+      field.setAccessible(true);
+      field.set(owner, value);
+    } catch (ReflectiveOperationException e) {
+      throw new AssertionError(e);
+    }
   }
 }

@@ -18,12 +18,16 @@ public final class Blueprint<K, V> {
   public Ttl ttl = Ttl.of(Duration.ofMinutes(5));
   public Ttl timeToIdle = Ttl.FOREVER;
   public long maxEntries = 10_000;
-  public Eviction eviction = Eviction.LRU;
+  public Eviction eviction = Eviction.ADAPTIVE;
   public boolean softValues;
   public SweepStrategy sweepStrategy = SweepStrategy.deadline();
   public @Nullable ScheduledExecutorService scheduler;
   public Ttl sweepInterval = Ttl.FOREVER;
   public Ticker ticker = Ticker.system();
+
+  /** What hits read: the ticker, or a cheaper one that lags behind it. */
+  public Ticker hitTicker = ticker;
+
   public final List<RemovalListener<? super K, ? super V>> listeners = new ArrayList<>();
 
   FailureLog failureLog(String whatFailed) {

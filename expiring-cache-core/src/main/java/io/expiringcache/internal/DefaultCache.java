@@ -42,7 +42,8 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   public DefaultCache(Blueprint<K, V> blueprint) {
     name = blueprint.name;
-    freshness = new Freshness(blueprint.ticker, blueprint.ttl, blueprint.timeToIdle);
+    freshness =
+        new Freshness(blueprint.ticker, blueprint.hitTicker, blueprint.ttl, blueprint.timeToIdle);
     WriteLock lock = new WriteLock();
     Notifier<K, V> notifier =
         new Notifier<>(blueprint.listeners, counters, blueprint.failureLog("A removal listener"));

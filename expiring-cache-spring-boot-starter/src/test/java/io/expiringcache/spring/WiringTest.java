@@ -17,7 +17,9 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -229,6 +231,22 @@ class WiringTest {
         .run(
             context ->
                 assertThat(context.getBean(Job.class).thread.get()).startsWith("scheduling-"));
+  }
+
+  @Test
+  void theCoarseClockEndsWithTheContextAndYieldsToATickerBean() {
+    Supplier<Stream<String>> threads =
+        () -> Thread.getAllStackTraces().keySet().stream().map(Thread::getName);
+    runner("clock=coarse")
+        .withBean(ManualTicker.class)
+        .run(
+            context -> {
+              assertThat(threads.get()).contains("expiring-cache-clock");
+              cache(context, "a").put(1, 1);
+              context.getBean(ManualTicker.class).advance(Duration.ofMinutes(5));
+              assertThat(cache(context, "a").get(1)).isNull();
+            });
+    assertThat(threads.get()).doesNotContain("expiring-cache-clock");
   }
 
   @Test

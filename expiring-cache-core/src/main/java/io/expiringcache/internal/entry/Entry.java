@@ -2,6 +2,7 @@ package io.expiringcache.internal.entry;
 
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import org.jspecify.annotations.Nullable;
 
 /**
  * An entry that never expires, and the base of those that do.
@@ -10,17 +11,11 @@ import java.lang.invoke.VarHandle;
  * two together, and an entry's identity tells whether its key has been written since.
  */
 public class Entry<K> extends Link {
-  private static final VarHandle MARK;
-
-  static {
-    try {
-      MARK = MethodHandles.lookup().findVarHandle(Entry.class, "mark", int.class);
-    } catch (ReflectiveOperationException e) {
-      throw new ExceptionInInitializerError(e);
-    }
-  }
+  private static final VarHandle MARK = field("mark", int.class);
+  private static final VarHandle CHAIN = field("chain", Entry.class);
 
   public final K key;
+  public final int hash;
 
   /** The value, or in a cache with soft values the reference to it. */
   public final Object held;
@@ -28,9 +23,37 @@ public class Entry<K> extends Link {
   /** The eviction policy's notes. Hits change it without the lock, by {@link #tryMark} only. */
   public int mark;
 
+  @SuppressWarnings("UnusedVariable") // Written through its handle.
+  private volatile @Nullable Entry<K> chain;
+
   public Entry(K key, Object held) {
     this.key = key;
+    this.hash = hashOf(key);
     this.held = held;
+  }
+
+  private static VarHandle field(String name, Class<?> type) {
+    try {
+      return MethodHandles.lookup().findVarHandle(Entry.class, name, type);
+    } catch (ReflectiveOperationException e) {
+      throw new LinkageError(name, e);
+    }
+  }
+
+  /** Folds high bits into low ones, such that a run of ids still fills neighbouring buckets. */
+  public static int hashOf(Object key) {
+    int code = key.hashCode();
+    int folded = code ^ (code >>> 16);
+    return folded ^ (folded >>> 7);
+  }
+
+  /** The next entry in the same bucket of the hash table. */
+  public final @Nullable Entry<K> chain() {
+    return chain;
+  }
+
+  public final void chainTo(@Nullable Entry<K> entry) {
+    CHAIN.setRelease(this, entry);
   }
 
   /** Changes the mark unless another thread just has, so that a hit never undoes the policy. */

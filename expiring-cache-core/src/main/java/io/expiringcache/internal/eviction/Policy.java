@@ -15,6 +15,7 @@ public interface Policy<K> {
       return new FifoPolicy<>();
     }
     return switch (eviction) {
+      case ADAPTIVE -> new AdaptivePolicy<>(capacity);
       case FIFO -> new FifoPolicy<>();
       case LRU -> new LruPolicy<>(lock);
       case LFU -> new LfuPolicy<>(capacity, lock);

@@ -15,10 +15,15 @@ public final class Freshness {
   private static final long NEVER = Ttl.FOREVER.toNanos();
 
   private final Ticker ticker;
+
+  /** May lag. Writes and sweeps never use it, so a lag cannot shorten a TTL. */
+  private final Ticker hitTicker;
+
   private final Ttl usualTtl;
   private final long timeToIdle;
 
-  public Freshness(Ticker ticker, Ttl usualTtl, Ttl timeToIdle) {
+  public Freshness(Ticker ticker, Ticker hitTicker, Ttl usualTtl, Ttl timeToIdle) {
+    this.hitTicker = hitTicker;
     this.ticker = ticker;
     this.usualTtl = usualTtl;
     this.timeToIdle = timeToIdle.toNanos();
@@ -59,7 +64,7 @@ public final class Freshness {
     if (!(entry instanceof TimedEntry<?> timed)) {
       return true;
     }
-    long now = ticker.read();
+    long now = hitTicker.read();
     if (timeToIdle == NEVER) {
       return !hasPassed(timed.deadline, now);
     } else if (hasPassed(timed.expiresAt(), now)) {

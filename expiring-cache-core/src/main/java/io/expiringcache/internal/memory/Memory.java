@@ -5,13 +5,14 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.eviction.Policy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.Freshness;
 import io.expiringcache.internal.stats.Counters;
 import io.expiringcache.internal.stats.Event;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.Optional;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
@@ -34,7 +35,8 @@ public final class Memory<K, V> {
   private final Counters counters;
 
   // The table's own, kept here to spare a hit one indirection.
-  private final ConcurrentHashMap<K, Entry<K>> map;
+  private final KeyIndex<K> map;
+  private final Policy<K> policy;
   private final Values<K, V> values;
 
   public Memory(
@@ -49,6 +51,7 @@ public final class Memory<K, V> {
     this.notifier = notifier;
     this.counters = counters;
     this.map = table.map;
+    this.policy = table.policy;
     this.values = table.values;
   }
 
@@ -63,7 +66,7 @@ public final class Memory<K, V> {
       freeIfDead(entry);
       return null;
     }
-    table.policy.onHit(entry);
+    policy.onHit(entry);
     counters.hit();
     return value;
   }
@@ -94,7 +97,7 @@ public final class Memory<K, V> {
   }
 
   public long size() {
-    // The map's own count is a sum of cells, which can be off while writers are at work.
+
     lock.lock();
     try {
       return table.lockedSize();
@@ -178,13 +181,14 @@ public final class Memory<K, V> {
    */
   public long removeIf(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
     locked(() -> claims.revokeIf(scope));
-    long removed = 0;
-    for (Entry<K> seen : map.values()) {
-      if (scope.test(seen.key) && removeIfPasses(seen, test)) {
-        removed++;
-      }
-    }
-    return removed;
+    AtomicLong removed = new AtomicLong();
+    map.forEach(
+        seen -> {
+          if (scope.test(seen.key) && removeIfPasses(seen, test)) {
+            removed.incrementAndGet();
+          }
+        });
+    return removed.get();
   }
 
   private boolean removeIfPasses(Entry<K> seen, BiPredicate<? super K, ? super V> test) {

@@ -7,7 +7,6 @@ import io.expiringcache.internal.eviction.Policy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.Freshness;
 import io.expiringcache.internal.support.WriteLock;
-import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -15,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * The map can be read at any time; everything else requires the write lock.
  */
 public final class Table<K, V> {
-  final ConcurrentHashMap<K, Entry<K>> map = new ConcurrentHashMap<>();
+  final KeyIndex<K> map = new KeyIndex<>();
   final Policy<K> policy;
   final ExpiryIndex<K> index;
   final Values<K, V> values;
@@ -44,27 +43,27 @@ public final class Table<K, V> {
 
   void add(Entry<K> entry) {
     policy.add(entry);
-    size++;
-    publish(entry);
+    track(entry);
+    map.add(entry, ++size);
   }
 
   /** Overwrites a live entry, with no moment at which a reader finds neither. */
   void replace(Entry<K> old, Entry<K> entry) {
     policy.replace(old, entry);
     retire(old, RemovalCause.REPLACED);
-    publish(entry);
+    track(entry);
+    map.replace(old, entry);
   }
 
-  private void publish(Entry<K> entry) {
+  private void track(Entry<K> entry) {
     if (entry instanceof TimedEntry<K> timed) {
       index.add(timed);
     }
-    map.put(entry.key, entry);
   }
 
   /** Removes an entry for the given cause, or for the one that it had already died of. */
   void remove(Entry<K> entry, RemovalCause cause, long now) {
-    map.remove(entry.key, entry);
+    map.replace(entry, null);
     policy.remove(entry);
     size--;
     if (values.of(entry) == null) {

@@ -11,7 +11,7 @@ import java.util.stream.Stream;
 public final class Counters {
   private static final int PUTS = RemovalCause.values().length;
 
-  private final LongAdder hits = new LongAdder();
+  private final HitCounter hits = new HitCounter();
   private final LongAdder[] events = adders();
   private final LongAdder[] nanos = adders();
 

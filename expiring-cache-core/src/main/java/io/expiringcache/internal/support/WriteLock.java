@@ -10,11 +10,40 @@ public final class WriteLock {
   public static final int TURN = 256;
 
   private static final long GIVE_WAY_NANOS = 50_000;
+  private static final int SPINS = 64;
+  private static final int ATTEMPTS = 8;
 
   private final ReentrantLock lock = new ReentrantLock();
   private final AtomicInteger sweeps = new AtomicInteger();
 
+  /** Waiters read this without the lock, as a hint. */
+  private int turns;
+
   public void lock() {
+    if (!lock.tryLock()) {
+      backOffAndLock();
+    }
+    turns++;
+  }
+
+  /**
+   * A write takes far less time than parking a thread and waking it, so a waiter spins first. If
+   * others take turn after turn meanwhile, it steps away for a moment without joining the queue:
+   * they then go on with the cache's structures in their own core's cache, and need wake nobody.
+   */
+  private void backOffAndLock() {
+    for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
+      int turnsBefore = turns;
+      for (int i = 0; i < SPINS; i++) {
+        Thread.onSpinWait();
+      }
+      if (turns - turnsBefore > 1) {
+        LockSupport.parkNanos(GIVE_WAY_NANOS);
+      }
+      if (lock.tryLock()) {
+        return;
+      }
+    }
     lock.lock();
   }
 

@@ -28,6 +28,7 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
     this.registry =
         CacheRegistry.builder()
             .maxCaches(settings.declaredCaches().size() + ON_DEMAND_LIMIT)
+            .coarseClock(settings.coarseClock())
             .eachCache(this::configure)
             .onCreate(cache -> watchers.forEach(watcher -> watcher.accept(inside(cache))))
             .build();

@@ -9,6 +9,7 @@ public enum Setting {
   ENABLED("enabled"),
   ENABLE_CACHING("enable-caching"),
   CREATE_MISSING("create-missing"),
+  CLOCK("clock"),
   SWEEP_INTERVAL("sweep.interval"),
   SWEEP_STRATEGY("sweep.strategy"),
   SWEEP_SAMPLE_SIZE("sweep.sample-size"),

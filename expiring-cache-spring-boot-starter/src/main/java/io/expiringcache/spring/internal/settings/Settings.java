@@ -16,6 +16,7 @@ public final class Settings {
   private final Durations durations;
   private final Set<String> declaredCaches;
   private final boolean createMissing;
+  private final Clock clock;
   private final Duration sweepInterval;
   private final SweepStrategy sweepStrategy;
 
@@ -30,6 +31,7 @@ public final class Settings {
             .map(written -> durations.atLeast(MILLISECOND, written).toDuration())
             .orElse(Duration.ofSeconds(1));
     sweepStrategy = readSweepStrategy(layers);
+    clock = layers.find(Setting.CLOCK).map(name -> name.asOneOf(Clock.class)).orElse(Clock.EXACT);
     declaredCaches = layers.cacheNames(true);
     Binder.get(environment)
         .bind("spring.cache.cache-names", Bindable.listOf(String.class))
@@ -47,6 +49,11 @@ public final class Settings {
   /** Reads one switch, which is on unless set, without checking anything else. */
   public static boolean isOn(Environment environment, Setting flag) {
     return new Layers(environment).find(flag).map(Written::asBoolean).orElse(true);
+  }
+
+  private enum Clock {
+    EXACT,
+    COARSE
   }
 
   private enum Strategy {
@@ -90,6 +97,10 @@ public final class Settings {
   /** The caches to make at start-up. One that only a variable names is made on first use. */
   public Set<String> declaredCaches() {
     return Collections.unmodifiableSet(declaredCaches);
+  }
+
+  public boolean coarseClock() {
+    return clock == Clock.COARSE;
   }
 
   public Duration sweepInterval() {

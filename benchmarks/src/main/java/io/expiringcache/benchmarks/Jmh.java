@@ -1,0 +1,58 @@
+package io.expiringcache.benchmarks;
+
+import static java.util.Objects.requireNonNull;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Pattern;
+import org.openjdk.jmh.results.RunResult;
+import org.openjdk.jmh.runner.Runner;
+import org.openjdk.jmh.runner.RunnerException;
+import org.openjdk.jmh.runner.options.OptionsBuilder;
+import org.openjdk.jmh.runner.options.TimeValue;
+import org.openjdk.jmh.runner.options.VerboseMode;
+
+/** Runs a JMH benchmark. Subjects take turns, so that a noisy minute falls on all of them. */
+final class Jmh {
+  private Jmh() {}
+
+  /** Returns each subject's median iteration, in millions of operations a second. */
+  static List<Double> measure(
+      Options options, Class<?> type, String method, int threads, List<? extends Enum<?>> subjects)
+      throws RunnerException {
+    TimeValue iteration = TimeValue.milliseconds(options.quick() ? 10 : 300);
+    var run =
+        new OptionsBuilder()
+            .include(Pattern.quote(type.getName() + "." + method) + "$")
+            .param("subject", subjects.stream().map(Enum::name).toArray(String[]::new))
+            .threads(threads)
+            .forks(options.quick() ? 0 : 1)
+            .jvmArgs("-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
+            .warmupIterations(options.quick() ? 0 : 6)
+            .warmupTime(iteration)
+            .measurementIterations(options.quick() ? 1 : 4)
+            .measurementTime(iteration)
+            .timeUnit(TimeUnit.MICROSECONDS)
+            .shouldFailOnError(true)
+            .verbosity(VerboseMode.SILENT)
+            .build();
+    Map<String, List<Double>> scores = new HashMap<>();
+    for (int round = 0; round < options.rounds(); round++) {
+      for (RunResult result : new Runner(run).run()) {
+        List<Double> own =
+            scores.computeIfAbsent(
+                result.getParams().getParam("subject"), name -> new ArrayList<>());
+        result
+            .getAggregatedResult()
+            .getIterationResults()
+            .forEach(each -> own.add(each.getPrimaryResult().getScore()));
+      }
+    }
+    return subjects.stream()
+        .map(subject -> Report.median(requireNonNull(scores.get(subject.name()))))
+        .toList();
+  }
+}

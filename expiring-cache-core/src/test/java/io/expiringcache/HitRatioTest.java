@@ -1,0 +1,64 @@
+package io.expiringcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.util.SplittableRandom;
+import java.util.function.IntToLongFunction;
+import org.junit.jupiter.api.Test;
+
+/** Floors for the default policy on seeded workloads, in a cache of 1,000. */
+class HitRatioTest extends CacheFixture {
+  private final SplittableRandom random = new SplittableRandom(1);
+  private final ExpiringCache<Object, Object> cache = cache(builder -> builder.maxEntries(1000));
+
+  private double replay(int requests, IntToLongFunction keys) {
+    long before = cache.stats().hits();
+    for (int i = 0; i < requests; i++) {
+      Long key = keys.applyAsLong(i);
+      if (cache.get(key) == null) {
+        cache.put(key, key);
+      }
+    }
+    return 100.0 * (cache.stats().hits() - before) / requests;
+  }
+
+  private long skewed(int keys) {
+    return (long) Math.pow(keys, random.nextDouble());
+  }
+
+  @Test
+  void skew() {
+    // LRU reaches 49, and no policy can pass 60.
+    assertThat(replay(200_000, i -> skewed(100_000))).isGreaterThan(56);
+  }
+
+  @Test
+  void aScanLeavesTheHotSetCached() {
+    replay(20_000, i -> random.nextInt(800));
+    replay(20_000, i -> -1 - i);
+    assertThat(replay(800, i -> i)).isGreaterThan(99);
+  }
+
+  @Test
+  void aLoopLongerThanTheCacheKeepsPartOfItself() {
+    // LRU reaches 0, and no policy can pass 67.
+    assertThat(replay(150_000, i -> i % 1500)).isGreaterThan(63);
+  }
+
+  @Test
+  void aShiftingHotSetIsFollowed() {
+    // The first use of each key misses, so no policy can pass 96.
+    assertThat(replay(200_000, i -> i / 20_000 * 1000 + random.nextInt(800))).isGreaterThan(91);
+  }
+
+  @Test
+  void keysThatAreReusedOnceAndLateAreLearnt() {
+    assertThat(replay(200_000, i -> i % 2 == 0 ? i / 2 : i / 2 - 300)).isGreaterThan(45);
+  }
+
+  @Test
+  void aLoopIsStillKeptAfterThePolicysClockHasWrapped() {
+    Invariants.set(Invariants.field(cache, "memory", "policy"), "now", (1 << 24) - 5000);
+    assertThat(replay(150_000, i -> i % 1500)).isGreaterThan(63);
+  }
+}
