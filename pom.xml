@@ -22,17 +22,18 @@
     <maven.compiler.parameters>true</maven.compiler.parameters>
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
+    <!-- jqwik 1.9 needs JUnit 5. -->
+    <junit.version>5.14.4</junit.version>
     <!-- spring-boot:run visits every module of the reactor; only the demo turns it on. -->
     <spring-boot.run.skip>true</spring-boot.run.skip>
   </properties>
 
   <dependencyManagement>
     <dependencies>
-      <!-- jqwik 1.9 runs on JUnit Platform 1, so tests stay on JUnit 5 whatever Boot manages. -->
       <dependency>
         <groupId>org.junit</groupId>
         <artifactId>junit-bom</artifactId>
-        <version>5.14.4</version>
+        <version>${junit.version}</version>
         <type>pom</type>
         <scope>import</scope>
       </dependency>

@@ -18,6 +18,8 @@ expiring-cache:
     products:
       ttl: short
       max-entries: 500
+      null-ttl: 30s
+      jitter: 0.1
     searches:
       ttl: 10m
       max-entries: 20
@@ -28,6 +30,10 @@ expiring-cache:
     rates:
       ttl: price
       eviction: lru
+      refresh-after: 20s
+      stale-if-error: 1h
+    offers:
+      max-entries: 1000
 
 management:
   endpoints:

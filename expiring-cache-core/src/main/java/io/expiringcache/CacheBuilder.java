@@ -7,7 +7,11 @@ import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.eviction.Policy;
 import io.expiringcache.internal.support.Checks;
 import java.time.Duration;
+import java.util.List;
+import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sets up an {@link ExpiringCache}. Not thread-safe. A wrong value is refused at once, with an
@@ -42,6 +46,47 @@ public final class CacheBuilder<K, V> {
   /** Also expires an entry that is not read or written for this long. The TTL still applies. */
   public CacheBuilder<K, V> timeToIdle(Duration timeToIdle) {
     blueprint.timeToIdle = Ttl.of(Checks.positive(timeToIdle, "timeToIdle"));
+    return this;
+  }
+
+  /**
+   * Shortens each entry's TTL by a random share up to this one, from 0 to 1, so that entries that
+   * were saved together do not expire together.
+   */
+  public CacheBuilder<K, V> jitter(double share) {
+    Checks.that(share >= 0 && share <= 1, "jitter must be from 0 to 1, but is " + share);
+    blueprint.jitter = share;
+    return this;
+  }
+
+  /**
+   * Makes the first read with a loader past this age return at once, and call that loader on the
+   * executor. A failed refresh keeps the value and is tried again after a growing pause. An entry
+   * whose TTL is shorter than this just expires. The cache does not shut the executor down.
+   */
+  public CacheBuilder<K, V> refreshAfter(Duration age, Executor executor) {
+    blueprint.refreshAfter = Ttl.of(Checks.positive(age, "refreshAfter"));
+    blueprint.refreshExecutor = requireNonNull(executor, "executor");
+    return this;
+  }
+
+  /**
+   * For this long after an entry expires, answers with its value if the loader throws an exception.
+   * No other read sees it. It is gone once its key is removed, and goes first in a full cache.
+   */
+  public CacheBuilder<K, V> staleIfError(Duration afterExpiry) {
+    Checks.that(
+        !afterExpiry.isNegative(), "staleIfError must not be negative, but is " + afterExpiry);
+    blueprint.staleIfError = Ttl.of(afterExpiry);
+    return this;
+  }
+
+  /**
+   * Lets {@link ExpiringCache#removeByPrefix} see into further types of key. The function returns a
+   * key's parts, or null if it is not composite. It may run under the cache's lock.
+   */
+  public CacheBuilder<K, V> keyParts(Function<? super K, ? extends @Nullable List<?>> parts) {
+    blueprint.keyParts = requireNonNull(parts, "parts");
     return this;
   }
 

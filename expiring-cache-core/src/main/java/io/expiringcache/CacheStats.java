@@ -38,6 +38,15 @@ public interface CacheStats {
   /** Returns the total time of the loads that failed. */
   Duration loadFailureTime();
 
+  /** Returns how many background refreshes succeeded. They also count as loads. */
+  long refreshes();
+
+  /** Returns how many background refreshes failed, or were refused by the executor. */
+  long refreshFailures();
+
+  /** Returns how many expired values stood in for a failed load. They also count as misses. */
+  long staleHits();
+
   /** Returns how many sweeps ran. */
   long sweeps();
 

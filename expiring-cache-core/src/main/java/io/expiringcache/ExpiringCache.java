@@ -1,6 +1,8 @@
 package io.expiringcache;
 
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.BiPredicate;
@@ -10,9 +12,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * A thread-safe cache whose entries expire.
  *
- * <p>No read returns an expired entry, whether or not a sweep has run. Operations on one key are
- * linearizable; operations on many keys, such as {@link #clear}, are not atomic as a whole. Keys
- * and values are never null. They are held by reference, so a key must not change once it is used.
+ * <p>No read returns an expired entry, whether or not a sweep has run, unless a coarse clock or
+ * {@link CacheBuilder#staleIfError} is asked for. Operations on one key are linearizable;
+ * operations on many keys, such as {@link #clear}, are not atomic as a whole. Keys and values are
+ * never null. They are held by reference, so a key must not change once it is used.
  *
  * <p>Obtain one from {@link #builder}. This interface is not for applications to implement, and may
  * gain methods.
@@ -53,6 +56,21 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader);
 
+  /**
+   * Returns the values of those keys that have one, in the order given. The loader is called at
+   * most once, with the keys that are neither cached nor being loaded. Keys that it leaves out have
+   * no value, and any that it adds are ignored. Otherwise as {@link #get(Object, Function)}.
+   */
+  Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader);
+
+  /** Like {@link #getAll}, without waiting. */
+  CompletableFuture<Map<K, V>> getAllAsync(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends CompletionStage<? extends Map<? extends K, ? extends V>>>
+          loader);
+
   /** Saves a value with the cache's TTL, and returns the previous live value or null. */
   @Nullable V put(K key, V value);
 
@@ -73,6 +91,15 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
    * are running have no value to test yet, so none of their results is kept.
    */
   long removeIf(BiPredicate<? super K, ? super V> test);
+
+  /** Removes each of the keys. */
+  void removeAll(Iterable<? extends K> keys);
+
+  /**
+   * Removes every key that starts with the given parts, and returns how many were live in memory. A
+   * {@link CacheKey} or a list has parts; any other key is its own one part. It visits every entry.
+   */
+  long removeByPrefix(@Nullable Object... parts);
 
   /** Removes every entry. The results of running loads are not kept. */
   void clear();

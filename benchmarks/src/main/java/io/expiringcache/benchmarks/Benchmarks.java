@@ -13,6 +13,7 @@ public final class Benchmarks {
     SECTIONS.put("hit-ratio", HitRatios::report);
     SECTIONS.put("memory", Footprint::report);
     SECTIONS.put("speed", Speed::report);
+    SECTIONS.put("annotations", Annotations::report);
     SECTIONS.put("scale", Scale::report);
   }
 

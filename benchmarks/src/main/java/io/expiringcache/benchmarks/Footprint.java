@@ -30,6 +30,10 @@ final class Footprint {
 
   private static double perEntry(Subject subject, int bound, int turnovers) {
     try (Subject.Open open = subject.open(bound, true)) {
+      // What the first hit sets up, such as a reference to this thread, is not any entry's.
+      open.cache().put(0L, true);
+      open.cache().get(0L);
+      open.cache().evict(0L);
       long empty = bytes(open);
       for (long key = 0; key < bound; key++) {
         open.cache().put(FIRST_KEY + key, true);

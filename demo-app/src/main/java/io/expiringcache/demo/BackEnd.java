@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
+import java.util.stream.Collectors;
 import java.util.stream.LongStream;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.stereotype.Component;
@@ -26,6 +27,8 @@ class BackEnd {
 
   private final Map<Long, BigDecimal> changedPrices = new ConcurrentHashMap<>();
   private final Duration delay;
+  private volatile long withdrawnFrom = -1;
+  private volatile boolean ratesDown;
 
   BackEnd(@Value("${shop.delay}") Duration delay) {
     this.delay = delay;
@@ -34,6 +37,28 @@ class BackEnd {
   Optional<Product> product(long id) {
     pause();
     return row(id);
+  }
+
+  Map<Long, Product> products(List<Long> ids) {
+    pause();
+    return ids.stream()
+        .flatMap(id -> row(id).stream())
+        .collect(Collectors.toMap(Product::id, product -> product));
+  }
+
+  Offer offer(long user, long product) {
+    pause();
+    int percentOff = user == withdrawnFrom ? 0 : 5 + Math.floorMod(user + product, 20);
+    return new Offer(percentOff, Instant.now().plus(Duration.ofMinutes(2)));
+  }
+
+  /** The shop holds one grudge at a time. */
+  void withdrawOffers(long user) {
+    withdrawnFrom = user;
+  }
+
+  void setRatesDown(boolean down) {
+    ratesDown = down;
   }
 
   List<Long> search(String word) {
@@ -53,6 +78,9 @@ class BackEnd {
   /** The rate to the euro, which drifts. */
   Optional<Double> rate(String currency) {
     pause();
+    if (ratesDown) {
+      throw new IllegalStateException("The rates service is down");
+    }
     return Optional.ofNullable(RATES.get(currency))
         .map(rate -> rate * ThreadLocalRandom.current().nextDouble(0.99, 1.01));
   }

@@ -1,7 +1,12 @@
 package io.expiringcache.demo;
 
+import io.expiringcache.spring.CacheEvictAll;
+import io.expiringcache.spring.CacheEvictPrefix;
+import io.expiringcache.spring.CacheTtl;
+import io.expiringcache.spring.CacheableAll;
 import java.math.BigDecimal;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
@@ -24,6 +29,29 @@ public class Shop {
   @CacheEvict(cacheNames = "products", key = "#id")
   public boolean changePrice(long id, BigDecimal price) {
     return backEnd.changePrice(id, price);
+  }
+
+  /** Shares its entries with {@link #product}. */
+  @CacheableAll("products")
+  public Map<Long, Product> products(List<Long> ids) {
+    return backEnd.products(ids);
+  }
+
+  @CacheEvictAll(cacheNames = "products", keys = "#prices.keySet()")
+  public void changePrices(Map<Long, BigDecimal> prices) {
+    prices.forEach(backEnd::changePrice);
+  }
+
+  /** Each offer says when it ends, and is cached until then. */
+  @Cacheable("offers")
+  @CacheTtl("#result.validUntil()")
+  public Offer offer(long user, long product) {
+    return backEnd.offer(user, product);
+  }
+
+  @CacheEvictPrefix("offers")
+  public void withdrawOffers(long user) {
+    backEnd.withdrawOffers(user);
   }
 
   @Cacheable("searches")

@@ -29,6 +29,24 @@ class ShopTest {
   }
 
   @Test
+  void productsAreReadAndChangedInBulk() throws Exception {
+    var single = shop.get("/products/11");
+    assertThat(shop.get("/products?ids=10,0,11")).hasSize(2).endsWith(single);
+    shop.send("PUT", "/products", "{\"10\": 1, \"11\": 2}");
+    assertThat(shop.get("/products?ids=10,11").findValuesAsString("price"))
+        .containsExactly("1", "2");
+  }
+
+  @Test
+  void oneUsersOffersAreWithdrawn() throws Exception {
+    var others = shop.get("/users/2/offers/1");
+    assertThat(shop.get("/users/1/offers/1").get("percentOff").asInt()).isPositive();
+    shop.send("DELETE", "/users/1/offers", "");
+    assertThat(shop.get("/users/1/offers/1").get("percentOff").asInt()).isZero();
+    assertThat(shop.get("/users/2/offers/1")).isEqualTo(others);
+  }
+
+  @Test
   void badRequestsAreRefused() throws Exception {
     assertThat(shop.send("GET", "/products/0", "").statusCode()).isEqualTo(404);
     assertThat(shop.send("PUT", "/products/0", "{\"price\": 1}").statusCode()).isEqualTo(404);

@@ -2,60 +2,46 @@ package io.expiringcache.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.CacheKey;
 import io.expiringcache.CacheStats;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.eviction.Policy;
-import io.expiringcache.internal.expiry.ExpiryIndex;
-import io.expiringcache.internal.expiry.Freshness;
 import io.expiringcache.internal.loading.Loader;
-import io.expiringcache.internal.loading.Loads;
+import io.expiringcache.internal.loading.Reads;
 import io.expiringcache.internal.memory.Memory;
-import io.expiringcache.internal.memory.Notifier;
-import io.expiringcache.internal.memory.Table;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.store.Pending;
 import io.expiringcache.internal.support.FailureLog;
-import io.expiringcache.internal.support.WriteLock;
+import io.expiringcache.internal.tiers.Tiers;
+import java.util.List;
+import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * The cache: it joins the mechanisms and passes each call to one of them. Its public methods beyond
- * {@link ExpiringCache} are for this project's other modules.
- */
+/** The cache: it passes each call to one of its {@link Parts}. */
 public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   private final String name;
-  private final Counters counters = new Counters();
-  private final Freshness freshness;
+  private final Parts<K, V> parts;
   private final Memory<K, V> memory;
-  private final Loads<K, V> loads;
+  private final Tiers<K, V> tiers;
+  private final Reads<K, V> reads;
   private final FailureLog sweepLog;
   private final @Nullable ScheduledFuture<?> schedule;
 
   public DefaultCache(Blueprint<K, V> blueprint) {
     name = blueprint.name;
-    freshness =
-        new Freshness(blueprint.ticker, blueprint.hitTicker, blueprint.ttl, blueprint.timeToIdle);
-    WriteLock lock = new WriteLock();
-    Notifier<K, V> notifier =
-        new Notifier<>(blueprint.listeners, counters, blueprint.failureLog("A removal listener"));
-    Table<K, V> table =
-        new Table<>(
-            Policy.of(blueprint.eviction, blueprint.maxEntries, lock),
-            ExpiryIndex.of(blueprint.sweepStrategy),
-            blueprint.softValues,
-            notifier,
-            blueprint.maxEntries);
-    memory = new Memory<>(lock, table, freshness, notifier, counters);
-    loads = new Loads<>(name, memory, freshness, counters);
+    parts = new Parts<>(blueprint);
+    memory = parts.memory;
+    tiers = parts.tiers;
+    reads = parts.reads;
     sweepLog = blueprint.failureLog("A sweep");
     long interval = blueprint.sweepInterval.toNanos();
     schedule =
@@ -63,6 +49,10 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
             ? null
             : blueprint.scheduler.scheduleWithFixedDelay(
                 this::sweepByStrategy, interval, interval, TimeUnit.NANOSECONDS);
+  }
+
+  public Parts<K, V> parts() {
+    return parts;
   }
 
   @Override
@@ -73,37 +63,57 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   @Override
   public @Nullable V get(K key) {
     V value = memory.read(key);
-    if (value == null) {
-      counters.count(Event.MISS);
-    }
-    return value;
+    return value != null ? value : reads.fetch(key, true).join();
   }
 
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     requireNonNull(loader, "loader");
-    return getOrLoad(key, missing -> CompletableFuture.completedFuture(loader.apply(missing)));
-  }
-
-  public @Nullable V getOrLoad(K key, Loader<K, V> loader) {
-    V value = get(key);
-    return value != null ? value : loads.load(key, loader);
+    Supplier<Loader<K, V>> adapted =
+        () -> Loader.ofOne(key, () -> CompletableFuture.completedFuture(loader.apply(key)));
+    V value = hit(key, adapted);
+    return value != null ? value : reads.getAll(List.of(key), adapted.get()).get(key);
   }
 
   @Override
   public CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
-    return getOrLoadAsync(key, loader::apply);
+    requireNonNull(loader, "loader");
+    Supplier<Loader<K, V>> adapted = () -> Loader.ofOne(key, () -> loader.apply(key));
+    V value = hit(key, adapted);
+    return value != null
+        ? CompletableFuture.completedFuture(value)
+        : reads.getAllAsync(List.of(key), adapted.get()).thenApply(values -> values.get(key));
   }
 
-  public CompletableFuture<@Nullable V> getOrLoadAsync(K key, Loader<K, V> loader) {
-    V value = get(key);
-    return value != null ? CompletableFuture.completedFuture(value) : loads.loadAsync(key, loader);
+  /** Spares a hit on one key the collections that a load needs. */
+  private @Nullable V hit(K key, Supplier<Loader<K, V>> loader) {
+    V value = memory.read(key);
+    if (value != null) {
+      reads.refreshIfDue(key, loader);
+    }
+    return value;
+  }
+
+  @Override
+  public Map<K, V> getAll(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader) {
+    requireNonNull(loader, "loader");
+    return reads.getAll(keys, missing -> CompletableFuture.completedFuture(loader.apply(missing)));
+  }
+
+  @Override
+  public CompletableFuture<Map<K, V>> getAllAsync(
+      Iterable<? extends K> keys,
+      Function<? super Set<K>, ? extends CompletionStage<? extends Map<? extends K, ? extends V>>>
+          loader) {
+    return reads.getAllAsync(keys, loader::apply);
   }
 
   @Override
   public @Nullable V put(K key, V value) {
-    return put(key, value, freshness.usualTtl());
+    return put(key, value, parts.freshness.usualTtl());
   }
 
   @Override
@@ -113,7 +123,16 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
-    return write(Write.putIfAbsent(key, requireNonNull(value, "value"), freshness.usualTtl()));
+    return putIfAbsent(key, value, parts.freshness.usualTtl());
+  }
+
+  public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
+    requireNonNull(value, "value");
+    V stored =
+        tiers.hasStore() && memory.peek(key) == null
+            ? tiers.fetch(List.of(key), true).join().get(key)
+            : null;
+    return stored != null ? stored : write(Write.putIfAbsent(key, value, ttl));
   }
 
   @Override
@@ -121,35 +140,51 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
     return write(Write.remove(key));
   }
 
-  public @Nullable V write(Write<K, V> write) {
+  private @Nullable V write(Write<K, V> write) {
     requireNonNull(write.key(), "key");
-    return memory.apply(write);
+    Pending pending = new Pending();
+    V previous = tiers.write(write, pending);
+    pending.await();
+    return previous;
+  }
+
+  @Override
+  public void removeAll(Iterable<? extends K> keys) {
+    Pending pending = new Pending();
+    try {
+      keys.forEach(key -> tiers.write(Write.remove(requireNonNull(key, "key")), pending));
+    } finally {
+      pending.await();
+    }
   }
 
   @Override
   public long removeIf(BiPredicate<? super K, ? super V> test) {
-    return memory.removeIf(key -> true, requireNonNull(test, "test"));
+    return tiers.removeIf(requireNonNull(test, "test"));
+  }
+
+  @Override
+  public long removeByPrefix(@Nullable Object... prefix) {
+    Pending pending = new Pending();
+    long removed = tiers.removeByPrefix(CacheKey.of(prefix).parts(), pending);
+    pending.await();
+    return removed;
   }
 
   @Override
   public void clear() {
-    removeAll();
-  }
-
-  /** Clears the cache, and returns whether it held a live entry. */
-  public boolean removeAll() {
-    return removeIf((key, value) -> true) > 0;
+    removeByPrefix();
   }
 
   @Override
   public long sweep() {
-    return memory.sweep(true);
+    return tiers.sweep(true);
   }
 
   /** Runs a scheduled sweep. It never throws, which would end its schedule. */
   public void sweepByStrategy() {
     try {
-      memory.sweep(false);
+      tiers.sweep(false);
     } catch (Throwable failure) {
       sweepLog.report(failure);
     }
@@ -165,13 +200,9 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
     return memory.remainingTtl(key);
   }
 
-  public Ttl usualTtl() {
-    return freshness.usualTtl();
-  }
-
   @Override
   public CacheStats stats() {
-    return counters.snapshot();
+    return parts.counters.snapshot();
   }
 
   @Override
@@ -179,6 +210,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
     if (schedule != null) {
       schedule.cancel(false);
     }
+    tiers.close();
   }
 
   @Override

@@ -5,6 +5,7 @@ import io.expiringcache.spring.internal.Conditions;
 import io.expiringcache.spring.internal.EnableCachingConfiguration;
 import io.expiringcache.spring.internal.ProviderConfiguration;
 import io.expiringcache.spring.internal.actuator.ActuatorConfiguration;
+import io.expiringcache.spring.internal.annotation.AnnotationConfiguration;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
@@ -18,7 +19,8 @@ import org.springframework.context.annotation.Import;
 @Import({
   ProviderConfiguration.class,
   ActuatorConfiguration.class,
-  EnableCachingConfiguration.class
+  EnableCachingConfiguration.class,
+  AnnotationConfiguration.class
 })
 public final class ExpiringCacheAutoConfiguration {
   ExpiringCacheAutoConfiguration() {}

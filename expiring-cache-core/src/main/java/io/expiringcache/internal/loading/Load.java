@@ -20,12 +20,15 @@ final class Load<K, V> {
     return claim.key();
   }
 
-  /** A load that was invalidated, or has ended, is of no use to a caller who comes later. */
+  /**
+   * A load that was invalidated is of no use to a later caller. Nor may its own thread wait for it
+   * while it is being saved, as a removal listener could try to.
+   */
   boolean canBeJoined() {
-    return claim.isValid() && !run.broken;
+    return claim.isValid() && !run.broken && !run.isSavingOnThisThread();
   }
 
-  Outcome<V> await() {
+  static <V> Outcome<V> await(CompletableFuture<Outcome<V>> outcome) {
     try {
       return outcome.get();
     } catch (InterruptedException e) {

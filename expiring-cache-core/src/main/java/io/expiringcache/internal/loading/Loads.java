@@ -1,82 +1,64 @@
 package io.expiringcache.internal.loading;
 
-import static java.util.Objects.requireNonNull;
-
-import io.expiringcache.internal.expiry.Freshness;
+import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Memory;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.Futures;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
+import io.expiringcache.internal.tiers.Tiers;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The loads that are running, so that callers who miss the same key share one.
  *
- * <p>A load is a future and a claim; its loader runs on the first caller's thread, under no lock.
- * Callers join it only while the claim is valid. After an invalidation, those already waiting get
- * the result, which is not kept, and later callers start anew. A blocking get is an asynchronous
- * one that waits.
+ * <p>A load is a future and a claim. Its first caller asks the store and then the loader, under no
+ * lock. Others join it only while the claim is valid: after an invalidation, those already waiting
+ * get the result, which is not kept, and later callers start anew.
+ *
+ * <p>A caller with many keys starts its own loads before it waits for anyone's, so two such callers
+ * cannot wait for each other.
  */
-public final class Loads<K, V> {
+final class Loads<K, V> {
   private final ConcurrentHashMap<K, Load<K, V>> running = new ConcurrentHashMap<>();
-  private final String cacheName;
   private final Memory<K, V> memory;
-  private final Freshness freshness;
-  private final Counters counters;
+  private final Tiers<K, V> tiers;
+  private final LoaderCalls calls;
 
-  public Loads(String cacheName, Memory<K, V> memory, Freshness freshness, Counters counters) {
-    this.cacheName = cacheName;
+  Loads(Memory<K, V> memory, Tiers<K, V> tiers, LoaderCalls calls) {
     this.memory = memory;
-    this.freshness = freshness;
-    this.counters = counters;
+    this.tiers = tiers;
+    this.calls = calls;
   }
 
-  /** The future is the caller's own, so cancelling it harms nobody. */
-  public CompletableFuture<@Nullable V> loadAsync(K key, Loader<K, V> loader) {
-    CompletableFuture<@Nullable V> result = new CompletableFuture<>();
-    Load<K, V> load = startOrJoin(key, loader, new Run());
-    if (load.run.canBeAwaited()) {
-      Futures.whenDone(load.outcome, (outcome, never) -> requireNonNull(outcome).complete(result));
-    } else {
-      result.completeExceptionally(new LoadCycleException(cacheName));
-    }
-    return result;
-  }
-
-  public @Nullable V load(K key, Loader<K, V> loader) {
-    while (true) {
-      Run run = new Run();
-      Load<K, V> load = startOrJoin(key, loader, run);
-      if (!load.run.canBeAwaited()) {
-        throw new LoadCycleException(cacheName);
-      }
-      Outcome<V> outcome = load.await();
-      // Another caller's interruption says nothing about this one, which takes the load over.
-      if (load.run == run || !outcome.interrupted()) {
-        return outcome.getOrThrow();
-      }
-    }
-  }
-
-  private Load<K, V> startOrJoin(K key, Loader<K, V> loader, Run run) {
+  /** Returns a load for each key. Those that nobody else had running belong to the given run. */
+  List<Load<K, V>> startOrJoin(Collection<K> keys, Loader<K, V> loader, Run run) {
     try {
-      Load<K, V> load = acquire(key, run);
-      if (load.run == run) {
-        call(load, loader);
+      List<Load<K, V>> loads = new ArrayList<>();
+      for (K key : keys) {
+        loads.add(loader.isShared() ? acquire(key, run) : new Load<>(memory.claim(key), run));
       }
-      return load;
-    } catch (Error e) {
-      // A stack overflow can strike in our own frames. No call is safe here, but a write is.
+      start(loads.stream().filter(load -> load.run == run).toList(), loader, run);
+      return loads;
+    } catch (RuntimeException | Error e) {
+      // A stack overflow can strike in our own frames. No call is safe then, but a write is.
       run.broken = true;
+      running.values().stream()
+          .filter(load -> load.run == run)
+          .forEach(load -> fail(load, Outcome.failed(e)));
       throw e;
     }
   }
 
-  /** Returns the key's load. If it belongs to the given run, the caller must end it. */
   private Load<K, V> acquire(K key, Run run) {
     while (true) {
       Load<K, V> other = running.get(key);
@@ -93,56 +75,89 @@ public final class Loads<K, V> {
     }
   }
 
-  private void call(Load<K, V> load, Loader<K, V> loader) {
+  private void start(List<Load<K, V>> own, Loader<K, V> loader, Run run) {
     // Another load may have ended between the miss and the claim.
-    V present = memory.peek(load.key());
-    if (present != null) {
-      end(load, Outcome.of(present));
-      return;
-    }
-    long start = freshness.now();
-    CompletionStage<? extends @Nullable V> stage;
-    try {
-      stage =
-          requireNonNull(
-              load.run.call(() -> loader.load(load.key())), "The loader returned no future");
-    } catch (Throwable failure) {
-      loaded(load, loader, Outcome.thrown(failure), start);
-      return;
-    }
+    List<Load<K, V>> absent = endCached(own, key -> loader.mayRead(key) ? memory.peek(key) : null);
+    List<Claim<K>> readable =
+        absent.stream()
+            .map(load -> load.claim)
+            .filter(claim -> loader.mayRead(claim.key()))
+            .toList();
+    // Two nodes that each held a key for the other would never finish, so only single keys exclude.
+    Store.Intent intent =
+        loader.isShared() && absent.size() == 1 ? Store.Intent.LOAD_ALONE : Store.Intent.LOAD;
     Futures.whenDone(
-        stage,
-        (value, failure) ->
-            loaded(
-                load,
-                loader,
-                failure == null ? Outcome.of(value) : Outcome.failed(failure),
-                start));
+        tiers.fetch(readable, intent, run.blocking),
+        (stored, failure) ->
+            callLoader(stored == null ? absent : endCached(absent, stored::get), loader, run));
   }
 
-  private void loaded(Load<K, V> load, Loader<K, V> loader, Outcome<V> outcome, long start) {
-    counters.count(
-        outcome.failure() == null ? Event.LOAD : Event.LOAD_FAILURE, freshness.now() - start);
-    Outcome<V> result = outcome;
-    try {
-      V value = outcome.value();
-      if (value != null) {
-        memory.apply(Write.fill(load.claim, value, loader.ttlOf(value, freshness.usualTtl())));
+  /** Ends the loads whose values are at hand, and returns the rest. */
+  private List<Load<K, V>> endCached(List<Load<K, V>> loads, Function<K, @Nullable V> cached) {
+    List<Load<K, V>> rest = new ArrayList<>();
+    for (Load<K, V> load : loads) {
+      V value = cached.apply(load.key());
+      if (value == null) {
+        rest.add(load);
+      } else {
+        tiers.release(load.claim);
+        end(load, Outcome.cached(value));
       }
-    } catch (Throwable failure) {
-      result = Outcome.failed(failure);
     }
-    end(load, result);
+    return rest;
+  }
+
+  private void callLoader(List<Load<K, V>> loads, Loader<K, V> loader, Run run) {
+    if (loads.isEmpty()) {
+      run.finish();
+      return;
+    }
+    Set<K> keys = new LinkedHashSet<>();
+    loads.forEach(load -> keys.add(load.key()));
+    calls.call(
+        loader,
+        keys,
+        run,
+        outcome -> {
+          run.finish();
+          try {
+            if (outcome.failure() == null) {
+              fill(loads, loader, Objects.requireNonNullElse(outcome.value(), Map.of()), run);
+            } else {
+              loads.forEach(load -> fail(load, outcome.asFailure()));
+            }
+          } catch (Throwable failure) {
+            loads.forEach(load -> fail(load, Outcome.failed(failure)));
+          }
+        });
+  }
+
+  private void fill(
+      List<Load<K, V>> loads,
+      Loader<K, V> loader,
+      Map<? extends K, ? extends @Nullable V> values,
+      Run run) {
+    Pending pending = new Pending();
+
+    for (Load<K, V> load : loads) {
+      V value = values.get(load.key());
+      Write<K, V> fill = Write.fill(load.claim, value, calls.ttlOf(loader, value));
+      if (!loader.defers(fill)) {
+        tiers.write(fill, pending);
+      }
+    }
+    pending.finish(run.blocking);
+    loads.forEach(load -> end(load, Outcome.loaded(values.get(load.key()))));
+  }
+
+  private void fail(Load<K, V> load, Outcome<V> outcome) {
+    tiers.release(load.claim);
+    end(load, outcome);
   }
 
   /** Waiters hear last, so that one who retries at once finds the load gone. */
   private void end(Load<K, V> load, Outcome<V> outcome) {
-    try {
-      memory.release(load.claim);
-      running.remove(load.key(), load);
-      load.run.finish();
-    } finally {
-      load.outcome.complete(outcome);
-    }
+    running.remove(load.key(), load);
+    load.outcome.complete(outcome);
   }
 }

@@ -21,10 +21,23 @@ final class Run {
 
   private final Set<Run> needs = ConcurrentHashMap.newKeySet(0);
   private @Nullable Run caller;
-  private volatile boolean finished;
+
+  /** The thread that saves the results, once the loader has ended. */
+  private volatile @Nullable Thread saver;
+
+  /** Whether the caller may wait for a store. */
+  final boolean blocking;
 
   /** Set if the run's thread left without ending its loads. */
   volatile boolean broken;
+
+  Run(boolean blocking) {
+    this.blocking = blocking;
+  }
+
+  boolean isSavingOnThisThread() {
+    return saver == Thread.currentThread();
+  }
 
   /** Calls a loader, so that what it asks for on this thread is put down to this run. */
   <T> T call(Callable<T> loader) throws Exception {
@@ -47,7 +60,7 @@ final class Run {
   }
 
   void finish() {
-    finished = true;
+    saver = Thread.currentThread();
     needs.clear();
     if (caller != null) {
       // A loader that asks for many keys in turn must not collect a run for each.
@@ -58,7 +71,7 @@ final class Run {
   /** Records that this thread is to wait for this run, and returns false if it would never end. */
   boolean canBeAwaited() {
     Run waiter = CURRENT.get();
-    if (waiter == null || finished) {
+    if (waiter == null || saver != null) {
       return true;
     }
     waiter.needs.add(this);
@@ -74,7 +87,7 @@ final class Run {
     Deque<Run> next = new ArrayDeque<>(List.of(this));
     while (!next.isEmpty()) {
       Run run = next.pop();
-      if (!run.finished && seen.add(run)) {
+      if (run.saver == null && seen.add(run)) {
         if (run == target) {
           return true;
         }

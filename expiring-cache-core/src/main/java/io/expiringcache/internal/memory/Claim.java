@@ -1,5 +1,8 @@
 package io.expiringcache.internal.memory;
 
+import io.expiringcache.internal.store.Store;
+import org.jspecify.annotations.Nullable;
+
 /**
  * The right to save a value that is about to be computed. A put, remove or clear of its key revokes
  * it, which is how an invalidation wins without waiting for a load. It can be used once.
@@ -8,6 +11,9 @@ public final class Claim<K> {
   final K key;
   final Claims.Term term;
   volatile boolean used;
+
+  /** The same right in a shared store, once that has been asked. */
+  public volatile Store.@Nullable Lease lease;
 
   Claim(K key, Claims.Term term) {
     this.key = key;

@@ -45,7 +45,10 @@ final class KeyIndex<K> {
 
   @SuppressWarnings("unchecked") // Only entries of K are added.
   private @Nullable Entry<K> head(Entry<?>[] array, int bucket) {
-    return (Entry<K>) BUCKET.getAcquire(array, bucket);
+    // An acquiring read, without the casts that the handle would add to every hit.
+    Entry<K> head = (Entry<K>) array[bucket];
+    VarHandle.acquireFence();
+    return head;
   }
 
   @Nullable Entry<K> get(K key) {
@@ -144,8 +147,10 @@ final class KeyIndex<K> {
     while (from < 1L << Integer.SIZE) {
       Entry<?>[] array = buckets;
       chain.clear();
-      for (Entry<K> entry = head(array, bucketOf(Integer.reverse((int) from), array));
-          entry != null;
+      int bucket = bucketOf(Integer.reverse((int) from), array);
+      // A chain that has yet to be cut runs on into the next bucket's.
+      for (Entry<K> entry = head(array, bucket);
+          entry != null && bucketOf(entry.hash, array) == bucket;
           entry = entry.chain()) {
         chain.add(entry);
       }

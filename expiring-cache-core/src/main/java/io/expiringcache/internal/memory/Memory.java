@@ -72,6 +72,9 @@ public final class Memory<K, V> {
   }
 
   private void freeIfDead(Entry<K> entry) {
+    if (freshness.isStale(entry, freshness.now())) {
+      return;
+    }
     lock.lock();
     try {
       long now = freshness.now();
@@ -87,6 +90,17 @@ public final class Memory<K, V> {
   public @Nullable V peek(K key) {
     Entry<K> entry = map.get(key);
     return entry == null ? null : table.liveValue(entry, freshness.now());
+  }
+
+  /** Returns the value if it may stand in for a failed load, or null. */
+  public @Nullable V fallback(K key) {
+    Entry<K> entry = map.get(key);
+    return entry != null && freshness.isStale(entry, freshness.now()) ? values.of(entry) : null;
+  }
+
+  /** Returns the key's entry, live or not. */
+  public @Nullable Entry<K> entry(K key) {
+    return map.get(key);
   }
 
   public Optional<Ttl> remainingTtl(K key) {
@@ -106,8 +120,12 @@ public final class Memory<K, V> {
     }
   }
 
-  /** The one write path. Returns the live value that the key had, whether or not it changed. */
-  public @Nullable V apply(Write<K, V> write) {
+  /**
+   * The one write path. Returns the live value that the key had, whether or not it changed.
+   *
+   * @param inTheSameTurn runs under the lock if the write applies
+   */
+  public @Nullable V apply(Write<K, V> write, Runnable inTheSameTurn) {
     while (true) {
       lock.lock();
       try {
@@ -124,6 +142,7 @@ public final class Memory<K, V> {
         }
         if (!write.keepsValue() || save(write, old, now)) {
           settleClaims(write, true);
+          inTheSameTurn.run();
           return previous;
         }
       } finally {
@@ -135,11 +154,12 @@ public final class Memory<K, V> {
 
   /** Returns false if making room needs another turn. */
   private boolean save(Write<K, V> write, @Nullable Entry<K> old, long now) {
-    if (old == null && !table.makeRoom(now)) {
+    if (old == null && !table.makeRoom(now, freshness.spentBefore(now))) {
       return false;
     }
     Object held = values.hold(write.key(), requireNonNull(write.value()));
-    Entry<K> entry = freshness.newEntry(write.key(), held, write.ttl(), now, table.index);
+    long savedAt = write.savedAt() == null ? now : write.savedAt();
+    Entry<K> entry = freshness.newEntry(write.key(), held, write.ttl(), savedAt, table.index);
     if (old == null) {
       table.add(entry);
     } else {
@@ -168,6 +188,10 @@ public final class Memory<K, V> {
     }
   }
 
+  public void revokeClaims() {
+    locked(() -> claims.revokeIf(key -> true));
+  }
+
   /** Gives up a claim. Harmless if it has been used or revoked. */
   public void release(Claim<K> claim) {
     if (claim.isValid()) {
@@ -179,8 +203,13 @@ public final class Memory<K, V> {
    * Revokes the claims on the keys in scope, then removes those of their entries that pass the
    * test. Returns how many live entries that was. Only the scope is tested under the lock.
    */
-  public long removeIf(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
-    locked(() -> claims.revokeIf(scope));
+  public long removeIf(
+      Predicate<? super K> scope, BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
+    locked(
+        () -> {
+          claims.revokeIf(scope);
+          inTheFirstTurn.run();
+        });
     AtomicLong removed = new AtomicLong();
     map.forEach(
         seen -> {
@@ -225,7 +254,11 @@ public final class Memory<K, V> {
     ExpiryIndex.Sweep<K> sweep = table.index.newSweep(complete);
     lock.sweepStarted();
     try {
-      return inTurns(() -> sweep.turn(now, entry -> table.remove(entry, RemovalCause.EXPIRED, now)))
+      return inTurns(
+              () ->
+                  sweep.turn(
+                      freshness.spentBefore(now),
+                      entry -> table.remove(entry, RemovalCause.EXPIRED, now)))
           + inTurns(() -> table.freeCollected(now) || claims.dropAbandoned());
     } finally {
       lock.sweepEnded();

@@ -84,13 +84,13 @@ public final class Table<K, V> {
    * Makes room for one entry, from the dead before the living. Returns false if that needs another
    * turn of the lock.
    */
-  boolean makeRoom(long now) {
+  boolean makeRoom(long now, long spentBefore) {
     // Two for each one added, so that a cache that nobody sweeps still sheds what has died.
-    if (freeOneDead(now)) {
-      freeOneDead(now);
+    if (freeOneDead(spentBefore, now)) {
+      freeOneDead(spentBefore, now);
     }
     for (int i = 0; i < WriteLock.TURN && size >= capacity; i++) {
-      if (!freeOneDead(now)) {
+      if (!freeOneDead(now, now)) {
         remove(policy.victim(), RemovalCause.EVICTED, now);
       }
     }
@@ -98,11 +98,11 @@ public final class Table<K, V> {
   }
 
   /** Takes one step towards freeing an entry, and returns false if none is known to be dead. */
-  private boolean freeOneDead(long now) {
-    if (!index.hasDue(now)) {
+  private boolean freeOneDead(long expiredBy, long now) {
+    if (!index.hasDue(expiredBy)) {
       return freeOneCollected(now);
     }
-    Entry<K> expired = index.nextExpired(now);
+    Entry<K> expired = index.nextExpired(expiredBy);
     if (expired != null) {
       remove(expired, RemovalCause.EXPIRED, now);
     }

@@ -9,32 +9,58 @@ import org.jspecify.annotations.Nullable;
  * A change to one key.
  *
  * @param value null for a removal
- * @param claim set if the value was computed, so that the write yields to invalidations
+ * @param claim set if the value was computed or copied, so that the write yields to invalidations
+ * @param replaces set for a refresh, which applies only over the entry that it was started for
+ * @param savedAt set for a copy from a store, whose TTL is already running
  */
 public record Write<K, V>(
-    K key, @Nullable V value, Ttl ttl, boolean onlyIfAbsent, @Nullable Claim<K> claim) {
+    K key,
+    @Nullable V value,
+    Ttl ttl,
+    boolean onlyIfAbsent,
+    @Nullable Claim<K> claim,
+    @Nullable Entry<K> replaces,
+    @Nullable Long savedAt) {
 
   public static <K, V> Write<K, V> put(K key, V value, Ttl ttl) {
-    return new Write<>(key, value, ttl, false, null);
+    return new Write<>(key, value, ttl, false, null, null, null);
   }
 
   public static <K, V> Write<K, V> putIfAbsent(K key, V value, Ttl ttl) {
-    return new Write<>(key, value, ttl, true, null);
+    return new Write<>(key, value, ttl, true, null, null, null);
   }
 
-  public static <K, V> Write<K, V> fill(Claim<K> claim, V value, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, true, claim);
+  /** A null value says that the source has none, so that a stale one must go. */
+  public static <K, V> Write<K, V> fill(Claim<K> claim, @Nullable V value, Ttl ttl) {
+    return new Write<>(claim.key, value, ttl, true, claim, null, null);
+  }
+
+  public static <K, V> Write<K, V> refresh(
+      Claim<K> claim, Entry<K> old, @Nullable V value, Ttl ttl) {
+    return new Write<>(claim.key, value, ttl, false, claim, old, null);
+  }
+
+  public static <K, V> Write<K, V> copy(Claim<K> claim, V value, long savedAt, Ttl ttl) {
+    return new Write<>(claim.key, value, ttl, true, claim, null, savedAt);
   }
 
   public static <K, V> Write<K, V> remove(K key) {
-    return new Write<>(key, null, Ttl.ZERO, false, null);
+    return new Write<>(key, null, Ttl.ZERO, false, null, null, null);
+  }
+
+  public Write<K, V> withTtl(Ttl other) {
+    return other.equals(ttl)
+        ? this
+        : new Write<>(key, value, other, onlyIfAbsent, claim, replaces, savedAt);
   }
 
   boolean appliesOver(@Nullable Entry<K> current, boolean live) {
-    return (claim == null || claim.isValid()) && !(onlyIfAbsent && current != null && live);
+    return (claim == null || claim.isValid())
+        && (replaces == null || replaces == current)
+        && !(onlyIfAbsent && live);
   }
 
-  boolean keepsValue() {
+  public boolean keepsValue() {
     return value != null && ttl.toNanos() > 0;
   }
 

@@ -31,6 +31,14 @@ public final class Counters {
     hits.increment();
   }
 
+  public void read(boolean hit) {
+    if (hit) {
+      hit();
+    } else {
+      count(Event.MISS);
+    }
+  }
+
   public void count(Event event) {
     events[index(event)].increment();
   }

@@ -5,6 +5,9 @@ public enum Event {
   MISS,
   LOAD,
   LOAD_FAILURE,
+  REFRESH,
+  REFRESH_FAILURE,
+  STALE_HIT,
   SWEEP,
   LISTENER_FAILURE
 }

@@ -69,6 +69,21 @@ final class Snapshot implements CacheStats {
   }
 
   @Override
+  public long refreshes() {
+    return count(Event.REFRESH);
+  }
+
+  @Override
+  public long refreshFailures() {
+    return count(Event.REFRESH_FAILURE);
+  }
+
+  @Override
+  public long staleHits() {
+    return count(Event.STALE_HIT);
+  }
+
+  @Override
   public long sweeps() {
     return count(Event.SWEEP);
   }

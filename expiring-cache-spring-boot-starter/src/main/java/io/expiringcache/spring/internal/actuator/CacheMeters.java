@@ -78,6 +78,14 @@ final class CacheMeters implements MeterBinder {
       timer("loads", "Calls of a loader", CacheStats::loadFailures, CacheStats::loadFailureTime)
           .tag("result", "failure")
           .register(registry);
+      counter("refreshes", "Background refreshes", CacheStats::refreshes)
+          .tag("result", "success")
+          .register(registry);
+      counter("refreshes", "Background refreshes", CacheStats::refreshFailures)
+          .tag("result", "failure")
+          .register(registry);
+      counter("stale.hits", "Expired values that stood in for a failed load", CacheStats::staleHits)
+          .register(registry);
       timer("sweeps", "Sweeps for expired entries", CacheStats::sweeps, CacheStats::sweepTime)
           .register(registry);
       counter(

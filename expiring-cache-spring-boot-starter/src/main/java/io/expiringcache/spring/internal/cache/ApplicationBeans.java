@@ -4,8 +4,10 @@ import io.expiringcache.CacheBuilder;
 import io.expiringcache.RemovalListener;
 import io.expiringcache.Ticker;
 import io.expiringcache.spring.ExpiringCacheCustomizer;
+import java.util.List;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.core.ResolvableType;
+import org.springframework.core.task.TaskDecorator;
 
 /**
  * Applies the application's ticker, listeners and customizers to a builder. They are looked up only
@@ -27,6 +29,10 @@ public final class ApplicationBeans {
         .getBeanProvider(ExpiringCacheCustomizer.class)
         .orderedStream()
         .forEach(customizer -> customizer.customize(cacheName, builder));
+  }
+
+  List<TaskDecorator> taskDecorators() {
+    return beans.getBeanProvider(TaskDecorator.class).orderedStream().toList();
   }
 
   /** A listener bean hears every cache, but only keys and values of the types that it declares. */

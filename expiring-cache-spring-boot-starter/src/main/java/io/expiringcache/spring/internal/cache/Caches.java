@@ -18,6 +18,7 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
 
   private final Settings settings;
   private final ApplicationBeans applicationBeans;
+  private final RefreshExecutor refreshExecutor;
   private final CacheRegistry registry;
   private final List<Consumer<DefaultCache<Object, Object>>> watchers =
       new CopyOnWriteArrayList<>();
@@ -25,6 +26,7 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
   public Caches(Settings settings, ApplicationBeans applicationBeans) {
     this.settings = settings;
     this.applicationBeans = applicationBeans;
+    this.refreshExecutor = new RefreshExecutor(applicationBeans::taskDecorators);
     this.registry =
         CacheRegistry.builder()
             .maxCaches(settings.declaredCaches().size() + ON_DEMAND_LIMIT)
@@ -46,7 +48,11 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
               + "' is not configured, and expiring-cache.create-missing"
               + " is false. Add it under expiring-cache.caches.");
     }
-    settings.of(name).applyTo(builder.sweepStrategy(settings.sweepStrategy()));
+    settings
+        .of(name)
+        .applyTo(
+            builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
+            refreshExecutor);
     applicationBeans.applyTo(name, builder);
   }
 
@@ -81,6 +87,7 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
 
   @Override
   public void close() {
+    refreshExecutor.close();
     registry.close();
   }
 }

@@ -8,27 +8,28 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 
 /** Hands the caches to Spring. */
 public final class ExpiringCacheManager implements CacheManager {
   private final Map<String, SpringCache> adapters = new ConcurrentHashMap<>();
   private final Caches caches;
+  private final @Nullable Transactions transactions;
 
   public ExpiringCacheManager(Caches caches) {
     this.caches = caches;
+    this.transactions = caches.settings().transactionAware() ? new Transactions() : null;
   }
 
   @Override
-  public @Nullable Cache getCache(String name) {
+  public @Nullable SpringCache getCache(String name) {
     SpringCache adapter = adapters.get(name);
     if (adapter != null || !caches.settings().allows(name)) {
       return adapter;
     }
     DefaultCache<Object, Object> cache = caches.getOrCreate(name);
     return adapters.computeIfAbsent(
-        name, unused -> new SpringCache(cache, caches.settings().of(name)));
+        name, unused -> new SpringCache(cache, caches.settings().of(name), transactions));
   }
 
   @Override

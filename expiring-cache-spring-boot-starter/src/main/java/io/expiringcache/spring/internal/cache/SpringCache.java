@@ -2,42 +2,77 @@ package io.expiringcache.spring.internal.cache;
 
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.Parts;
 import io.expiringcache.internal.loading.Loader;
+import io.expiringcache.internal.memory.Memory;
 import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.store.Pending;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.spring.internal.settings.CacheSettings;
+import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
 import org.springframework.cache.support.SimpleValueWrapper;
 
-/** Spring's {@link Cache} over one of ours. */
-public final class SpringCache implements Cache {
+/**
+ * Spring's {@link Cache} over one of ours. It adds the policy for nulls, and the awareness of
+ * transactions. The protected methods are where a view for one annotated call differs.
+ */
+public class SpringCache implements Cache {
   private final DefaultCache<Object, Object> cache;
+  private final Memory<Object, Object> memory;
   private final CacheSettings settings;
+  private final @Nullable Transactions transactions;
+  protected final Parts<Object, Object> parts;
 
-  SpringCache(DefaultCache<Object, Object> cache, CacheSettings settings) {
+  SpringCache(
+      DefaultCache<Object, Object> cache,
+      CacheSettings settings,
+      @Nullable Transactions transactions) {
     this.cache = cache;
+    this.parts = cache.parts();
+    this.memory = parts.memory;
     this.settings = settings;
+    this.transactions = transactions;
+  }
+
+  protected SpringCache(SpringCache original) {
+    this(original.cache, original.settings, original.transactions);
   }
 
   @Override
-  public String getName() {
+  public final String getName() {
     return cache.name();
   }
 
   @Override
-  public DefaultCache<Object, Object> getNativeCache() {
+  public final DefaultCache<Object, Object> getNativeCache() {
     return cache;
+  }
+
+  /** Returns what memory holds, or null. A miss is not counted, so another read may follow. */
+  public final @Nullable Object hit(Object key) {
+    return transactions != null && isHidden(key) ? null : memory.read(key);
+  }
+
+  protected final boolean isHidden(Object key) {
+    Deferred transaction = transaction();
+    return transaction != null && transaction.hides(key);
   }
 
   @Override
   public @Nullable ValueWrapper get(Object key) {
-    return wrap(cache.get(key));
+    return wrap(held(key));
+  }
+
+  private @Nullable Object held(Object key) {
+    Object held = hit(key);
+    return held != null ? held : afterMiss(key, true).join();
   }
 
   private static @Nullable ValueWrapper wrap(@Nullable Object held) {
@@ -45,8 +80,8 @@ public final class SpringCache implements Cache {
   }
 
   @Override
-  public <T> @Nullable T get(Object key, @Nullable Class<T> type) {
-    Object value = Nulls.fromCache(cache.get(key));
+  public final <T> @Nullable T get(Object key, @Nullable Class<T> type) {
+    Object value = Nulls.fromCache(held(key));
     if (value != null && type != null && !type.isInstance(value)) {
       throw new IllegalStateException(
           "The cached value is a " + value.getClass().getName() + ", not a " + type.getName());
@@ -55,12 +90,19 @@ public final class SpringCache implements Cache {
   }
 
   @Override
-  public <T> @Nullable T get(Object key, Callable<T> valueLoader) {
+  public @Nullable CompletableFuture<?> retrieve(Object key) {
+    Object held = hit(key);
+    CompletableFuture<@Nullable Object> found =
+        held != null ? CompletableFuture.completedFuture(held) : afterMiss(key, false);
+    return found.isDone() && found.join() == null ? null : found.thenApply(SpringCache::wrap);
+  }
+
+  @Override
+  public final <T> @Nullable T get(Object key, Callable<T> valueLoader) {
     try {
-      return cast(
-          Nulls.fromCache(
-              cache.getOrLoad(
-                  key, loader(() -> CompletableFuture.completedFuture(valueLoader.call())))));
+      Loader<Object, Object> source =
+          Loader.ofOne(key, () -> CompletableFuture.completedFuture(valueLoader.call()));
+      return cast(Nulls.fromCache(parts.reads.getAll(List.of(key), loader(source, true)).get(key)));
     } catch (Exception e) {
       if (e instanceof InterruptedException) {
         Thread.currentThread().interrupt();
@@ -70,19 +112,14 @@ public final class SpringCache implements Cache {
   }
 
   @Override
-  public @Nullable CompletableFuture<?> retrieve(Object key) {
-    ValueWrapper hit = get(key);
-    return hit == null ? null : CompletableFuture.completedFuture(hit);
-  }
-
-  @Override
-  public <T> CompletableFuture<T> retrieve(Object key, Supplier<CompletableFuture<T>> valueLoader) {
+  public final <T> CompletableFuture<T> retrieve(
+      Object key, Supplier<CompletableFuture<T>> valueLoader) {
     CompletableFuture<T> result = new CompletableFuture<>();
     Futures.whenDone(
-        cache.getOrLoadAsync(key, loader(valueLoader::get)),
+        parts.reads.getAllAsync(List.of(key), loader(Loader.ofOne(key, valueLoader::get), true)),
         (held, failure) -> {
-          if (failure == null) {
-            result.complete(cast(Nulls.fromCache(held)));
+          if (held != null) {
+            result.complete(cast(Nulls.fromCache(held.get(key))));
           } else {
             // Spring unwraps what a method throws only while it is thrown, not out of a future.
             result.completeExceptionally(
@@ -92,53 +129,123 @@ public final class SpringCache implements Cache {
     return result;
   }
 
-  private Loader<Object, Object> loader(Callable<? extends CompletionStage<?>> source) {
-    return new Loader<>() {
-      @Override
-      public CompletionStage<Object> load(Object key) throws Exception {
-        return source.call().thenApply(Nulls::toCache);
-      }
-
-      @Override
-      public Ttl ttlOf(Object held, Ttl usual) {
-        return SpringCache.this.ttlOf(Nulls.fromCache(held));
-      }
-    };
-  }
-
-  /** The one null policy. A null that is not cached still displaces the value before it. */
-  private Ttl ttlOf(@Nullable Object value) {
-    return value == null && !settings.cacheNulls() ? Ttl.ZERO : cache.usualTtl();
+  protected final Loader<Object, Object> loader(Loader<Object, Object> source, boolean shared) {
+    return new SpringLoader(this, source, shared, transaction());
   }
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    cache.put(key, Nulls.toCache(value), ttlOf(value));
+    writeAll(List.of(Write.put(key, Nulls.toCache(value), ttlOf(value))));
   }
 
   @Override
-  public @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-    return wrap(cache.write(Write.putIfAbsent(key, Nulls.toCache(value), ttlOf(value))));
+  public final void evict(Object key) {
+    writeAll(List.of(Write.remove(key)));
+  }
+
+  /** Applies writes now, or at the commit. */
+  public final void writeAll(List<Write<Object, Object>> writes) {
+    Deferred transaction = transaction();
+    Pending pending = new Pending();
+    for (Write<Object, Object> write : writes) {
+      if (transaction == null || !transaction.defer(write)) {
+        parts.tiers.write(write, pending);
+      }
+    }
+    finish(pending);
   }
 
   @Override
-  public void evict(Object key) {
-    cache.remove(key);
+  public final void clear() {
+    evictByPrefix(List.of());
+  }
+
+  public final void evictByPrefix(List<?> prefix) {
+    Deferred transaction = transaction();
+    if (transaction == null || !transaction.deferRemoveByPrefix(prefix)) {
+      evictByPrefixNow(prefix);
+    }
   }
 
   @Override
-  public boolean evictIfPresent(Object key) {
-    return cache.remove(key) != null;
+  public final @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    Deferred transaction = transaction();
+    if (transaction != null && transaction.hides(key)) {
+      // What the transaction has replaced is absent as far as it can tell.
+      parts.tiers.write(Write.remove(key), new Pending());
+    }
+    Object held = cache.putIfAbsent(key, Nulls.toCache(value), ttlOf(value));
+    if (held == null && transaction != null) {
+      transaction.undoOnRollback(key);
+    }
+    return wrap(held);
+  }
+
+  /** In a transaction it is repeated at the commit, since a reader may refill the old row first. */
+  @Override
+  public final boolean evictIfPresent(Object key) {
+    Optional.ofNullable(transaction())
+        .ifPresent(transaction -> transaction.defer(Write.remove(key)));
+    Pending pending = new Pending();
+    Object previous = parts.tiers.write(Write.remove(key), pending);
+    finish(pending);
+    return previous != null;
   }
 
   @Override
-  public void clear() {
-    cache.clear();
+  public final boolean invalidate() {
+    return evictByPrefixNow(List.of());
   }
 
-  @Override
-  public boolean invalidate() {
-    return cache.removeAll();
+  /** See {@link #evictIfPresent}. */
+  public final boolean evictByPrefixNow(List<?> prefix) {
+    Optional.ofNullable(transaction())
+        .ifPresent(transaction -> transaction.deferRemoveByPrefix(prefix));
+    Pending pending = new Pending();
+    long removed = parts.tiers.removeByPrefix(prefix, pending);
+    finish(pending);
+    return removed > 0;
+  }
+
+  /** The one null policy. A null that is not cached still displaces the value before it. */
+  protected final Ttl ttlOf(@Nullable Object value) {
+    Ttl ttl = chosenTtl(value, parts.freshness.usualTtl());
+    return isEmpty(value) && settings.nullTtl().compareTo(ttl) < 0 ? settings.nullTtl() : ttl;
+  }
+
+  protected Ttl chosenTtl(@Nullable Object value, Ttl usual) {
+    return usual;
+  }
+
+  protected boolean isEmpty(@Nullable Object value) {
+    return value == null;
+  }
+
+  protected @Nullable Deferred transaction() {
+    return transactions == null ? null : transactions.current(parts);
+  }
+
+  /** Goes on to the store, and counts the read. */
+  protected CompletableFuture<@Nullable Object> afterMiss(Object key, boolean blocking) {
+    return isHidden(key) ? missed() : parts.reads.fetch(key, blocking);
+  }
+
+  protected final CompletableFuture<@Nullable Object> missed() {
+    parts.counters.read(false);
+    return CompletableFuture.completedFuture(null);
+  }
+
+  /** Returns the source for a background refresh, given the one that the hit did not need. */
+  protected Loader<Object, Object> refreshSource(Loader<Object, Object> unused) {
+    return unused;
+  }
+
+  protected boolean keepsRefreshed(@Nullable Object value) {
+    return true;
+  }
+
+  protected void finish(Pending pending) {
+    pending.finish(!parts.tiers.hasStore() || !Reactive.isOnEventLoop());
   }
 
   @SuppressWarnings({

@@ -12,6 +12,10 @@ import io.expiringcache.Eviction;
  * @param timeToIdle expires an entry that is not used for this long
  * @param softValues lets the garbage collector take values
  * @param cacheNulls whether null and empty results are cached
+ * @param nullTtl the longest that such a result lives
+ * @param jitter shortens each TTL by up to this share
+ * @param refreshAfter a hit past this age reloads the entry in the background
+ * @param staleIfError how long after expiry a value may stand in for a failing method
  */
 public record CacheKeys(
     String ttl,
@@ -19,4 +23,8 @@ public record CacheKeys(
     Eviction eviction,
     String timeToIdle,
     Boolean softValues,
-    Boolean cacheNulls) {}
+    Boolean cacheNulls,
+    String nullTtl,
+    Double jitter,
+    String refreshAfter,
+    String staleIfError) {}

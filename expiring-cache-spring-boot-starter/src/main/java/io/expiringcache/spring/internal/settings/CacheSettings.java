@@ -7,30 +7,73 @@ import io.expiringcache.internal.Blueprint;
 import io.expiringcache.internal.eviction.Policy;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 
-/** One cache's settings, with the defaults filled in. */
+/**
+ * One cache's settings, with the defaults filled in.
+ *
+ * @param nullTtl the longest that an empty result lives: zero if nulls are not cached
+ */
 public record CacheSettings(
     Ttl ttl,
     long maxEntries,
     Eviction eviction,
     Ttl timeToIdle,
     boolean softValues,
-    boolean cacheNulls) {
+    Ttl nullTtl,
+    double jitter,
+    Ttl refreshAfter,
+    Ttl staleIfError) {
 
-  static CacheSettings read(Function<Setting, Optional<Written>> values, Durations durations) {
+  static CacheSettings read(Function<Setting, Optional<Written>> all, Durations durations) {
     Blueprint<?, ?> usual = new Blueprint<>();
+    // A cache opts out of an inherited feature by writing none.
+    Function<Setting, Optional<Written>> optional =
+        setting -> all.apply(setting).filter(written -> !written.isNone());
     Function<Written, Ttl> aboveZero = written -> durations.atLeast(Duration.ofMillis(1), written);
-    return new CacheSettings(
-        values.apply(Setting.TTL).map(durations::ttl).orElse(usual.ttl),
-        values.apply(Setting.MAX_ENTRIES).map(CacheSettings::maxEntries).orElse(usual.maxEntries),
-        values
-            .apply(Setting.EVICTION)
-            .map(name -> name.asOneOf(Eviction.class))
-            .orElse(usual.eviction),
-        values.apply(Setting.TIME_TO_IDLE).map(aboveZero).orElse(usual.timeToIdle),
-        values.apply(Setting.SOFT_VALUES).map(Written::asBoolean).orElse(usual.softValues),
-        values.apply(Setting.CACHE_NULLS).map(Written::asBoolean).orElse(true));
+    CacheSettings settings =
+        new CacheSettings(
+            all.apply(Setting.TTL).map(durations::ttl).orElse(usual.ttl),
+            all.apply(Setting.MAX_ENTRIES).map(CacheSettings::maxEntries).orElse(usual.maxEntries),
+            all.apply(Setting.EVICTION)
+                .map(name -> name.asOneOf(Eviction.class))
+                .orElse(usual.eviction),
+            optional.apply(Setting.TIME_TO_IDLE).map(aboveZero).orElse(usual.timeToIdle),
+            all.apply(Setting.SOFT_VALUES).map(Written::asBoolean).orElse(usual.softValues),
+            nullTtl(all.apply(Setting.CACHE_NULLS), optional.apply(Setting.NULL_TTL), durations),
+            optional.apply(Setting.JITTER).map(Written::asShare).orElse(usual.jitter),
+            optional.apply(Setting.REFRESH_AFTER).map(aboveZero).orElse(usual.refreshAfter),
+            optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError));
+    if (expiresUnrefreshed(settings.ttl, settings.refreshAfter)) {
+      String ttl = all.apply(Setting.TTL).map(Written::property).orElse("the default ttl");
+      throw all.apply(Setting.REFRESH_AFTER)
+          .orElseThrow()
+          .refuse(
+              "entries expire first, since " + ttl + " is " + settings.ttl,
+              "Make refresh-after shorter than the ttl, or write refresh-after: none for that cache.");
+    }
+    return settings;
+  }
+
+  public static boolean expiresUnrefreshed(Ttl ttl, Ttl refreshAfter) {
+    return !refreshAfter.isForever() && !ttl.equals(Ttl.ZERO) && refreshAfter.compareTo(ttl) >= 0;
+  }
+
+  private static Ttl nullTtl(
+      Optional<Written> cacheNulls, Optional<Written> nullTtl, Durations durations) {
+    Ttl length = nullTtl.map(durations::ttl).orElse(Ttl.FOREVER);
+    if (cacheNulls.map(Written::asBoolean).orElse(true)) {
+      return length;
+    } else if (nullTtl.isPresent()
+        && (!nullTtl.get().isInherited() || cacheNulls.orElseThrow().isInherited())) {
+      throw nullTtl
+          .get()
+          .refuse(
+              cacheNulls.orElseThrow().property() + " is false",
+              "Remove null-ttl, or set cache-nulls to true.");
+    }
+    return Ttl.ZERO;
   }
 
   public static long maxEntries(Written written) {
@@ -39,12 +82,15 @@ public record CacheSettings(
         : written.asCount(Long.MAX_VALUE, ", or unbounded. To cache nothing, set the ttl to 0");
   }
 
-  public void applyTo(CacheBuilder<Object, Object> builder) {
+  public void applyTo(CacheBuilder<Object, Object> builder, Executor refreshExecutor) {
     builder
         .ttl(ttl)
         .maxEntries(maxEntries)
         .eviction(eviction)
         .timeToIdle(timeToIdle.toDuration())
-        .softValues(softValues);
+        .softValues(softValues)
+        .jitter(jitter)
+        .refreshAfter(refreshAfter.toDuration(), refreshExecutor)
+        .staleIfError(staleIfError.toDuration());
   }
 }

@@ -62,7 +62,7 @@ final class LayerReader {
     String name = Spelling.repairEncoding(rawName);
     Matcher property = PROPERTY.matcher(name);
     Matcher variable = VARIABLE.matcher(name);
-    Supplier<Written> value = () -> resolve(written(rawName));
+    Supplier<Written> value = () -> written(rawName).resolved(environment);
     if (property.matches()) {
       sortProperty(property.group(1), rawName, value);
     } else if (layer.loose
@@ -195,17 +195,5 @@ final class LayerReader {
         Spelling.repairEncoding(rawName),
         Spelling.repairEncoding(Objects.toString(source.getProperty(rawName), "")),
         origin == null ? source.getName() : origin.toString());
-  }
-
-  private Written resolve(Written raw) {
-    try {
-      String text =
-          environment.resolveRequiredPlaceholders(raw.text()).replace('\u00A0', ' ').strip();
-      // Quotes are syntax in YAML, and people carry the habit over to files where they are not.
-      return new Written(raw.property(), text.replaceAll("^([\"'])(.*)\\1$", "$2"), raw.origin());
-    } catch (IllegalArgumentException e) {
-      throw raw.refuse(
-          "its placeholder has no value", "Define the placeholder, or give it a default.");
-    }
   }
 }

@@ -9,6 +9,8 @@ public enum Setting {
   ENABLED("enabled"),
   ENABLE_CACHING("enable-caching"),
   CREATE_MISSING("create-missing"),
+  TRANSACTION_AWARE("transaction-aware"),
+  FAST_PATH("fast-path"),
   CLOCK("clock"),
   SWEEP_INTERVAL("sweep.interval"),
   SWEEP_STRATEGY("sweep.strategy"),
@@ -21,7 +23,11 @@ public enum Setting {
   EVICTION("defaults.eviction"),
   TIME_TO_IDLE("defaults.time-to-idle"),
   SOFT_VALUES("defaults.soft-values"),
-  CACHE_NULLS("defaults.cache-nulls");
+  CACHE_NULLS("defaults.cache-nulls"),
+  NULL_TTL("defaults.null-ttl"),
+  JITTER("defaults.jitter"),
+  REFRESH_AFTER("defaults.refresh-after"),
+  STALE_IF_ERROR("defaults.stale-if-error");
 
   static final String PREFIX = "expiring-cache";
   private static final String DEFAULTS = "defaults.";

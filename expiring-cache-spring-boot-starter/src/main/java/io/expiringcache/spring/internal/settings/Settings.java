@@ -7,12 +7,16 @@ import java.util.Set;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
 
 /** The application's settings. Reading them checks them all, used or not. */
 public final class Settings {
   private static final Duration MILLISECOND = Duration.ofMillis(1);
 
+  private final Environment environment;
   private final Layers layers;
+  private final boolean fastPath;
+  private final boolean transactionAware;
   private final Durations durations;
   private final Set<String> declaredCaches;
   private final boolean createMissing;
@@ -23,6 +27,15 @@ public final class Settings {
   private Settings(Environment environment) {
     layers = new Layers(environment);
     layers.refuseUnknown();
+    this.environment = environment;
+    fastPath = layers.find(Setting.FAST_PATH).map(Written::asBoolean).orElse(true);
+    transactionAware = layers.find(Setting.TRANSACTION_AWARE).map(Written::asBoolean).orElse(false);
+    if (transactionAware) {
+      requireClass(
+          layers.find(Setting.TRANSACTION_AWARE).orElseThrow(),
+          "org.springframework.transaction.TransactionDefinition",
+          "org.springframework:spring-tx");
+    }
     durations = new Durations(layers.tiers());
     createMissing = layers.find(Setting.CREATE_MISSING).map(Written::asBoolean).orElse(true);
     sweepInterval =
@@ -49,6 +62,13 @@ public final class Settings {
   /** Reads one switch, which is on unless set, without checking anything else. */
   public static boolean isOn(Environment environment, Setting flag) {
     return new Layers(environment).find(flag).map(Written::asBoolean).orElse(true);
+  }
+
+  static void requireClass(Written needing, String className, String dependency) {
+    if (!ClassUtils.isPresent(className, null)) {
+      throw needing.refuse(
+          "a library that it needs is missing", "Add the dependency " + dependency + ".");
+    }
   }
 
   private enum Clock {
@@ -97,6 +117,23 @@ public final class Settings {
   /** The caches to make at start-up. One that only a variable names is made on first use. */
   public Set<String> declaredCaches() {
     return Collections.unmodifiableSet(declaredCaches);
+  }
+
+  /** Fills in the placeholders of a value from an annotation. */
+  public Written resolve(Written written) {
+    return written.resolved(environment);
+  }
+
+  public Durations durations() {
+    return durations;
+  }
+
+  public boolean fastPath() {
+    return fastPath;
+  }
+
+  public boolean transactionAware() {
+    return transactionAware;
   }
 
   public boolean coarseClock() {

@@ -6,6 +6,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import org.springframework.core.env.Environment;
 
 /**
  * A value as the user wrote it. Each way of reading it refuses what does not fit, by name.
@@ -23,6 +24,26 @@ public record Written(String property, String text, String origin) {
 
   boolean is(String word) {
     return !text.startsWith("-") && Spelling.plain(text).equals(word);
+  }
+
+  /** YAML turns off and no into false. */
+  boolean isNone() {
+    return is("none") || is("never") || is("off") || is("false");
+  }
+
+  boolean isInherited() {
+    return Spelling.plain(property).startsWith("expiringcachedefaults");
+  }
+
+  Written resolved(Environment environment) {
+    try {
+      String resolved =
+          environment.resolveRequiredPlaceholders(text).replace('\u00A0', ' ').strip();
+      // Quotes are syntax in YAML, and people carry the habit over to files where they are not.
+      return new Written(property, resolved.replaceAll("^([\"'])([^#]*)\\1$", "$2"), origin);
+    } catch (IllegalArgumentException e) {
+      throw refuse("its placeholder has no value", "Define the placeholder, or give it a default.");
+    }
   }
 
   boolean asBoolean() {

@@ -1,0 +1,188 @@
+package io.expiringcache.internal.tiers;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.internal.expiry.Freshness;
+import io.expiringcache.internal.memory.Claim;
+import io.expiringcache.internal.memory.Memory;
+import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.store.Change;
+import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.store.Reply;
+import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.support.KeyParts;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiPredicate;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Memory, and the store behind it if there is one.
+ *
+ * <p>A change is encoded first, under no lock. It then joins the store's queue in the same turn of
+ * the write lock that applies it to memory, so both see changes in one order. Waiting for the store
+ * comes last, and is the caller's choice. What is read from the store enters memory under a claim,
+ * as a loaded value does, and so never overwrites an invalidation.
+ */
+public final class Tiers<K, V> {
+  private final Memory<K, V> memory;
+  private final @Nullable Store<K, V> store;
+  private final Freshness freshness;
+  private final KeyParts<K> keyParts;
+
+  public Tiers(
+      Memory<K, V> memory, @Nullable Store<K, V> store, Freshness freshness, KeyParts<K> keyParts) {
+    this.memory = memory;
+    this.store = store;
+    this.freshness = freshness;
+    this.keyParts = keyParts;
+  }
+
+  public boolean hasStore() {
+    return store != null;
+  }
+
+  /** Applies a write to both tiers, and returns the live value that memory had. */
+  public @Nullable V write(Write<K, V> requested, Pending pending) {
+    Write<K, V> write = requested.withTtl(freshness.jittered(requested.ttl()));
+    if (store == null) {
+      return memory.apply(write, () -> {});
+    }
+    Change change = changeFor(store, write);
+    try {
+      return memory.apply(write, () -> pending.add(change.enqueue()));
+    } finally {
+      releaseLease(write.claim());
+    }
+  }
+
+  private Change changeFor(Store<K, V> store, Write<K, V> write) {
+    V value = write.keepsValue() ? write.value() : null;
+    Claim<K> claim = write.claim();
+    if (claim == null) {
+      return value == null ? store.remove(write.key()) : store.put(write.key(), value, write.ttl());
+    } else if (value != null) {
+      return store.fill(write.key(), value, write.ttl(), claim.lease);
+    }
+    // A load that keeps nothing had found nothing stored. A refresh had, and that is now outdated.
+    return write.replaces() == null ? () -> Reply.of(true) : store.remove(write.key());
+  }
+
+  public void release(Claim<K> claim) {
+    memory.release(claim);
+    releaseLease(claim);
+  }
+
+  private void releaseLease(@Nullable Claim<K> claim) {
+    Store.Lease lease = claim == null ? null : claim.lease;
+    if (lease != null) {
+      lease.release();
+    }
+  }
+
+  /**
+   * Looks for claimed keys in the store. A value that is found is copied to memory, which uses up
+   * its claim. The future is complete on return if the caller blocks, or if there is no store.
+   */
+  public CompletableFuture<Map<K, V>> fetch(
+      List<Claim<K>> claims, Store.Intent intent, boolean blocking) {
+    if (store == null || claims.isEmpty()) {
+      return CompletableFuture.completedFuture(Map.of());
+    }
+    var reply = store.read(claims.stream().map(Claim::key).toList(), intent);
+    return (blocking ? CompletableFuture.completedFuture(reply.await()) : reply.async())
+        .thenApply(answers -> adopt(claims, answers));
+  }
+
+  private Map<K, V> adopt(List<Claim<K>> claims, Map<K, Store.Found<V>> answers) {
+    Map<K, V> values = new HashMap<>();
+    for (Claim<K> claim : claims) {
+      Store.Found<V> found = answers.get(claim.key());
+      if (found == null) {
+        continue;
+      }
+      claim.lease = found.lease();
+      V value = found.value();
+      if (value != null && !freshness.hasOutlived(found.savedAt(), found.ttl())) {
+        memory.apply(Write.copy(claim, value, found.savedAt(), found.ttl()), () -> {});
+        values.put(claim.key(), value);
+      }
+    }
+    return values;
+  }
+
+  /** Reads keys from the store for a caller who is not going to load them. */
+  public CompletableFuture<Map<K, V>> fetch(List<K> keys, boolean blocking) {
+    List<Claim<K>> claims = keys.stream().map(memory::claim).toList();
+    return fetch(claims, Store.Intent.READ, blocking)
+        .whenComplete((found, failure) -> claims.forEach(this::release));
+  }
+
+  /** Removes the keys that start with these parts, and returns how many were live in memory. */
+  public long removeByPrefix(List<?> parts, Pending pending) {
+    Change change = store == null ? () -> Reply.of(true) : store.removeByPrefix(parts);
+    return memory.removeIf(
+        keyParts.startWith(parts), (key, value) -> true, () -> pending.add(change.enqueue()));
+  }
+
+  public long removeIf(BiPredicate<? super K, ? super V> test) {
+    if (store == null) {
+      return memory.removeIf(key -> true, test, () -> {});
+    }
+    // Only this side can run the test, so each match is removed by key, from every tier and node.
+    memory.revokeClaims();
+    Set<K> matches = new HashSet<>();
+    store.forEachKey(
+        Long.MAX_VALUE,
+        keys ->
+            store
+                .read(keys, Store.Intent.READ)
+                .await()
+                .forEach(
+                    (key, found) -> {
+                      if (test.test(key, requireNonNull(found.value()))) {
+                        matches.add(key);
+                      }
+                    }));
+    memory.removeIf(
+        key -> true,
+        (key, value) -> {
+          boolean match = test.test(key, value);
+          if (match) {
+            matches.add(key);
+          }
+          return match;
+        },
+        () -> {});
+    Pending pending = new Pending();
+    matches.forEach(key -> write(Write.remove(key), pending));
+    pending.await();
+    return matches.size();
+  }
+
+  /** Copies up to so many stored entries to memory, and reports how many after each batch. */
+  public void preload(long limit, LongConsumer progress) {
+    if (store != null) {
+      store.forEachKey(limit, keys -> progress.accept(fetch(keys, true).join().size()));
+    }
+  }
+
+  public long sweep(boolean complete) {
+    long removed = memory.sweep(complete);
+    if (store != null) {
+      store.sweep();
+    }
+    return removed;
+  }
+
+  public void close() {
+    if (store != null) {
+      store.close();
+    }
+  }
+}

@@ -1,0 +1,106 @@
+package io.expiringcache.spring.internal.annotation;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.support.Failures;
+import io.expiringcache.spring.internal.cache.Nulls;
+import io.expiringcache.spring.internal.cache.Reactive;
+import io.expiringcache.spring.internal.cache.SpringCache;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Predicate;
+import org.aopalliance.aop.Advice;
+import org.aopalliance.intercept.MethodInvocation;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
+
+/** One call of an annotated method, and the views of our caches that it uses. */
+final class Call {
+  final Shape shape;
+  private final MethodInvocation invocation;
+  private final Advice interceptor;
+  private final TtlRule ttlRule;
+  private final List<CallCache> views = new ArrayList<>(1);
+  private final AtomicReference<CompletableFuture<?>> stored =
+      new AtomicReference<>(CompletableFuture.completedFuture(null));
+
+  Call(MethodInvocation invocation, Advice interceptor, Shape shape, TtlRule ttlRule) {
+    this.invocation = invocation;
+    this.interceptor = interceptor;
+    this.shape = shape;
+    this.ttlRule = ttlRule;
+  }
+
+  /**
+   * Returns this call's view of a cache.
+   *
+   * @param fills whether a put is the result of a miss, rather than the application's own write
+   * @param mayCache the operation's {@code unless}, for a refresh
+   */
+  CallCache view(SpringCache cache, boolean fills, Predicate<@Nullable Object> mayCache) {
+    CallCache view = new CallCache(cache, this, fills, mayCache);
+    views.add(view);
+    return view;
+  }
+
+  Ttl ttlOf(@Nullable Object result, Ttl usual) {
+    return ttlRule.ttlOf(invocation.getArguments(), result, usual);
+  }
+
+  /** Must be taken before the invocation proceeds. */
+  Rerun rerun() {
+    return new Rerun(invocation, interceptor);
+  }
+
+  /** An asynchronous method's result waits for the stores, since its thread must not. */
+  void finish(Pending pending) {
+    if (shape.blocks()) {
+      pending.finish(!Reactive.isOnEventLoop());
+    } else {
+      stored.accumulateAndGet(pending.async(), CompletableFuture::allOf);
+    }
+  }
+
+  CompletableFuture<?> stored() {
+    return requireNonNull(stored.get());
+  }
+
+  /**
+   * Adds to an asynchronous result what the caches need, and leaves it alone if that is nothing.
+   */
+  @Nullable Object returned(@Nullable Object result) {
+    if (shape.blocks() || shape == Shape.FOREIGN || result == null) {
+      return result;
+    }
+    Object recovering =
+        views.stream().anyMatch(CallCache::watchesFailure)
+            ? shape.recover(result, this::staleOrThrow)
+            : result;
+    return views.stream().anyMatch(CallCache::writesToStore)
+        ? shape.then(recovering, value -> stored())
+        : recovering;
+  }
+
+  @Nullable Object staleOrThrow(Throwable thrown) {
+    Throwable failure = thrown instanceof ThrowableWrapper wrapper ? wrapper.getOriginal() : thrown;
+    views.forEach(CallCache::releaseClaim);
+    for (CallCache view : views) {
+      Object held = shape == Shape.FOREIGN ? null : view.stale(failure);
+      if (held != null) {
+        return Nulls.fromCache(held);
+      }
+    }
+    throw Failures.<RuntimeException>rethrow(failure);
+  }
+
+  /** The interceptor is returning. An asynchronous result still needs its claims. */
+  void left() {
+    if (shape.blocks()) {
+      views.forEach(CallCache::releaseClaim);
+    }
+  }
+}

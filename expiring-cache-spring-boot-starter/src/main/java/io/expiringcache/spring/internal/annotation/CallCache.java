@@ -1,0 +1,162 @@
+package io.expiringcache.spring.internal.annotation;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.loading.Loader;
+import io.expiringcache.internal.memory.Claim;
+import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.store.Pending;
+import io.expiringcache.spring.internal.cache.Deferred;
+import io.expiringcache.spring.internal.cache.Nulls;
+import io.expiringcache.spring.internal.cache.SpringCache;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache as one call of an annotated method sees it.
+ *
+ * <p>Without {@code sync}, Spring gets, calls the method and then puts. The miss takes a claim
+ * here, and the put uses it, so a value that was read before an evict is not stored after it.
+ */
+final class CallCache extends SpringCache {
+  private final Call call;
+  private final boolean fills;
+  private final Predicate<@Nullable Object> mayCache;
+  private final @Nullable Deferred transaction;
+  private volatile @Nullable Claim<Object> claim;
+
+  /** For a bulk method, which is not rerun with the same arguments. */
+  private @Nullable Function<Rerun, Loader<Object, Object>> bulkRefresh;
+
+  CallCache(SpringCache original, Call call, boolean fills, Predicate<@Nullable Object> mayCache) {
+    super(original);
+    this.call = call;
+    this.fills = fills;
+    this.mayCache = mayCache;
+    this.transaction = super.transaction();
+  }
+
+  @Override
+  public @Nullable ValueWrapper get(Object key) {
+    ValueWrapper found = super.get(key);
+    refreshIfHit(key);
+    return found;
+  }
+
+  @Override
+  public @Nullable CompletableFuture<?> retrieve(Object key) {
+    CompletableFuture<?> found = super.retrieve(key);
+    refreshIfHit(key);
+    return found;
+  }
+
+  private void refreshIfHit(Object key) {
+    if (claim == null) {
+      parts.reads.refreshIfDue(
+          key,
+          () -> loader(keys -> CompletableFuture.completedFuture(Map.of()), false).forRefresh());
+    }
+  }
+
+  @Override
+  protected CompletableFuture<@Nullable Object> afterMiss(Object key, boolean blocking) {
+    Claim<Object> taken = parts.memory.claim(key);
+    claim = taken;
+    return isHidden(key) ? missed() : parts.reads.fetchClaimed(taken, blocking);
+  }
+
+  @Override
+  public void put(Object key, @Nullable Object value) {
+    Claim<Object> taken = claim;
+    if (!fills) {
+      super.put(key, value);
+    } else if (taken != null) {
+      // From here the claim belongs to the write, which a transaction may hold past this call.
+      claim = null;
+      writeAll(List.of(Write.fill(taken, Nulls.toCache(value), ttlOf(value))));
+    } else {
+      // No miss was seen, so nothing is stored. If the key was at fault, it fails as in any put.
+      parts.memory.peek(key);
+    }
+  }
+
+  /** Reads many keys. The sources are given the missing keys, or those that are due. */
+  CompletableFuture<Map<Object, Object>> getAll(
+      Set<Object> keys,
+      boolean shared,
+      Loader<Object, Object> source,
+      Function<Rerun, Loader<Object, Object>> refresh) {
+    bulkRefresh = refresh;
+    Loader<Object, Object> loader = loader(source, shared);
+    return call.shape.blocks()
+        ? CompletableFuture.completedFuture(parts.reads.getAll(keys, loader))
+        : parts.reads.getAllAsync(keys, loader);
+  }
+
+  /** Returns what may stand in for the failure of the method after a miss, or null. */
+  @Nullable Object stale(Throwable failure) {
+    Claim<Object> taken = claim;
+    return taken == null || isHidden(taken.key())
+        ? null
+        : parts.reads.serveStale(taken.key(), failure);
+  }
+
+  void releaseClaim() {
+    Claim<Object> taken = claim;
+    if (taken != null) {
+      parts.tiers.release(taken);
+    }
+  }
+
+  /** After a late miss, Spring leaves what the method throws in a wrapper. */
+  boolean watchesFailure() {
+    return claim != null && (parts.freshness.keepsStale() || parts.tiers.hasStore());
+  }
+
+  boolean writesToStore() {
+    return !fills && parts.tiers.hasStore();
+  }
+
+  @Override
+  protected Ttl chosenTtl(@Nullable Object value, Ttl usual) {
+    return call.ttlOf(value, usual);
+  }
+
+  @Override
+  protected boolean isEmpty(@Nullable Object value) {
+    return call.shape.isEmpty(value);
+  }
+
+  @Override
+  protected @Nullable Deferred transaction() {
+    return transaction;
+  }
+
+  @Override
+  protected Loader<Object, Object> refreshSource(Loader<Object, Object> unused) {
+    if (call.shape == Shape.FOREIGN) {
+      throw new UnsupportedOperationException(
+          "refresh-after needs a plain, CompletableFuture, Mono or Flux method");
+    }
+    Rerun rerun = call.rerun();
+    return bulkRefresh != null
+        ? bulkRefresh.apply(rerun)
+        : keys ->
+            Loader.ofOne(keys.iterator().next(), () -> call.shape.collect(rerun.proceed()))
+                .load(keys);
+  }
+
+  @Override
+  protected boolean keepsRefreshed(@Nullable Object value) {
+    return mayCache.test(value);
+  }
+
+  @Override
+  protected void finish(Pending pending) {
+    call.finish(pending);
+  }
+}

@@ -1,0 +1,139 @@
+package io.expiringcache.spring.internal.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.internal.Parts;
+import io.expiringcache.internal.memory.Claim;
+import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.store.Pending;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * What one transaction has done to one cache, held back until its outcome is known.
+ *
+ * <p>Keys that it has written or evicted are hidden from it, so that it reads them from its own
+ * view of the database. The result of an asynchronous method may arrive on another thread and after
+ * the end, so each method returns whether it took the change: after a commit it does not.
+ */
+public final class Deferred {
+  /** Past this many changes, the commit clears the cache instead. */
+  private static final int LIMIT = 10_000;
+
+  private final Parts<Object, Object> parts;
+  private final Map<Object, Write<Object, Object>> writes = new LinkedHashMap<>();
+  private final Map<Object, Claim<Object>> putClaims = new HashMap<>();
+  private final Map<List<?>, Predicate<Object>> prefixes = new LinkedHashMap<>();
+  private final List<Write<Object, Object>> fills = new ArrayList<>();
+  private final Set<Object> undoOnRollback = new HashSet<>();
+  private boolean overflowed;
+  private @Nullable End end;
+
+  /** How a transaction ended. */
+  enum End {
+    COMMITTED,
+    ROLLED_BACK,
+    UNKNOWN
+  }
+
+  Deferred(Parts<Object, Object> parts) {
+    this.parts = parts;
+  }
+
+  synchronized boolean hides(Object key) {
+    return overflowed
+        || writes.containsKey(key)
+        || prefixes.values().stream().anyMatch(test -> test.test(key));
+  }
+
+  synchronized boolean defer(Write<Object, Object> write) {
+    if (end != null) {
+      return end == End.ROLLED_BACK || (end == End.UNKNOWN && write.claim() != null);
+    } else if (write.claim() != null) {
+      if (fills.size() < LIMIT) {
+        fills.add(write);
+      }
+    } else if (hasRoom()) {
+      writes.put(write.key(), write);
+      if (write.keepsValue()) {
+        putClaims.computeIfAbsent(write.key(), parts.memory::claim);
+      }
+    }
+    return true;
+  }
+
+  synchronized boolean deferRemoveByPrefix(List<?> prefix) {
+    if (end != null) {
+      return end == End.ROLLED_BACK;
+    }
+    Predicate<Object> matches = parts.keyParts.startWith(prefix);
+    writes.keySet().removeIf(matches);
+    if (hasRoom()) {
+      prefixes.put(prefix, matches);
+    }
+    return true;
+  }
+
+  /** For a write that could not wait. */
+  synchronized void undoOnRollback(Object key) {
+    if (end == null && hasRoom()) {
+      undoOnRollback.add(key);
+    }
+  }
+
+  private boolean hasRoom() {
+    overflowed |=
+        Math.max(writes.size(), putClaims.size()) + prefixes.size() + undoOnRollback.size()
+            >= LIMIT;
+    return !overflowed;
+  }
+
+  /** Which of the values were undone in the database is not known, so none is kept. */
+  synchronized void forgetValues() {
+    fills.forEach(fill -> parts.tiers.release(requireNonNull(fill.claim())));
+    fills.clear();
+    undoOnRollback.forEach(key -> writes.put(key, Write.remove(key)));
+    writes.replaceAll((key, write) -> Write.remove(key));
+  }
+
+  void end(End how, Pending pending) {
+    List<List<?>> duePrefixes;
+    List<Write<Object, Object>> due = new ArrayList<>();
+    synchronized (this) {
+      end = how;
+      if (how == End.ROLLED_BACK) {
+        writes.clear();
+        prefixes.clear();
+      }
+      if (how != End.COMMITTED) {
+        forgetValues();
+      }
+      duePrefixes = overflowed ? List.of(List.of()) : List.copyOf(prefixes.keySet());
+      if (!overflowed) {
+        writes
+            .values()
+            .forEach(write -> due.add(isOvertaken(write) ? Write.remove(write.key()) : write));
+      }
+      due.addAll(fills);
+      putClaims.values().forEach(parts.tiers::release);
+      writes.clear();
+      prefixes.clear();
+      overflowed = false;
+    }
+    duePrefixes.forEach(prefix -> parts.tiers.removeByPrefix(prefix, pending));
+    due.forEach(write -> parts.tiers.write(write, pending));
+  }
+
+  /** If another writer came between a put and its commit, either value may be the newer. */
+  private boolean isOvertaken(Write<Object, Object> write) {
+    Claim<Object> claim = putClaims.get(write.key());
+    return claim != null && !claim.isValid();
+  }
+}
