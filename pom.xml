@@ -11,6 +11,7 @@
 
   <modules>
     <module>expiring-cache-core</module>
+    <module>expiring-cache-stores</module>
     <module>expiring-cache-spring-boot-starter</module>
     <module>demo-app</module>
     <module>benchmarks</module>
@@ -22,6 +23,9 @@
     <maven.compiler.parameters>true</maven.compiler.parameters>
     <boot3.version>3.5.16</boot3.version>
     <boot4.version>4.2.0</boot4.version>
+    <!-- Boot 4.2's. A later one needs newer annotations than either Boot manages. -->
+    <jackson3.version>3.1.8</jackson3.version>
+    <sqlite.version>3.54.1.0</sqlite.version>
     <!-- jqwik 1.9 needs JUnit 5. -->
     <junit.version>5.14.4</junit.version>
     <!-- spring-boot:run visits every module of the reactor; only the demo turns it on. -->

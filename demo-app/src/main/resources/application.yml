@@ -12,6 +12,8 @@ shop:
   delay: 500ms
 
 expiring-cache:
+  disk:
+    path: target/cache
   tiers:
     price: 30s
   caches:
@@ -26,6 +28,7 @@ expiring-cache:
       eviction: lfu
     categories:
       ttl: longest
+      store: disk
       eviction: fifo
     rates:
       ttl: price

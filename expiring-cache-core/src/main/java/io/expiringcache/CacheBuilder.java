@@ -114,6 +114,22 @@ public final class CacheBuilder<K, V> {
     return this;
   }
 
+  /**
+   * Keeps entries in a store as well, under the cache's {@link #name}. A miss in memory then reads
+   * the store, and a write returns once the store has it. The cache does not close the store.
+   */
+  public CacheBuilder<K, V> store(CacheStore store) {
+    blueprint.store = requireNonNull(store, "store");
+    return this;
+  }
+
+  /** Stored entries of another version are never read. The default is "1". */
+  public CacheBuilder<K, V> version(String version) {
+    Checks.that(!version.isBlank(), "A cache's version must not be blank");
+    blueprint.version = version;
+    return this;
+  }
+
   /** Chooses how expired entries are found. The default is {@link SweepStrategy#deadline}. */
   public CacheBuilder<K, V> sweepStrategy(SweepStrategy strategy) {
     blueprint.sweepStrategy = requireNonNull(strategy, "strategy");
@@ -148,7 +164,11 @@ public final class CacheBuilder<K, V> {
     return this;
   }
 
-  /** Builds a cache. Later changes to this builder do not affect it. */
+  /**
+   * Builds a cache. Later changes to this builder do not affect it.
+   *
+   * @throws IllegalArgumentException if it has both a time-to-idle and a store that holds values
+   */
   public ExpiringCache<K, V> build() {
     return new DefaultCache<>(blueprint);
   }

@@ -8,7 +8,7 @@ import java.time.Duration;
  */
 public interface CacheStats {
 
-  /** Returns how many reads found a live value. */
+  /** Returns how many reads found a live value, in memory or in the store. */
   long hits();
 
   /** Returns how many reads found none, including those that then shared another's load. */
@@ -46,6 +46,15 @@ public interface CacheStats {
 
   /** Returns how many expired values stood in for a failed load. They also count as misses. */
   long staleHits();
+
+  /** Returns how many reads and writes the store failed, or was spared while it was failing. */
+  long storeFailures();
+
+  /** Returns how many stored records could not be read. They also count as misses. */
+  long unreadableRecords();
+
+  /** Returns how many values stayed in memory only, because they or their keys cannot be stored. */
+  long unstorableEntries();
 
   /** Returns how many sweeps ran. */
   long sweeps();

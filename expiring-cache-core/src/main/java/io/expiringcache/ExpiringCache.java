@@ -17,6 +17,9 @@ import org.jspecify.annotations.Nullable;
  * operations on many keys, such as {@link #clear}, are not atomic as a whole. Keys and values are
  * never null. They are held by reference, so a key must not change once it is used.
  *
+ * <p>With a {@link CacheStore}, the previous values and counts that writes return, {@link #size}
+ * and {@link #remainingTtl} speak of memory alone.
+ *
  * <p>Obtain one from {@link #builder}. This interface is not for applications to implement, and may
  * gain methods.
  *
@@ -104,6 +107,12 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   /** Removes every entry. The results of running loads are not kept. */
   void clear();
 
+  /**
+   * Copies the most recently saved entries from a disk store to memory, up to the bound, and
+   * returns how many. With any other store, or none, it does nothing.
+   */
+  long preload();
+
   /** Frees all that has expired or been collected, now, and returns how many entries that was. */
   long sweep();
 
@@ -119,7 +128,10 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   /** Returns the counts since the cache was built. */
   CacheStats stats();
 
-  /** Stops scheduled sweeps. The cache still answers, and still never returns an expired entry. */
+  /**
+   * Stops scheduled sweeps. The cache still answers, and still never returns an expired entry.
+   * Close it before its store.
+   */
   @Override
   void close();
 }

@@ -15,6 +15,7 @@ public final class Benchmarks {
     SECTIONS.put("speed", Speed::report);
     SECTIONS.put("annotations", Annotations::report);
     SECTIONS.put("scale", Scale::report);
+    SECTIONS.put("disk", DiskSpeed::report);
   }
 
   private Benchmarks() {}

@@ -6,6 +6,7 @@ import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
+import java.nio.file.Path;
 import java.util.stream.Stream;
 import org.springframework.boot.SpringApplication;
 import org.springframework.context.ConfigurableApplicationContext;
@@ -17,11 +18,14 @@ final class RunningShop implements AutoCloseable {
   final ConfigurableApplicationContext context;
   private final HttpClient client = HttpClient.newHttpClient();
 
-  RunningShop(String... settings) {
+  RunningShop(Path folder, String... settings) {
     context =
         SpringApplication.run(
             DemoApplication.class,
-            Stream.concat(Stream.of("server.port=0", "shop.delay=0ms"), Stream.of(settings))
+            Stream.concat(
+                    Stream.of(
+                        "server.port=0", "shop.delay=0ms", "expiring-cache.disk.path=" + folder),
+                    Stream.of(settings))
                 .map(each -> "--" + each)
                 .toArray(String[]::new));
   }

@@ -2,16 +2,18 @@ package io.expiringcache.demo;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.nio.file.Path;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 
 class ShopTest {
   private static RunningShop shop;
 
   @BeforeAll
-  static void start() {
-    shop = new RunningShop();
+  static void start(@TempDir Path folder) {
+    shop = new RunningShop(folder);
   }
 
   @AfterAll
@@ -44,6 +46,16 @@ class ShopTest {
     shop.send("DELETE", "/users/1/offers", "");
     assertThat(shop.get("/users/1/offers/1").get("percentOff").asInt()).isZero();
     assertThat(shop.get("/users/2/offers/1")).isEqualTo(others);
+  }
+
+  @Test
+  void categoriesSurviveARestart(@TempDir Path folder) throws Exception {
+    for (int run = 0; run < 2; run++) {
+      try (RunningShop restarted = new RunningShop(folder)) {
+        assertThat(restarted.get("/categories")).hasSize(7);
+        assertThat(restarted.gets("categories", "hit")).isEqualTo(run);
+      }
+    }
   }
 
   @Test

@@ -1,5 +1,6 @@
 package io.expiringcache.internal;
 
+import io.expiringcache.CacheStore;
 import io.expiringcache.Eviction;
 import io.expiringcache.RemovalListener;
 import io.expiringcache.SweepStrategy;
@@ -28,6 +29,8 @@ public final class Blueprint<K, V> {
   public long maxEntries = 10_000;
   public Eviction eviction = Eviction.ADAPTIVE;
   public boolean softValues;
+  public @Nullable CacheStore store;
+  public String version = "1";
   public SweepStrategy sweepStrategy = SweepStrategy.deadline();
   public @Nullable ScheduledExecutorService scheduler;
   public Ttl sweepInterval = Ttl.FOREVER;

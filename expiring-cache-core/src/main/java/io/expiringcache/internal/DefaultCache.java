@@ -12,6 +12,7 @@ import io.expiringcache.internal.memory.Memory;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.store.Pending;
 import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.internal.support.Progress;
 import io.expiringcache.internal.tiers.Tiers;
 import java.util.List;
 import java.util.Map;
@@ -21,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -174,6 +176,16 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   @Override
   public void clear() {
     removeByPrefix();
+  }
+
+  @Override
+  public long preload() {
+    AtomicLong loaded = new AtomicLong();
+    try (Progress progress =
+        new Progress(() -> "Preloading cache '" + name + "': " + loaded + " entries")) {
+      tiers.preload(memory.capacity(), loaded::addAndGet);
+    }
+    return loaded.get();
   }
 
   @Override

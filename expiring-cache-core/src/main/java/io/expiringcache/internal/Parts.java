@@ -1,5 +1,6 @@
 package io.expiringcache.internal;
 
+import io.expiringcache.CacheStore;
 import io.expiringcache.internal.eviction.Policy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.Freshness;
@@ -10,9 +11,13 @@ import io.expiringcache.internal.memory.Memory;
 import io.expiringcache.internal.memory.Notifier;
 import io.expiringcache.internal.memory.Table;
 import io.expiringcache.internal.stats.Counters;
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.internal.support.WriteLock;
+import io.expiringcache.internal.tiers.MemoryCopies;
 import io.expiringcache.internal.tiers.Tiers;
+import org.jspecify.annotations.Nullable;
 
 /** A cache's mechanisms, built from its blueprint. This project's other modules use them too. */
 public final class Parts<K, V> {
@@ -20,6 +25,7 @@ public final class Parts<K, V> {
   public final Freshness freshness;
   public final KeyParts<K> keyParts;
   public final Memory<K, V> memory;
+  public final @Nullable CacheStore store;
   public final Tiers<K, V> tiers;
   public final Reads<K, V> reads;
 
@@ -37,7 +43,22 @@ public final class Parts<K, V> {
             notifier,
             blueprint.maxEntries);
     memory = new Memory<>(lock, table, freshness, notifier, counters);
-    tiers = new Tiers<>(memory, null, freshness, keyParts);
+    store = blueprint.store;
+    Attachment<K> attachment =
+        new Attachment<>(
+            blueprint.name,
+            blueprint.version,
+            blueprint.ticker,
+            keyParts,
+            counters,
+            new MemoryCopies<>(memory, keyParts));
+    Store<K, V> attached = store == null ? null : store.attach(attachment);
+    if (attached != null && attached.holdsValues() && !blueprint.timeToIdle.isForever()) {
+      attached.close();
+      throw new IllegalArgumentException(
+          "timeToIdle cannot work with a store, which never hears of hits in memory");
+    }
+    tiers = new Tiers<>(memory, attached, freshness, keyParts);
     Refreshes<K, V> refreshes =
         blueprint.refreshExecutor == null || blueprint.refreshAfter.isForever()
             ? null

@@ -9,6 +9,7 @@ import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
+import org.springframework.test.util.ReflectionTestUtils;
 import org.springframework.util.ClassUtils;
 
 /** Real contexts with the starter, and Boot's own cache set-up where that is on the class path. */
@@ -41,5 +42,11 @@ final class Contexts {
   @SuppressWarnings("unchecked")
   static ExpiringCache<Object, Object> nativeCache(ApplicationContext context, String name) {
     return (ExpiringCache<Object, Object>) cache(context, name).getNativeCache();
+  }
+
+  /** By name, since the indicator's type differs between versions of Boot. */
+  static String health(ApplicationContext context) {
+    Object indicator = context.getBean("expiringCacheHealthIndicator");
+    return ReflectionTestUtils.invokeMethod(indicator, "health").toString();
   }
 }

@@ -110,6 +110,10 @@ public final class Memory<K, V> {
         : freshness.remaining(entry);
   }
 
+  public long capacity() {
+    return table.capacity;
+  }
+
   public long size() {
 
     lock.lock();

@@ -20,7 +20,7 @@ public final class Table<K, V> {
   final Values<K, V> values;
 
   private final Notifier<K, V> notifier;
-  private final long capacity;
+  volatile long capacity;
   private long size;
 
   public Table(

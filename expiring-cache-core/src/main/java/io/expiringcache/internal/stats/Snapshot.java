@@ -84,6 +84,21 @@ final class Snapshot implements CacheStats {
   }
 
   @Override
+  public long storeFailures() {
+    return count(Event.STORE_FAILURE);
+  }
+
+  @Override
+  public long unreadableRecords() {
+    return count(Event.STORE_UNREADABLE);
+  }
+
+  @Override
+  public long unstorableEntries() {
+    return count(Event.STORE_REFUSAL);
+  }
+
+  @Override
   public long sweeps() {
     return count(Event.SWEEP);
   }

@@ -4,7 +4,7 @@ import io.expiringcache.Ttl;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Consumer;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -14,6 +14,11 @@ import org.jspecify.annotations.Nullable;
  * for later. A read sees every change that was enqueued before it.
  */
 public interface Store<K, V> {
+
+  /** False for a store that only carries invalidations. */
+  default boolean holdsValues() {
+    return true;
+  }
 
   /** Answers for the keys that are found, or that are given a lease. */
   Reply<Map<K, Found<V>>> read(Collection<K> keys, Intent intent);
@@ -29,8 +34,11 @@ public interface Store<K, V> {
   /** Removes the keys that start with these parts; with none, every key. */
   Change removeByPrefix(List<?> parts);
 
-  /** Visits up to so many keys, under no lock, the most recently saved first if that is known. */
-  void forEachKey(long limit, Consumer<List<K>> batches);
+  /**
+   * Lists up to so many of the most recently saved keys, the oldest first. Returns nothing if it
+   * cannot, or if other nodes may hold keys that it does not.
+   */
+  Optional<List<K>> keys(long limit);
 
   /** Frees some of what has expired. */
   void sweep();

@@ -11,14 +11,18 @@ import io.expiringcache.internal.store.Pending;
 import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.internal.support.WriteLock;
+import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.BiPredicate;
 import java.util.function.LongConsumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -91,7 +95,7 @@ public final class Tiers<K, V> {
    */
   public CompletableFuture<Map<K, V>> fetch(
       List<Claim<K>> claims, Store.Intent intent, boolean blocking) {
-    if (store == null || claims.isEmpty()) {
+    if (store == null || claims.isEmpty() || !store.holdsValues()) {
       return CompletableFuture.completedFuture(Map.of());
     }
     var reply = store.read(claims.stream().map(Claim::key).toList(), intent);
@@ -136,31 +140,39 @@ public final class Tiers<K, V> {
     }
     // Only this side can run the test, so each match is removed by key, from every tier and node.
     memory.revokeClaims();
+    Optional<List<K>> stored = store.keys(Long.MAX_VALUE);
+    Pending pending = new Pending();
+    if (stored.isEmpty()) {
+      Change clear = store.removeByPrefix(List.of());
+      long removed = memory.removeIf(key -> true, test, () -> pending.add(clear.enqueue()));
+      pending.await();
+      return removed;
+    }
     Set<K> matches = new HashSet<>();
-    store.forEachKey(
-        Long.MAX_VALUE,
-        keys ->
-            store
-                .read(keys, Store.Intent.READ)
-                .await()
-                .forEach(
-                    (key, found) -> {
-                      if (test.test(key, requireNonNull(found.value()))) {
-                        matches.add(key);
-                      }
-                    }));
+    Set<K> doubtful = new HashSet<>();
+    for (List<K> batch : batches(stored.get())) {
+      Map<K, Store.Found<V>> found = store.read(batch, Store.Intent.READ).await();
+      for (K key : batch) {
+        Store.Found<V> each = found.get(key);
+        if (each == null) {
+          doubtful.add(key);
+        } else if (test.test(key, requireNonNull(each.value()))) {
+          matches.add(key);
+        }
+      }
+    }
     memory.removeIf(
         key -> true,
         (key, value) -> {
-          boolean match = test.test(key, value);
-          if (match) {
+          // Only noted here, and removed below.
+          if (test.test(key, value)) {
             matches.add(key);
           }
-          return match;
+          return false;
         },
         () -> {});
-    Pending pending = new Pending();
-    matches.forEach(key -> write(Write.remove(key), pending));
+    Stream.concat(matches.stream(), doubtful.stream())
+        .forEach(key -> write(Write.remove(key), pending));
     pending.await();
     return matches.size();
   }
@@ -168,8 +180,17 @@ public final class Tiers<K, V> {
   /** Copies up to so many stored entries to memory, and reports how many after each batch. */
   public void preload(long limit, LongConsumer progress) {
     if (store != null) {
-      store.forEachKey(limit, keys -> progress.accept(fetch(keys, true).join().size()));
+      batches(store.keys(limit).orElse(List.of()))
+          .forEach(keys -> progress.accept(fetch(keys, true).join().size()));
     }
+  }
+
+  private List<List<K>> batches(List<K> keys) {
+    List<List<K>> batches = new ArrayList<>();
+    for (int from = 0; from < keys.size(); from += WriteLock.TURN) {
+      batches.add(keys.subList(from, Math.min(keys.size(), from + WriteLock.TURN)));
+    }
+    return batches;
   }
 
   public long sweep(boolean complete) {

@@ -11,5 +11,9 @@ public final class BootClasses {
   public static final String CACHES_ENDPOINT_4 =
       "org.springframework.boot.cache.actuate.endpoint.CachesEndpoint";
 
+  public static final String HEALTH_3 = "org.springframework.boot.actuate.health.HealthIndicator";
+  public static final String HEALTH_4 =
+      "org.springframework.boot.health.contributor.HealthIndicator";
+
   private BootClasses() {}
 }

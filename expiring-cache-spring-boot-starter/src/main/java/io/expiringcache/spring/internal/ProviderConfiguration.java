@@ -1,12 +1,16 @@
 package io.expiringcache.spring.internal;
 
 import io.expiringcache.CacheRegistry;
+import io.expiringcache.spring.CacheWarmer;
 import io.expiringcache.spring.internal.cache.ApplicationBeans;
 import io.expiringcache.spring.internal.cache.Caches;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.cache.Stores;
 import io.expiringcache.spring.internal.cache.SweepSchedule;
+import io.expiringcache.spring.internal.cache.WarmUp;
 import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.UnusedSettings;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
@@ -28,8 +32,18 @@ public final class ProviderConfiguration {
   }
 
   @Bean
-  Caches expiringCaches(Settings settings, ConfigurableListableBeanFactory beans) {
-    return new Caches(settings, new ApplicationBeans(beans));
+  Stores expiringCacheStores(Settings settings, ConfigurableListableBeanFactory beans) {
+    return new Stores(settings, new ApplicationBeans(beans));
+  }
+
+  @Bean
+  Caches expiringCaches(Settings settings, Stores stores, ConfigurableListableBeanFactory beans) {
+    return new Caches(settings, stores, new ApplicationBeans(beans));
+  }
+
+  @Bean
+  WarmUp expiringCacheWarmUp(Caches caches, Stores stores, ObjectProvider<CacheWarmer> warmers) {
+    return new WarmUp(caches, stores, warmers);
   }
 
   @Bean

@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.spring.internal.BootClasses;
 import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.Stores;
 import java.util.Map;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
@@ -11,7 +12,7 @@ import org.springframework.cache.CacheManager;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 
-/** Adds what the application's class path can show: meters, and the caches endpoint. */
+/** Adds what the application's class path can show: meters, health and endpoints. */
 @Configuration(proxyBeanMethods = false)
 public final class ActuatorConfiguration {
 
@@ -34,6 +35,25 @@ public final class ActuatorConfiguration {
     @ConditionalOnAvailableEndpoint
     CachesEndpoint cachesEndpoint(Map<String, CacheManager> managers) {
       return new CachesEndpoint(managers);
+    }
+  }
+
+  @ConditionalOnClass(name = BootClasses.HEALTH_3)
+  static final class HealthOnBoot3 {
+    @Bean
+    @ConditionalOnBean(Stores.class)
+    StoreHealth.OnBoot3 expiringCacheHealthIndicator(Stores stores) {
+      return new StoreHealth.OnBoot3(stores);
+    }
+  }
+
+  @ConditionalOnClass(name = BootClasses.HEALTH_4)
+  @ConditionalOnMissingClass(BootClasses.HEALTH_3)
+  static final class HealthOnBoot4 {
+    @Bean
+    @ConditionalOnBean(Stores.class)
+    StoreHealth.OnBoot4 expiringCacheHealthIndicator(Stores stores) {
+      return new StoreHealth.OnBoot4(stores);
     }
   }
 }

@@ -1,11 +1,14 @@
 package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.CacheStats;
+import io.expiringcache.CacheStore;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.RemovalCause;
+import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.spring.internal.cache.Caches;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
+import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.binder.MeterBinder;
@@ -15,6 +18,7 @@ import java.util.Locale;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.ToLongFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Registers each cache's meters, now and as caches are made. Meters that Boot also has carry
@@ -35,9 +39,12 @@ final class CacheMeters implements MeterBinder {
   private static final class OneCache extends CacheMeterBinder<ExpiringCache<?, ?>> {
     private final ExpiringCache<?, ?> cache;
 
-    OneCache(ExpiringCache<?, ?> cache) {
+    private final @Nullable CacheStore store;
+
+    OneCache(DefaultCache<?, ?> cache) {
       super(cache, cache.name(), Tags.of("name", cache.name(), "cache.manager", "cacheManager"));
       this.cache = cache;
+      this.store = cache.parts().store;
     }
 
     @Override
@@ -86,6 +93,25 @@ final class CacheMeters implements MeterBinder {
           .register(registry);
       counter("stale.hits", "Expired values that stood in for a failed load", CacheStats::staleHits)
           .register(registry);
+      if (store != null) {
+        counter("store.failures", "Operations that the store failed", CacheStats::storeFailures)
+            .register(registry);
+        counter(
+                "store.unreadable",
+                "Stored records that could not be read",
+                CacheStats::unreadableRecords)
+            .register(registry);
+        counter(
+                "store.unstorable",
+                "Values that stayed in memory only",
+                CacheStats::unstorableEntries)
+            .register(registry);
+        Gauge.builder(
+                "expiringcache.store.available", store, each -> each.problem().isEmpty() ? 1 : 0)
+            .description("1 while the store works")
+            .tags(getTagsWithCacheName())
+            .register(registry);
+      }
       timer("sweeps", "Sweeps for expired entries", CacheStats::sweeps, CacheStats::sweepTime)
           .register(registry);
       counter(

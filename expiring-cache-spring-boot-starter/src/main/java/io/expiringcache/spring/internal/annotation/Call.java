@@ -20,13 +20,14 @@ import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrap
 
 /** One call of an annotated method, and the views of our caches that it uses. */
 final class Call {
+  private static final CompletableFuture<?> NOTHING = CompletableFuture.completedFuture(null);
+
   final Shape shape;
   private final MethodInvocation invocation;
   private final Advice interceptor;
   private final TtlRule ttlRule;
   private final List<CallCache> views = new ArrayList<>(1);
-  private final AtomicReference<CompletableFuture<?>> stored =
-      new AtomicReference<>(CompletableFuture.completedFuture(null));
+  private final AtomicReference<CompletableFuture<?>> stored = new AtomicReference<>(NOTHING);
 
   Call(MethodInvocation invocation, Advice interceptor, Shape shape, TtlRule ttlRule) {
     this.invocation = invocation;

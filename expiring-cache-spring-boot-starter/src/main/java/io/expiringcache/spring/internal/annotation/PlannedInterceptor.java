@@ -32,7 +32,7 @@ final class PlannedInterceptor extends CacheInterceptor {
   /**
    * Only to reach {@link #getOperationContext}, which Spring calls before it runs anything else.
    */
-  @SuppressWarnings("ThreadLocalUsage") // It is removed at the end of each call.
+  @SuppressWarnings("ThreadLocalUsage") // It is reset at the end of each call.
   private final ThreadLocal<@Nullable Call> starting = new ThreadLocal<>();
 
   private final PerMethod<Plan> plans = new PerMethod<>(this::plan);
@@ -102,11 +102,7 @@ final class PlannedInterceptor extends CacheInterceptor {
     } catch (CacheOperationInvoker.ThrowableWrapper wrapper) {
       return plan.shape.wrap(call.staleOrThrow(wrapper));
     } finally {
-      if (outer == null) {
-        starting.remove();
-      } else {
-        starting.set(outer);
-      }
+      starting.set(outer);
       call.left();
     }
   }

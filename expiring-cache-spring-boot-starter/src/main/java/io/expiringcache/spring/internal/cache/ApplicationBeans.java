@@ -4,8 +4,12 @@ import io.expiringcache.CacheBuilder;
 import io.expiringcache.RemovalListener;
 import io.expiringcache.Ticker;
 import io.expiringcache.spring.ExpiringCacheCustomizer;
+import io.expiringcache.spring.JsonCodecCustomizer;
+import io.expiringcache.stores.JsonCodec;
 import java.util.List;
+import java.util.Optional;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.core.ResolvableType;
 import org.springframework.core.task.TaskDecorator;
 
@@ -29,6 +33,18 @@ public final class ApplicationBeans {
         .getBeanProvider(ExpiringCacheCustomizer.class)
         .orderedStream()
         .forEach(customizer -> customizer.customize(cacheName, builder));
+  }
+
+  /** The bean class loader is the one that devtools replaces at each restart. */
+  void applyTo(JsonCodec.Builder codec) {
+    Optional.ofNullable(beans.getBeanClassLoader()).ifPresent(codec::classLoader);
+    if (AutoConfigurationPackages.has(beans)) {
+      AutoConfigurationPackages.get(beans).forEach(codec::allowPackage);
+    }
+    beans
+        .getBeanProvider(JsonCodecCustomizer.class)
+        .orderedStream()
+        .forEach(customizer -> customizer.customize(codec));
   }
 
   List<TaskDecorator> taskDecorators() {

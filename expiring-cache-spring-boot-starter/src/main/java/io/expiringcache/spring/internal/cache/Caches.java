@@ -5,6 +5,7 @@ import io.expiringcache.CacheRegistry;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
@@ -14,16 +15,18 @@ import org.springframework.beans.factory.SmartInitializingSingleton;
 /** The application's caches, each built from its settings. */
 public final class Caches implements SmartInitializingSingleton, AutoCloseable {
   /** How many caches may be made beyond those that the settings name. */
-  private static final int ON_DEMAND_LIMIT = 1000;
+  static final int ON_DEMAND_LIMIT = 1000;
 
   private final Settings settings;
+  private final Stores stores;
   private final ApplicationBeans applicationBeans;
   private final RefreshExecutor refreshExecutor;
   private final CacheRegistry registry;
   private final List<Consumer<DefaultCache<Object, Object>>> watchers =
       new CopyOnWriteArrayList<>();
 
-  public Caches(Settings settings, ApplicationBeans applicationBeans) {
+  public Caches(Settings settings, Stores stores, ApplicationBeans applicationBeans) {
+    this.stores = stores;
     this.settings = settings;
     this.applicationBeans = applicationBeans;
     this.refreshExecutor = new RefreshExecutor(applicationBeans::taskDecorators);
@@ -48,11 +51,11 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
               + "' is not configured, and expiring-cache.create-missing"
               + " is false. Add it under expiring-cache.caches.");
     }
-    settings
-        .of(name)
-        .applyTo(
-            builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
-            refreshExecutor);
+    CacheSettings own = settings.of(name);
+    stores.of(own).ifPresent(builder::store);
+    own.applyTo(
+        builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
+        refreshExecutor);
     applicationBeans.applyTo(name, builder);
   }
 

@@ -16,6 +16,8 @@ import io.expiringcache.Eviction;
  * @param jitter shortens each TTL by up to this share
  * @param refreshAfter a hit past this age reloads the entry in the background
  * @param staleIfError how long after expiry a value may stand in for a failing method
+ * @param store where entries are kept beside memory
+ * @param version stored entries of another version are not read
  */
 public record CacheKeys(
     String ttl,
@@ -27,4 +29,6 @@ public record CacheKeys(
     String nullTtl,
     Double jitter,
     String refreshAfter,
-    String staleIfError) {}
+    String staleIfError,
+    StoreKind store,
+    String version) {}

@@ -24,7 +24,9 @@ public record CacheSettings(
     Ttl nullTtl,
     double jitter,
     Ttl refreshAfter,
-    Ttl staleIfError) {
+    Ttl staleIfError,
+    StoreKind store,
+    String version) {
 
   static CacheSettings read(Function<Setting, Optional<Written>> all, Durations durations) {
     Blueprint<?, ?> usual = new Blueprint<>();
@@ -44,7 +46,17 @@ public record CacheSettings(
             nullTtl(all.apply(Setting.CACHE_NULLS), optional.apply(Setting.NULL_TTL), durations),
             optional.apply(Setting.JITTER).map(Written::asShare).orElse(usual.jitter),
             optional.apply(Setting.REFRESH_AFTER).map(aboveZero).orElse(usual.refreshAfter),
-            optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError));
+            optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError),
+            all.apply(Setting.STORE).map(CacheSettings::store).orElse(StoreKind.MEMORY),
+            all.apply(Setting.VERSION).map(Written::asText).orElse(usual.version));
+    if (settings.store != StoreKind.MEMORY && !settings.timeToIdle.isForever()) {
+      throw all.apply(Setting.TIME_TO_IDLE)
+          .orElseThrow()
+          .refuse(
+              all.apply(Setting.STORE).orElseThrow().property()
+                  + " names a store, which never hears of hits in memory",
+              "Use a ttl instead, and write time-to-idle: none for that cache.");
+    }
     if (expiresUnrefreshed(settings.ttl, settings.refreshAfter)) {
       String ttl = all.apply(Setting.TTL).map(Written::property).orElse("the default ttl");
       throw all.apply(Setting.REFRESH_AFTER)
@@ -54,6 +66,14 @@ public record CacheSettings(
               "Make refresh-after shorter than the ttl, or write refresh-after: none for that cache.");
     }
     return settings;
+  }
+
+  private static StoreKind store(Written written) {
+    StoreKind store = written.asOneOf(StoreKind.class);
+    if (store == StoreKind.DISK) {
+      written.requireClass("org.sqlite.JDBC", "org.xerial:sqlite-jdbc");
+    }
+    return store;
   }
 
   public static boolean expiresUnrefreshed(Ttl ttl, Ttl refreshAfter) {
@@ -89,6 +109,7 @@ public record CacheSettings(
         .eviction(eviction)
         .timeToIdle(timeToIdle.toDuration())
         .softValues(softValues)
+        .version(version)
         .jitter(jitter)
         .refreshAfter(refreshAfter.toDuration(), refreshExecutor)
         .staleIfError(staleIfError.toDuration());

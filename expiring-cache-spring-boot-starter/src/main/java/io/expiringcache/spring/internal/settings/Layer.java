@@ -15,6 +15,7 @@ final class Layer {
   final Map<Setting, Supplier<Written>> global = new EnumMap<>(Setting.class);
   final Map<String, Supplier<Written>> tiers = new LinkedHashMap<>();
   final Map<String, Map<Setting, Supplier<Written>>> caches = new LinkedHashMap<>();
+  final List<Supplier<Written>> allowedPackages = new ArrayList<>();
   final List<InvalidSettingException> unknown = new ArrayList<>();
 
   Layer(boolean loose) {

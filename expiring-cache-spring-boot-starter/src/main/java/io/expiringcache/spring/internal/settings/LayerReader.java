@@ -157,7 +157,10 @@ final class LayerReader {
         path.equals("caches")
             || path.equals("tiers")
             || paths.stream().anyMatch(each -> each.startsWith(path + "."));
-    if (setting.isPresent()) {
+    if (Setting.at(path.replaceAll("[\\[_]\\d+[]_]?$", ""))
+        .equals(Optional.of(Setting.ALLOWED_PACKAGES))) {
+      layer.allowedPackages.add(value);
+    } else if (setting.isPresent()) {
       layer.global.put(setting.get(), value);
     } else if (!(section && isEmpty(rawName))) {
       String lastKey = path.substring(path.lastIndexOf('.') + 1);

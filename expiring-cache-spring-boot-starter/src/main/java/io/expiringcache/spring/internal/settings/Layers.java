@@ -85,6 +85,17 @@ final class Layers {
     return names;
   }
 
+  /** As in Boot, a list is taken whole from the first source that has it. */
+  List<Written> allowedPackages() {
+    return layers.stream()
+        .map(layer -> layer.allowedPackages)
+        .filter(list -> !list.isEmpty())
+        .limit(1)
+        .flatMap(List::stream)
+        .map(Supplier::get)
+        .toList();
+  }
+
   Map<String, Written> tiers() {
     Set<String> seen = new HashSet<>();
     Map<String, Written> tiers = new LinkedHashMap<>();

@@ -12,6 +12,9 @@ public enum Setting {
   TRANSACTION_AWARE("transaction-aware"),
   FAST_PATH("fast-path"),
   CLOCK("clock"),
+  ALLOWED_PACKAGES("allowed-packages"),
+  DISK_PATH("disk.path"),
+  DISK_MAX_SIZE("disk.max-size"),
   SWEEP_INTERVAL("sweep.interval"),
   SWEEP_STRATEGY("sweep.strategy"),
   SWEEP_SAMPLE_SIZE("sweep.sample-size"),
@@ -26,6 +29,8 @@ public enum Setting {
   CACHE_NULLS("defaults.cache-nulls"),
   NULL_TTL("defaults.null-ttl"),
   JITTER("defaults.jitter"),
+  STORE("defaults.store"),
+  VERSION("defaults.version"),
   REFRESH_AFTER("defaults.refresh-after"),
   STALE_IF_ERROR("defaults.stale-if-error");
 

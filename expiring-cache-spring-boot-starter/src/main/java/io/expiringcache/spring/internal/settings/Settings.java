@@ -2,12 +2,14 @@ package io.expiringcache.spring.internal.settings;
 
 import io.expiringcache.SweepStrategy;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
+import java.util.List;
 import java.util.Set;
+import java.util.function.Predicate;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
-import org.springframework.util.ClassUtils;
 
 /** The application's settings. Reading them checks them all, used or not. */
 public final class Settings {
@@ -21,6 +23,8 @@ public final class Settings {
   private final Set<String> declaredCaches;
   private final boolean createMissing;
   private final Clock clock;
+  private final StoreSettings stores;
+  private final List<CacheSettings> configured = new ArrayList<>();
   private final Duration sweepInterval;
   private final SweepStrategy sweepStrategy;
 
@@ -31,10 +35,12 @@ public final class Settings {
     fastPath = layers.find(Setting.FAST_PATH).map(Written::asBoolean).orElse(true);
     transactionAware = layers.find(Setting.TRANSACTION_AWARE).map(Written::asBoolean).orElse(false);
     if (transactionAware) {
-      requireClass(
-          layers.find(Setting.TRANSACTION_AWARE).orElseThrow(),
-          "org.springframework.transaction.TransactionDefinition",
-          "org.springframework:spring-tx");
+      layers
+          .find(Setting.TRANSACTION_AWARE)
+          .orElseThrow()
+          .requireClass(
+              "org.springframework.transaction.TransactionDefinition",
+              "org.springframework:spring-tx");
     }
     durations = new Durations(layers.tiers());
     createMissing = layers.find(Setting.CREATE_MISSING).map(Written::asBoolean).orElse(true);
@@ -45,6 +51,7 @@ public final class Settings {
             .orElse(Duration.ofSeconds(1));
     sweepStrategy = readSweepStrategy(layers);
     clock = layers.find(Setting.CLOCK).map(name -> name.asOneOf(Clock.class)).orElse(Clock.EXACT);
+    stores = StoreSettings.read(layers);
     declaredCaches = layers.cacheNames(true);
     Binder.get(environment)
         .bind("spring.cache.cache-names", Bindable.listOf(String.class))
@@ -54,21 +61,14 @@ public final class Settings {
 
   public static Settings read(Environment environment) {
     Settings settings = new Settings(environment);
-    CacheSettings.read(settings.layers::find, settings.durations);
-    settings.layers.cacheNames(false).forEach(settings::of);
+    settings.configured.add(CacheSettings.read(settings.layers::find, settings.durations));
+    settings.layers.cacheNames(false).forEach(name -> settings.configured.add(settings.of(name)));
     return settings;
   }
 
   /** Reads one switch, which is on unless set, without checking anything else. */
   public static boolean isOn(Environment environment, Setting flag) {
     return new Layers(environment).find(flag).map(Written::asBoolean).orElse(true);
-  }
-
-  static void requireClass(Written needing, String className, String dependency) {
-    if (!ClassUtils.isPresent(className, null)) {
-      throw needing.refuse(
-          "a library that it needs is missing", "Add the dependency " + dependency + ".");
-    }
   }
 
   private enum Clock {
@@ -122,6 +122,15 @@ public final class Settings {
   /** Fills in the placeholders of a value from an annotation. */
   public Written resolve(Written written) {
     return written.resolved(environment);
+  }
+
+  /** Whether the defaults, or any cache that the settings name, pass the test. */
+  public boolean anyCache(Predicate<CacheSettings> test) {
+    return configured.stream().anyMatch(test);
+  }
+
+  public StoreSettings stores() {
+    return stores;
   }
 
   public Durations durations() {

@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
 
 /**
  * A value as the user wrote it. Each way of reading it refuses what does not fit, by name.
@@ -44,6 +45,20 @@ public record Written(String property, String text, String origin) {
     } catch (IllegalArgumentException e) {
       throw refuse("its placeholder has no value", "Define the placeholder, or give it a default.");
     }
+  }
+
+  /** For a setting that needs an optional dependency. */
+  void requireClass(String className, String dependency) {
+    if (!ClassUtils.isPresent(className, null)) {
+      throw refuse("a library that it needs is missing", "Add the dependency " + dependency + ".");
+    }
+  }
+
+  String asText() {
+    if (text.isEmpty()) {
+      throw refuse("it is empty", "Write a value, or remove the setting.");
+    }
+    return text;
   }
 
   boolean asBoolean() {

@@ -1,0 +1,21 @@
+package io.expiringcache;
+
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.store.Store;
+import java.util.Optional;
+
+/**
+ * A place for entries outside the heap, which any number of caches with different names can use.
+ * The module {@code expiring-cache-stores} has the implementations; this interface is not for
+ * applications to implement.
+ *
+ * <p>A failing store costs hits, and never makes a cache operation throw.
+ */
+public interface CacheStore {
+
+  /** Returns what is wrong with the store at present, if anything. It shows no key or value. */
+  Optional<String> problem();
+
+  /** Called by a cache as it is built. Not supported API. */
+  <K, V> Store<K, V> attach(Attachment<K> cache);
+}

@@ -1,0 +1,22 @@
+package io.expiringcache.internal.tiers;
+
+import io.expiringcache.internal.memory.Memory;
+import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.support.KeyParts;
+import java.util.List;
+
+/** Applies another node's invalidations to memory alone. */
+public record MemoryCopies<K, V>(Memory<K, V> memory, KeyParts<K> keyParts)
+    implements Attachment.Listener<K> {
+
+  @Override
+  public void drop(K key) {
+    memory.apply(Write.remove(key), () -> {});
+  }
+
+  @Override
+  public void dropByPrefix(List<?> parts) {
+    memory.removeIf(keyParts.startWith(parts), (key, value) -> true, () -> {});
+  }
+}

@@ -1,0 +1,97 @@
+package io.expiringcache.spring.internal.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.CacheStore;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.StoreKind;
+import io.expiringcache.spring.internal.settings.Written;
+import io.expiringcache.stores.DiskStore;
+import io.expiringcache.stores.JsonCodec;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.SimpleKey;
+import org.springframework.cache.support.NullValue;
+import org.springframework.util.function.SingletonSupplier;
+
+/** The stores that the settings ask for. One that no cache uses is never opened. */
+public final class Stores implements AutoCloseable {
+  private final Settings settings;
+  private final @Nullable DiskStore disk;
+
+  public Stores(Settings settings, ApplicationBeans beans) {
+    this.settings = settings;
+    Supplier<JsonCodec> codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
+    disk =
+        settings.anyCache(cache -> cache.store() == StoreKind.DISK) ? openDisk(codec.get()) : null;
+  }
+
+  private static JsonCodec codec(Settings settings, ApplicationBeans beans) {
+    JsonCodec.Builder codec =
+        JsonCodec.builder()
+            .adapt(
+                "NullValue",
+                NullValue.class,
+                value -> List.of(),
+                parts -> (NullValue) NullValue.INSTANCE)
+            .adapt(
+                "SimpleKey",
+                SimpleKey.class,
+                key -> requireNonNull(SimpleKeys.parts(key)),
+                parts -> new SimpleKey(parts.toArray()));
+    settings.stores().allowedPackages().forEach(codec::allowPackage);
+    beans.applyTo(codec);
+    return codec.build();
+  }
+
+  private DiskStore openDisk(JsonCodec codec) {
+    Written path = settings.stores().diskPath();
+    DiskStore opened;
+    try {
+      opened = DiskStore.open(Path.of(path.text()), settings.stores().diskBytes(), codec);
+    } catch (IllegalStateException e) {
+      throw path.refuse(
+          String.valueOf(e.getMessage()),
+          "Give each running application a folder of its own, which it can write to.");
+    }
+    opened.cacheNames().stream().filter(name -> !isOnDisk(name)).forEach(opened::forget);
+    return opened;
+  }
+
+  boolean isOnDisk(String cache) {
+    return settings.allows(cache) && settings.of(cache).store() == StoreKind.DISK;
+  }
+
+  /** The caches that an earlier run left on disk. */
+  Set<String> storedCaches() {
+    return disk == null ? Set.of() : disk.cacheNames();
+  }
+
+  Optional<CacheStore> of(CacheSettings cache) {
+    return switch (cache.store()) {
+      case MEMORY -> Optional.empty();
+      case DISK -> Optional.of(requireNonNull(disk));
+    };
+  }
+
+  /** The open stores, by kind. */
+  public Map<String, CacheStore> open() {
+    Map<String, CacheStore> open = new TreeMap<>();
+    Optional.ofNullable(disk).ifPresent(store -> open.put("disk", store));
+    return open;
+  }
+
+  @Override
+  public void close() {
+    if (disk != null) {
+      disk.close();
+    }
+  }
+}

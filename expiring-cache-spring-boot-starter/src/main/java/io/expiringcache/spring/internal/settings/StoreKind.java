@@ -1,0 +1,7 @@
+package io.expiringcache.spring.internal.settings;
+
+/** Where a cache's entries are kept, beside memory. */
+public enum StoreKind {
+  MEMORY,
+  DISK
+}

@@ -1,0 +1,65 @@
+package io.expiringcache.spring.internal.settings;
+
+import io.expiringcache.stores.internal.codec.Types;
+import io.expiringcache.stores.internal.disk.Disk;
+import java.nio.file.InvalidPathException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.springframework.util.StringUtils;
+import org.springframework.util.unit.DataSize;
+
+/** The settings that the stores share. */
+public record StoreSettings(List<String> allowedPackages, Written diskPath, long diskBytes) {
+
+  static StoreSettings read(Layers layers) {
+    Written path =
+        layers
+            .find(Setting.DISK_PATH)
+            .orElse(new Written(Setting.DISK_PATH.property(), "./cache", "the default"));
+    try {
+      if (path.text().isEmpty() || Path.of(path.text()).startsWith("~")) {
+        throw path.refuse(
+            "it is not a path",
+            "Write a folder's path; for the home folder, start with ${user.home}.");
+      }
+    } catch (InvalidPathException e) {
+      throw path.refuse("it is not a path", "Write a folder's path.");
+    }
+    return new StoreSettings(
+        layers.allowedPackages().stream().flatMap(StoreSettings::packages).toList(),
+        path,
+        layers.find(Setting.DISK_MAX_SIZE).map(StoreSettings::bytes).orElse(1L << 30));
+  }
+
+  private static Stream<String> packages(Written list) {
+    return Stream.of(StringUtils.tokenizeToStringArray(list.text(), ",[]"))
+        .map(name -> name.replaceAll("\\.\\**$", ""))
+        .peek(
+            name -> {
+              if (!Types.isPackageName(name)) {
+                throw list.refuse(
+                    "it is not a package",
+                    "Write packages such as com.example.model. Those below each are allowed too.");
+              }
+            });
+  }
+
+  private static long bytes(Written written) {
+    Matcher size =
+        Pattern.compile("(?i)(\\d{1,9}(?:\\.\\d{1,2})?) ?([kmgt])i?b?").matcher(written.text());
+    if (size.matches()) {
+      long unit = DataSize.parse("1" + size.group(2).toUpperCase(Locale.ROOT) + "B").toBytes();
+      long bytes = (long) (Double.parseDouble(size.group(1)) * (double) unit);
+      if (bytes >= Disk.MIN_BYTES) {
+        return bytes;
+      }
+    }
+    throw written.refuse(
+        "it is not a size with a unit, or is too small",
+        "Write a size of at least 64KB, such as 500MB or 1GB.");
+  }
+}

@@ -1,0 +1,80 @@
+package io.expiringcache.stores;
+
+import io.expiringcache.CacheStore;
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.support.Checks;
+import io.expiringcache.stores.internal.codec.Json;
+import io.expiringcache.stores.internal.disk.Disk;
+import io.expiringcache.stores.internal.disk.DiskCache;
+import java.nio.file.Path;
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Keeps entries in a SQLite file, so that caches come back warm after a restart, each entry with
+ * the life it has left. It needs {@code org.xerial:sqlite-jdbc}. Thread-safe.
+ *
+ * <p>A write that has returned survives the process being killed. After a power cut the last writes
+ * may be missing, evicts among them. One process at a time can use a folder.
+ */
+public final class DiskStore implements CacheStore, AutoCloseable {
+  private final Disk disk;
+  private final Json json;
+
+  private DiskStore(Disk disk, Json json) {
+    this.disk = disk;
+    this.json = json;
+  }
+
+  /**
+   * Opens the store in a folder, and creates that if need be. A damaged file is set aside. With one
+   * of a newer format, or a failing disk, the store opens with a {@link #problem} and keeps
+   * nothing.
+   *
+   * @param maxBytes about the most that the files take, at least 64 KB
+   * @throws IllegalStateException if the folder is in use or cannot be written, or SQLite is
+   *     missing
+   */
+  public static DiskStore open(Path folder, long maxBytes, JsonCodec codec) {
+    Checks.that(
+        maxBytes >= Disk.MIN_BYTES,
+        "maxBytes must be at least " + Disk.MIN_BYTES + ", but is " + maxBytes);
+    try {
+      Class.forName("org.sqlite.JDBC", false, DiskStore.class.getClassLoader());
+    } catch (ClassNotFoundException e) {
+      throw new IllegalStateException(
+          "The disk store needs the dependency org.xerial:sqlite-jdbc", e);
+    }
+    return new DiskStore(new Disk(folder, maxBytes), codec.json);
+  }
+
+  /** Returns the names of the caches that have used this folder. */
+  public Set<String> cacheNames() {
+    return disk.cacheNames();
+  }
+
+  /**
+   * Drops what is stored for a cache that no longer uses this store. It will miss its evicts from
+   * now on, so its entries must not be there if it ever returns.
+   */
+  public void forget(String cacheName) {
+    disk.forget(cacheName);
+  }
+
+  @Override
+  public Optional<String> problem() {
+    return disk.problem();
+  }
+
+  @Override
+  public <K, V> Store<K, V> attach(Attachment<K> cache) {
+    return new DiskCache<>(disk, json, cache);
+  }
+
+  /** Writes what is queued, removes what has expired, and releases the folder. */
+  @Override
+  public void close() {
+    disk.close();
+  }
+}

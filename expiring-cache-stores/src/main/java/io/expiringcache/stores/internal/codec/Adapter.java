@@ -1,0 +1,18 @@
+package io.expiringcache.stores.internal.codec;
+
+import java.util.Collection;
+import java.util.List;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Stores a class as a list of other values, under a name. */
+public record Adapter<T>(
+    String name,
+    Class<T> type,
+    Function<? super T, ? extends Collection<?>> toParts,
+    Function<List<@Nullable Object>, ?> fromParts) {
+
+  Collection<?> split(Object value) {
+    return toParts.apply(type.cast(value));
+  }
+}

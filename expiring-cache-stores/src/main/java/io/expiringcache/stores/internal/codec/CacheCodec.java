@@ -1,0 +1,138 @@
+package io.expiringcache.stores.internal.codec;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.support.FailureLog;
+import java.lang.System.Logger.Level;
+import java.time.Duration;
+import java.time.Instant;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The codec as one cache's store uses it: it never throws, but counts and warns instead.
+ *
+ * <p>It also keeps the cache's stored time. That starts from the wall clock and then follows the
+ * cache's ticker, so memory and store expire together whatever the wall clock does meanwhile.
+ */
+public final class CacheCodec<K, V> {
+  private static final int MAX_WARNINGS = 100;
+
+  private final Json json;
+  private final Keys keys;
+  private final Attachment<K> cache;
+  private final FailureLog unreadable;
+  private final Set<String> warned = ConcurrentHashMap.newKeySet();
+  private final long timeAtTickZero;
+
+  /** Starts at the given nanoseconds since the epoch. */
+  public CacheCodec(Json json, Attachment<K> cache, long now) {
+    this.json = json;
+    this.keys = new Keys(json);
+    this.cache = cache;
+    this.unreadable =
+        new FailureLog(
+            "A stored entry of cache '" + cache.name() + "' is unreadable, and is a miss",
+            System::nanoTime);
+    this.timeAtTickZero = now - cache.ticker().read();
+  }
+
+  public static long wallClock() {
+    return Duration.between(Instant.EPOCH, Instant.now()).toNanos();
+  }
+
+  public long now() {
+    return timeAtTickZero + cache.ticker().read();
+  }
+
+  /** Returns null if the key cannot be stored. */
+  public @Nullable String keyText(K key) {
+    try {
+      return keys.text(key, cache.keyParts());
+    } catch (UnstorableException e) {
+      warnOnce(e);
+      return null;
+    }
+  }
+
+  /** Returns null if no stored key can start with these parts. */
+  public @Nullable String prefixText(List<?> parts) {
+    try {
+      return keys.prefix(parts);
+    } catch (RuntimeException e) {
+      warnOnce(Json.asUnstorable(parts, e));
+      return null;
+    }
+  }
+
+  /** Returns null if the key had no text, or the value cannot be stored in so many bytes. */
+  public byte @Nullable [] record(
+      @Nullable String keyText, V value, long saved, Ttl ttl, long maxBytes) {
+    try {
+      if (keyText != null) {
+        byte[] bytes = Records.write(json, new Records.Content(value, saved, ttl));
+        if (bytes.length <= maxBytes) {
+          return bytes;
+        }
+        throw new UnstorableException(
+            value.getClass(),
+            "takes over " + maxBytes + " bytes as JSON",
+            "Give the store more room.");
+      }
+    } catch (UnstorableException e) {
+      warnOnce(e);
+    }
+    cache.counters().count(Event.STORE_REFUSAL);
+    return null;
+  }
+
+  private void warnOnce(UnstorableException refusal) {
+    String message = String.valueOf(refusal.getMessage());
+    if (warned.size() < MAX_WARNINGS && warned.add(message)) {
+      System.getLogger("io.expiringcache")
+          .log(
+              Level.WARNING,
+              FailureLog.oneLine(
+                  "Cache '" + cache.name() + "' keeps an entry in memory only: " + message));
+    }
+  }
+
+  /** Returns null if the text cannot be read. */
+  @SuppressWarnings("unchecked") // Only this cache wrote it.
+  public @Nullable K key(String text) {
+    return (K) tryTo(() -> keys.parse(text));
+  }
+
+  public @Nullable List<?> prefix(String text) {
+    return tryTo(() -> keys.parsePrefix(text));
+  }
+
+  /** Returns null if the record cannot be read. */
+  @SuppressWarnings("unchecked") // Only this cache wrote it.
+  public Store.@Nullable Found<V> found(byte[] record) {
+    Records.Content content = tryTo(() -> Records.read(json, record));
+    // One that seems to be saved in the future must not outlive its TTL from now.
+    return content == null
+        ? null
+        : new Store.Found<>(
+            (V) content.value(),
+            Math.min(content.saved(), now()) - timeAtTickZero,
+            content.ttl(),
+            null);
+  }
+
+  private <T> @Nullable T tryTo(Supplier<T> read) {
+    try {
+      return read.get();
+    } catch (RuntimeException | LinkageError e) {
+      cache.counters().count(Event.STORE_UNREADABLE);
+      unreadable.report(e);
+      return null;
+    }
+  }
+}

@@ -1,0 +1,116 @@
+package io.expiringcache.stores.internal.codec;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.internal.support.Checks;
+import java.lang.reflect.Array;
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonParser;
+import tools.jackson.core.JsonToken;
+import tools.jackson.databind.DeserializationContext;
+
+/** Reads what a {@link ValueWriter} wrote. The input is not trusted: anything else throws. */
+final class ValueReader {
+  private final Types types;
+  private final JsonParser in;
+  private final DeserializationContext jackson;
+
+  ValueReader(Types types, JsonParser in, DeserializationContext jackson) {
+    this.types = types;
+    this.in = in;
+    this.jackson = jackson;
+  }
+
+  /** Starts on the value's first token, and ends on its last. */
+  @Nullable Object read() {
+    return switch (in.currentToken()) {
+      case VALUE_NULL -> null;
+      case VALUE_STRING -> in.getString();
+      case VALUE_NUMBER_INT -> in.getIntValue();
+      case VALUE_TRUE, VALUE_FALSE -> in.getBooleanValue();
+      default -> {
+        expect(in.currentToken() == JsonToken.START_ARRAY);
+        String name = requireNonNull(in.nextStringValue());
+        in.nextToken();
+        Object value = readContent(name);
+        expect(in.nextToken() == JsonToken.END_ARRAY);
+        yield value;
+      }
+    };
+  }
+
+  private Object readContent(String name) {
+    Class<?> scalar = types.scalar(name);
+    Adapter<?> adapter = types.adapter(name);
+    int hash = name.indexOf('#');
+    if (scalar != null) {
+      return requireNonNull(jackson.readValue(in, scalar));
+    } else if (adapter != null) {
+      return adapter.fromParts().apply(readAll());
+    } else if (name.equals(ValueWriter.ARRAY)) {
+      List<@Nullable Object> parts = readAll();
+      Class<?> component = componentType((String) requireNonNull(parts.remove(0)));
+      return parts.toArray((Object[]) Array.newInstance(component, 0));
+    } else if (hash >= 0) {
+      return readObject(
+          types.layout(types.load(name.substring(0, hash))), name.substring(hash + 1));
+    }
+    String constant = in.getString();
+    return Stream.of(types.load(name).getEnumConstants())
+        .filter(each -> ((Enum<?>) each).name().equals(constant))
+        .findFirst()
+        .orElseThrow();
+  }
+
+  private Class<?> componentType(String name) {
+    expect(name.length() <= Json.MAX_KEY_LENGTH);
+    Class<?> scalar = types.scalar(name);
+    return scalar != null
+        ? scalar
+        : name.endsWith("[]")
+            ? componentType(name.substring(0, name.length() - 2)).arrayType()
+            : types.load(name);
+  }
+
+  private List<@Nullable Object> readAll() {
+    expect(in.currentToken() == JsonToken.START_ARRAY);
+    List<@Nullable Object> parts = new ArrayList<>();
+    while (in.nextToken() != JsonToken.END_ARRAY) {
+      parts.add(read());
+    }
+    return parts;
+  }
+
+  private Object readObject(Layout layout, String fingerprint) {
+    if (fingerprint.equals(Json.CUSTOMIZED)) {
+      // Only by the application's own deserializer: Jackson's would instantiate whatever it meets.
+      expect(
+          Json.isApplications(
+              jackson.findRootValueDeserializer(jackson.constructType(layout.type))));
+      return requireNonNull(jackson.readValue(in, layout.type));
+    }
+    expect(
+        (fingerprint.isEmpty() || fingerprint.equals(layout.fingerprint))
+            && in.currentToken() == JsonToken.START_OBJECT);
+    @Nullable Object[] values = new Object[layout.fields.size()];
+    for (int i = 0; i < values.length; i++) {
+      Field field = layout.fields.get(i);
+      expect(field.getName().equals(in.nextName()));
+      boolean isNull = in.nextToken() == JsonToken.VALUE_NULL;
+      values[i] =
+          !isNull && types.isExact(field.getType())
+              ? jackson.readValue(in, field.getType())
+              : read();
+    }
+    expect(in.nextToken() == JsonToken.END_OBJECT);
+    return layout.create(values);
+  }
+
+  private static void expect(boolean condition) {
+    Checks.that(condition, "The record is damaged, or its class has changed");
+  }
+}

@@ -1,0 +1,141 @@
+package io.expiringcache.stores.internal.codec;
+
+import java.lang.reflect.Field;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collection;
+import java.util.Comparator;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+import tools.jackson.core.JsonGenerator;
+import tools.jackson.databind.SerializationContext;
+
+/**
+ * Writes one value. Null, a boolean, an Integer and a string are themselves; anything else is
+ * {@code [name, content]}, at every depth, so that no type is left for the reader to guess.
+ */
+final class ValueWriter {
+  static final String ARRAY = "array";
+
+  private final Json json;
+  private final Types types;
+  private final boolean inKey;
+  private final JsonGenerator out;
+  private final SerializationContext jackson;
+  private int depth;
+
+  /** Set if the application's code, rather than this class, decided what was written. */
+  boolean mayHaveLostState;
+
+  ValueWriter(
+      Json json, boolean inKey, int depth, JsonGenerator out, SerializationContext jackson) {
+    this.json = json;
+    this.types = json.types;
+    this.inKey = inKey;
+    this.depth = depth;
+    this.out = out;
+    this.jackson = jackson;
+  }
+
+  void write(@Nullable Object value) {
+    if (value == null
+        || value instanceof String
+        || value instanceof Integer
+        || value instanceof Boolean) {
+      jackson.writeValue(out, value);
+      return;
+    }
+    if (++depth > Json.MAX_DEPTH) {
+      throw new UnstorableException(
+          value.getClass(),
+          "is nested over " + Json.MAX_DEPTH + " deep, or refers to itself",
+          "Cache a flatter copy.");
+    }
+    out.writeStartArray();
+    writeNameAndContent(value);
+    out.writeEndArray();
+    depth--;
+  }
+
+  private void writeNameAndContent(Object value) {
+    Class<?> type = value.getClass();
+    if (types.isScalar(type)) {
+      out.writeString(type.getSimpleName());
+      jackson.writeValue(out, value);
+      return;
+    }
+    Adapter<?> adapter = types.adapter(value, inKey);
+    if (adapter != null) {
+      out.writeString(adapter.name());
+      if (inKey && (value instanceof Set<?> || value instanceof Map<?, ?>)) {
+        writeSorted(new ArrayList<>(adapter.split(value)), value instanceof Map<?, ?> ? 2 : 1);
+      } else {
+        writeAll(adapter.split(value));
+      }
+    } else if (value instanceof Enum<?> constant) {
+      out.writeString(types.nameOf(constant.getDeclaringClass()));
+      out.writeString(constant.name());
+    } else if (value instanceof Object[] array) {
+      out.writeString(ARRAY);
+      List<@Nullable Object> parts = new ArrayList<>(Arrays.asList(array));
+      // Arrays in keys are compared by content alone.
+      parts.add(0, componentName(inKey ? Object.class : type.getComponentType()));
+      writeAll(parts);
+    } else {
+      writeObject(value, types.layout(type));
+    }
+  }
+
+  private String componentName(Class<?> type) {
+    return types.isScalar(type)
+        ? type.getSimpleName()
+        : type.isArray() ? componentName(type.getComponentType()) + "[]" : types.nameOf(type);
+  }
+
+  private void writeAll(Collection<?> parts) {
+    out.writeStartArray();
+    parts.forEach(this::write);
+    out.writeEndArray();
+  }
+
+  /** Equal sets and maps iterate in different orders, so their members are sorted by their text. */
+  private void writeSorted(List<?> parts, int partsEach) {
+    out.writeStartArray();
+    IntStream.range(0, parts.size() / partsEach)
+        .mapToObj(
+            i ->
+                parts.subList(i * partsEach, (i + 1) * partsEach).stream()
+                    .map(part -> json.keyText(part, depth))
+                    .toList())
+        .sorted(Comparator.comparing(texts -> texts.get(0)))
+        .forEach(texts -> texts.forEach(out::writeRawValue));
+    out.writeEndArray();
+  }
+
+  private void writeObject(Object value, Layout layout) {
+    boolean customized = json.isCustomized(layout.type, jackson);
+    mayHaveLostState |= layout.overridesEquals && (customized || layout.hasTransientState);
+    if (customized) {
+      out.writeString(layout.type.getName() + "#" + Json.CUSTOMIZED);
+      jackson.writeValue(out, value);
+      return;
+    }
+    // A key has no fingerprint: an evict from a changed class must still reach the old one's entry.
+    out.writeString(layout.type.getName() + "#" + (inKey ? "" : layout.fingerprint));
+    @Nullable Object[] values = inKey ? layout.identifyingValuesOf(value) : layout.valuesOf(value);
+    out.writeStartObject();
+    for (int i = 0; i < values.length; i++) {
+      Field field = layout.fields.get(i);
+      out.writeName(field.getName());
+      if (types.isExact(field.getType())) {
+        jackson.writeValue(out, values[i]);
+      } else {
+        write(values[i]);
+      }
+    }
+    out.writeEndObject();
+  }
+}

@@ -1,0 +1,327 @@
+package io.expiringcache.stores.internal.disk;
+
+import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.stores.internal.Callbacks;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.nio.file.Path;
+import java.sql.SQLException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The file as the caches see it: ordered, and never failing.
+ *
+ * <p>Edits join a queue. Whoever next takes the lock, to wait for an edit or to read, writes all
+ * that is queued; so a lone writer needs no other thread, and concurrent writers share a commit.
+ *
+ * <p>If an edit cannot be written, the file may hold a value that it should not. From then on
+ * nothing is read from it, and edits are kept as removals until those succeed. A mark outside the
+ * database records this state, so that a restart in the meantime drops every entry.
+ */
+public final class Disk {
+  public static final long MIN_BYTES = 64 << 10;
+
+  private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
+  private static final int MAX_PURGES = 100;
+  private static final int EAGER_FLUSH = 500;
+  private static final int EDITS_PER_SYNC = 1000;
+
+  final long maxRecordBytes;
+  final Callbacks background = new Callbacks("disk");
+
+  private final ReentrantLock lock = new ReentrantLock();
+  private final Folder folder;
+  private final long maxBytes;
+  private final FailureLog log =
+      new FailureLog("The disk store failed, so its caches run on memory alone", System::nanoTime);
+  private final Edits queue = new Edits();
+  private final Edits missed = new Edits();
+  private final Map<String, Shelf> shelves = new HashMap<>();
+
+  /** Null while the file cannot be trusted. */
+  private @Nullable Database database;
+
+  private volatile @Nullable String problem;
+  private int editsSinceSync;
+  private boolean behind;
+  private boolean dropAll;
+  private boolean closed;
+  private long retryAt = System.nanoTime();
+
+  public Disk(Path path, long maxBytes) {
+    this.folder = new Folder(path);
+    this.maxBytes = maxBytes;
+    this.maxRecordBytes = maxBytes / 4;
+    try {
+      dropAll = folder.isBehind();
+    } catch (IOException e) {
+      dropAll = true;
+    }
+    behind = dropAll;
+    flush();
+    // If that set a damaged file aside, this makes the new one.
+    flush();
+  }
+
+  public Optional<String> problem() {
+    return Optional.ofNullable(problem);
+  }
+
+  public Set<String> cacheNames() {
+    return Set.copyOf(use(null, Database::cacheNames).orElse(List.of()));
+  }
+
+  public void forget(String name) {
+    use(
+        null,
+        db -> {
+          if (!shelves.containsKey(name)) {
+            db.forget(name);
+          }
+          return true;
+        });
+  }
+
+  void attach(Shelf shelf) {
+    lock.lock();
+    try {
+      if (closed || shelves.containsKey(shelf.name)) {
+        throw new IllegalStateException(
+            closed
+                ? "The disk store is closed"
+                : "The disk store already has a cache named '" + shelf.name + "'");
+      }
+      use(
+          shelf,
+          db -> {
+            db.register(shelf, false);
+            return true;
+          });
+      shelves.put(shelf.name, shelf);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  void enqueue(Edit edit) {
+    if (queue.add(edit) % EAGER_FLUSH == 0) {
+      background.run(this::flush);
+    }
+  }
+
+  /** Returns once every edit enqueued before it is in the file, or is made up for. */
+  void flush() {
+    use(null, db -> true);
+  }
+
+  /** Writes the queue, then runs a job. Returns nothing if the file cannot be used. */
+  <T> Optional<T> use(@Nullable Shelf forWhom, Job<T> job) {
+    lock.lock();
+    List<Edit> edits = queue.take();
+    try {
+      Database db = database != null ? database : reopenIfDue();
+      if (db != null) {
+        write(db, edits);
+        edits = List.of();
+        return Optional.of(job.run(db));
+      }
+    } catch (SQLException | IOException | RuntimeException | LinkageError e) {
+      giveUp(e);
+    } finally {
+      if (!edits.isEmpty()) {
+        miss(edits);
+      }
+      lock.unlock();
+    }
+    if (forWhom != null) {
+      forWhom.counters.count(Event.STORE_FAILURE);
+    }
+    return Optional.empty();
+  }
+
+  private void write(Database db, List<Edit> edits) throws SQLException {
+    for (int purges = 0; !edits.isEmpty(); purges++) {
+      try {
+        db.apply(edits);
+        syncLogAhead(edits.size());
+        return;
+      } catch (SQLException e) {
+        if (!Sql.isFull(e)) {
+          throw e;
+        } else if (edits.size() > 1) {
+          // The batch itself may be larger than the file.
+          write(db, edits.subList(0, edits.size() / 2));
+          write(db, edits.subList(edits.size() / 2, edits.size()));
+          return;
+        } else if (purges == MAX_PURGES || !makeRoom(db, purges > 0)) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  /** A checkpoint syncs the log while callers wait. This leaves it little to sync. */
+  private void syncLogAhead(int written) {
+    editsSinceSync += written;
+    if (editsSinceSync >= EDITS_PER_SYNC) {
+      editsSinceSync = 0;
+      background.run(folder::syncLog);
+    }
+  }
+
+  private boolean makeRoom(Database db, boolean stillFull) throws SQLException {
+    if (stillFull) {
+      db.recycleLog();
+    }
+    boolean freed = false;
+    for (Shelf shelf : shelves.values()) {
+      freed |= db.removeExpired(shelf);
+    }
+    return freed || db.removeOldest();
+  }
+
+  private void miss(List<Edit> edits) {
+    for (Edit edit : edits) {
+      edit.shelf().counters.count(Event.STORE_FAILURE);
+      missed.add(edit.asRemoval());
+    }
+    try {
+      if (!behind && !closed) {
+        folder.markBehind(true);
+        behind = true;
+      }
+    } catch (IOException e) {
+      log.report(e);
+    }
+  }
+
+  private void giveUp(Throwable failure) {
+    closeDatabase();
+    retryAt = System.nanoTime() + RETRY_NANOS;
+    // SQLite's messages name the error and never the data, which is only ever bound.
+    problem =
+        failure instanceof SQLException || failure instanceof IOException
+            ? failure.getMessage()
+            : failure.getClass().getName();
+    if (failure instanceof Exception exception && Sql.isDamage(exception)) {
+      try {
+        System.getLogger("io.expiringcache")
+            .log(
+                Level.WARNING,
+                FailureLog.oneLine("The cache file is damaged, and is now " + folder.setAside()));
+        retryAt = System.nanoTime();
+        return;
+      } catch (IOException e) {
+        failure.addSuppressed(e);
+      }
+    }
+    log.report(failure);
+  }
+
+  private @Nullable Database reopenIfDue() throws SQLException, IOException {
+    if (closed || System.nanoTime() - retryAt < 0) {
+      return null;
+    }
+    int format = folder.format();
+    if (format > Database.FORMAT) {
+      throw new IOException(
+          "The cache file has format "
+              + format
+              + ", which is newer than this release's, and is left untouched");
+    }
+    Database db = new Database(folder.createPrivately(folder.database), maxBytes);
+    database = db;
+    if (dropAll) {
+      db.removeAll();
+    }
+    for (Shelf shelf : shelves.values()) {
+      db.register(shelf, true);
+    }
+    List<Edit> removals = missed.take();
+    try {
+      db.apply(removals);
+    } catch (SQLException e) {
+      removals.forEach(missed::add);
+      throw e;
+    }
+    // Written even if it is unchanged, so that the byte has its place before the disk fills.
+    folder.markBehind(false);
+    behind = false;
+    dropAll = false;
+    problem = null;
+    return db;
+  }
+
+  /** Removes what has expired, in turns. */
+  void sweep(Shelf shelf) {
+    boolean more = true;
+    while (more) {
+      more = use(null, db -> db.removeExpired(shelf)).orElse(false);
+      if (lock.hasQueuedThreads()) {
+        LockSupport.parkNanos(100_000);
+      }
+    }
+  }
+
+  /** Frees the name for another cache. */
+  void detach(Shelf shelf) {
+    sweep(shelf);
+    lock.lock();
+    try {
+      use(
+          null,
+          db -> {
+            db.noteTime(shelf, shelf.clock.getAsLong());
+            return true;
+          });
+      shelves.remove(shelf.name, shelf);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  public void close() {
+    background.close();
+    lock.lock();
+    try {
+      if (!closed) {
+        retryAt = System.nanoTime();
+        List.copyOf(shelves.values()).forEach(this::detach);
+        flush();
+        closed = true;
+        problem = "The store is closed";
+        closeDatabase();
+        folder.close();
+      }
+    } catch (IOException e) {
+      log.report(e);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  private void closeDatabase() {
+    Database closing = database;
+    database = null;
+    try {
+      if (closing != null) {
+        closing.close();
+      }
+    } catch (SQLException e) {
+      log.report(e);
+    }
+  }
+
+  interface Job<T> {
+    T run(Database database) throws SQLException;
+  }
+}

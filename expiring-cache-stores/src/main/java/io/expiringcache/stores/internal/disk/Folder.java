@@ -1,0 +1,157 @@
+package io.expiringcache.stores.internal.disk;
+
+import io.expiringcache.internal.support.Failures;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.RandomAccessFile;
+import java.nio.ByteBuffer;
+import java.nio.channels.FileChannel;
+import java.nio.channels.OverlappingFileLockException;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.FileSystems;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermissions;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+
+/**
+ * The store's files, locked to this process.
+ *
+ * <p>The lock file's one byte says whether the database has missed a change. It is overwritten in
+ * place, which works on a disk that is too full for anything else.
+ */
+final class Folder {
+  /** Closing any handle to a file drops the process's lock on it, so a second open must not try. */
+  private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
+  private static final int IN_STEP = '0';
+  private static final int BEHIND = '1';
+  private static final int USER_VERSION_OFFSET = 60;
+
+  final Path path;
+  final Path database;
+
+  /** Not a channel, which an interrupt would close. */
+  private final RandomAccessFile lockFile;
+
+  Folder(Path given) {
+    try {
+      path = Files.createDirectories(given, ownerOnly("rwx------")).toRealPath();
+    } catch (IOException e) {
+      throw unusable(given, e);
+    }
+    database = path.resolve("cache.db");
+    if (!OPEN.add(path)) {
+      throw inUse("another store in this process");
+    }
+    try {
+      lockFile = lock(createPrivately(path.resolve("cache.lock")));
+    } catch (IOException | RuntimeException e) {
+      OPEN.remove(path);
+      throw e instanceof IllegalStateException clear ? clear : unusable(given, e);
+    }
+  }
+
+  private RandomAccessFile lock(Path file) throws IOException {
+    RandomAccessFile opened = new RandomAccessFile(file.toFile(), "rwd");
+    try {
+      if (opened.getChannel().tryLock() == null) {
+        throw inUse("another process");
+      }
+      return opened;
+    } catch (IOException | RuntimeException e) {
+      opened.close();
+      throw e instanceof OverlappingFileLockException
+          ? inUse("another store in this process")
+          : Failures.<IOException>rethrow(e);
+    }
+  }
+
+  private IllegalStateException inUse(String byWhom) {
+    return new IllegalStateException("The cache folder " + path + " is in use by " + byWhom);
+  }
+
+  private static IllegalStateException unusable(Path path, Exception cause) {
+    return new IllegalStateException(
+        "The cache folder " + path + " cannot be written (" + cause + ")", cause);
+  }
+
+  private static FileAttribute<?>[] ownerOnly(String permissions) {
+    return FileSystems.getDefault().supportedFileAttributeViews().contains("posix")
+        ? new FileAttribute<?>[] {
+          PosixFilePermissions.asFileAttribute(PosixFilePermissions.fromString(permissions))
+        }
+        : new FileAttribute<?>[0];
+  }
+
+  /** SQLite gives its other files the permissions of the database. */
+  Path createPrivately(Path file) throws IOException {
+    FileAttribute<?>[] ownerOnly = ownerOnly("rw-------");
+    if (!Files.exists(file)) {
+      Files.createFile(file, ownerOnly);
+    } else if (ownerOnly.length > 0
+        && Files.isRegularFile(file)
+        && Files.getPosixFilePermissions(file).size() > 2) {
+      Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+    }
+    return file;
+  }
+
+  /** Reads the header directly: merely opening a database can make SQLite write to it. */
+  int format() throws IOException {
+    if (!Files.isRegularFile(database)) {
+      return 0;
+    }
+    try (InputStream in = new java.io.FileInputStream(database.toFile())) {
+      byte[] header = in.readNBytes(USER_VERSION_OFFSET + Integer.BYTES);
+      boolean sqlite =
+          header.length > USER_VERSION_OFFSET + 3
+              && new String(header, StandardCharsets.ISO_8859_1).startsWith("SQLite format 3");
+      return sqlite ? ByteBuffer.wrap(header).getInt(USER_VERSION_OFFSET) : 0;
+    }
+  }
+
+  /** Returns the database's new name. */
+  Path setAside() throws IOException {
+    Path aside = path.resolve("cache.db.damaged-" + System.currentTimeMillis());
+    // The log goes first: left behind, it would be replayed into the next database.
+    for (String suffix : List.of("-wal", "-shm", "")) {
+      Path file = Path.of(database + suffix);
+      if (Files.exists(file)) {
+        Files.move(file, Path.of(aside + suffix));
+      }
+    }
+    return aside;
+  }
+
+  /** SQLite keeps no lock on the log itself, so opening and closing it here is safe. */
+  void syncLog() {
+    try (FileChannel log = FileChannel.open(Path.of(database + "-wal"), StandardOpenOption.WRITE)) {
+      log.force(false);
+    } catch (IOException e) {
+      // Only a head start: the checkpoint syncs again, and reports what is wrong.
+    }
+  }
+
+  boolean isBehind() throws IOException {
+    lockFile.seek(0);
+    return lockFile.read() == BEHIND;
+  }
+
+  void markBehind(boolean behind) throws IOException {
+    lockFile.seek(0);
+    lockFile.write(behind ? BEHIND : IN_STEP);
+  }
+
+  void close() throws IOException {
+    try {
+      lockFile.close();
+    } finally {
+      OPEN.remove(path);
+    }
+  }
+}

@@ -1,0 +1,30 @@
+package io.expiringcache.stores.internal.disk;
+
+import io.expiringcache.internal.stats.Counters;
+import io.expiringcache.stores.internal.codec.CacheCodec;
+import java.util.function.LongSupplier;
+
+/** One cache's place in the file. */
+final class Shelf {
+  final String name;
+  final String version;
+  final Counters counters;
+
+  /** The cache's stored time. */
+  volatile LongSupplier clock = CacheCodec::wallClock;
+
+  /** How far that time is ahead of the wall clock, which has been set back by so much. */
+  long offset;
+
+  /** No row was saved later than this. */
+  long seen;
+
+  /** The row in the table of caches, in the database that is open now. */
+  long id;
+
+  Shelf(String name, String version, Counters counters) {
+    this.name = name;
+    this.version = version;
+    this.counters = counters;
+  }
+}

@@ -1,0 +1,259 @@
+package io.expiringcache.stores;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import io.expiringcache.CacheKey;
+import io.expiringcache.ManualTicker;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.stores.internal.codec.Keys;
+import io.expiringcache.stores.internal.codec.Records;
+import io.expiringcache.stores.internal.codec.UnstorableException;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Optional;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+import net.jqwik.api.Arbitraries;
+import net.jqwik.api.Arbitrary;
+import net.jqwik.api.ForAll;
+import net.jqwik.api.Property;
+import net.jqwik.api.Provide;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.ValueSource;
+import tools.jackson.core.JsonParser;
+import tools.jackson.databind.DeserializationContext;
+import tools.jackson.databind.deser.std.StdDeserializer;
+import tools.jackson.databind.module.SimpleModule;
+import tools.jackson.databind.ser.std.ToStringSerializer;
+
+class CodecTest {
+  private static final Keys KEYS = new Keys(Samples.CODEC.json);
+
+  private static byte[] write(JsonCodec codec, Object value) {
+    return Records.write(codec.json, new Records.Content(value, 5, Ttl.TEST));
+  }
+
+  private static Object roundTrip(JsonCodec codec, Object value) {
+    return Records.read(codec.json, write(codec, value)).value();
+  }
+
+  private static Object read(String json) {
+    return Records.read(
+            Samples.CODEC.json,
+            ("{\"format\":1,\"saved\":5,\"ttl\":1,\"value\":" + json + "}")
+                .getBytes(StandardCharsets.UTF_8))
+        .value();
+  }
+
+  private static String text(Object key) {
+    return KEYS.text(key, new KeyParts<>(any -> null));
+  }
+
+  @Test
+  void everySampleComesBackEqualAndOfItsClass() {
+    assertThat(Samples.values())
+        .allSatisfy(
+            value ->
+                assertThat(roundTrip(Samples.CODEC, value)).isEqualTo(value).hasSameClassAs(value));
+  }
+
+  @Provide
+  Arbitrary<Object> trees() {
+    Arbitrary<Object> leaves =
+        Arbitraries.oneOf(
+            Arbitraries.strings().ofMaxLength(6),
+            Arbitraries.strings().withChars("1L-:%~='3A").ofMaxLength(3),
+            Arbitraries.integers(),
+            Arbitraries.longs(),
+            Arbitraries.bytes(),
+            Arbitraries.floats(),
+            Arbitraries.doubles(),
+            Arbitraries.bigDecimals(),
+            Arbitraries.of(Samples.Colour.class));
+    return Arbitraries.recursive(
+        () -> leaves,
+        inner ->
+            Arbitraries.<Object>oneOf(
+                leaves,
+                inner.list().ofMaxSize(3),
+                inner.set().ofMaxSize(3),
+                Arbitraries.maps(inner, inner).ofMaxSize(2),
+                inner.list().ofMaxSize(3).map(parts -> CacheKey.of(parts.toArray())),
+                inner.map(extra -> new Samples.Item(1, "a", null, extra, null))),
+        0,
+        2);
+  }
+
+  @Property(seed = "1", tries = 500)
+  void generatedValuesAndKeysComeBackEqual(@ForAll("trees") Object value) {
+    assertThat(roundTrip(Samples.CODEC, value)).isEqualTo(value);
+    assertThat(KEYS.parse(text(value))).isEqualTo(value);
+  }
+
+  @Test
+  void keysAreReadableAndDifferAsInMemory() {
+    assertThat(
+            Stream.of(
+                    1,
+                    1L,
+                    "1",
+                    "a:b",
+                    "",
+                    "\uD800",
+                    CacheKey.of("a", "b"),
+                    List.of("a", "b"),
+                    CacheKey.of(),
+                    Samples.Colour.GREEN)
+                .map(CodecTest::text))
+        .containsExactly(
+            "1",
+            "1L",
+            "'1",
+            "a%3Ab",
+            "'",
+            "%uD800",
+            "a:b:=CacheKey",
+            "a:b:=list",
+            "=CacheKey",
+            "~[\"io.expiringcache.stores.Samples$Colour\",\"GREEN\"]");
+  }
+
+  static final class User {
+    int id;
+    String note;
+    transient String secret;
+
+    User(int id, String note, String secret) {
+      this.id = id;
+      this.note = note;
+      this.secret = secret;
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof User user && id == user.id && Objects.equals(secret, user.secret);
+    }
+
+    @Override
+    public int hashCode() {
+      return id;
+    }
+
+    @Override
+    public String toString() {
+      return id + "/" + secret;
+    }
+  }
+
+  @Test
+  void equalKeysHaveOneText() {
+    assertThat(text(new LinkedHashSet<>(List.of(1, 2))))
+        .isEqualTo(text(new LinkedHashSet<>(List.of(2, 1))));
+    assertThat(text(CacheKey.of(List.of(1))))
+        .isEqualTo(text(CacheKey.of(new ArrayList<>(List.of(1)))));
+    assertThat(text(new User(1, "a", null)))
+        .isEqualTo(text(new User(1, "b", null)))
+        .isNotEqualTo(text(new User(2, "a", null)));
+  }
+
+  @Test
+  void anObjectWithoutEqualsIsAValueButNoKey() {
+    assertThat(((Samples.Base) roundTrip(Samples.CODEC, new Samples.Base(7L))).id).isEqualTo(7);
+    assertThatThrownBy(() -> text(new Samples.Base(7L)))
+        .hasMessageContainingAll("Samples$Base", "equals");
+    assertThatThrownBy(() -> text("x".repeat(2049))).hasMessageContaining("2048");
+  }
+
+  static Stream<Arguments> unstorable() {
+    List<Object> cycle = new ArrayList<>();
+    cycle.add(cycle);
+    return Stream.of(
+        Arguments.of(
+            List.of(new ManualTicker()), "Add io.expiringcache to expiring-cache.allowed-packages"),
+        Arguments.of(
+            Map.of(1, new StringBuilder("secret")), "java.lang.StringBuilder is not one of"),
+        Arguments.of(Optional.of(cycle), "nested over 100"),
+        Arguments.of(new TreeSet<>(Comparator.reverseOrder()), "comparator"),
+        Arguments.of((Runnable) () -> {}, "lambda"),
+        Arguments.of(new User(1, "a", "secret"), "does not come back equal"),
+        Arguments.of(new byte[8 << 20], "over 8 MB"));
+  }
+
+  @Test
+  void whatWouldNotComeBackIsRefusedByTypeWithAMend() {
+    unstorable()
+        .map(Arguments::get)
+        .forEach(
+            row ->
+                assertThatThrownBy(() -> write(Samples.CODEC, row[0]))
+                    .isInstanceOf(UnstorableException.class)
+                    .hasMessageContaining((String) row[1])
+                    .hasMessageNotContaining("secret"));
+  }
+
+  @Test
+  void theDeepestValueThatIsWrittenCanBeRead() {
+    Object nested = 1;
+    for (int depth = 0; depth < 100; depth++) {
+      nested = List.of(nested);
+    }
+    assertThat(roundTrip(Samples.CODEC, nested)).isEqualTo(nested);
+  }
+
+  @Test
+  void aCustomizerCanStoreWhatFieldsCannot() {
+    var module =
+        new SimpleModule()
+            .addSerializer(User.class, ToStringSerializer.instance)
+            .addDeserializer(
+                User.class,
+                new StdDeserializer<>(User.class) {
+                  @Override
+                  public User deserialize(JsonParser parser, DeserializationContext context) {
+                    return new User(
+                        Integer.parseInt(parser.getString().split("/")[0]),
+                        null,
+                        parser.getString().split("/")[1]);
+                  }
+                });
+    JsonCodec codec =
+        JsonCodec.builder()
+            .allowPackage("io.expiringcache.stores")
+            .customize(mapper -> mapper.addModule(module))
+            .build();
+    assertThat(roundTrip(codec, List.of(new User(1, null, "s"))))
+        .isEqualTo(List.of(new User(1, null, "s")));
+  }
+
+  @ParameterizedTest
+  @ValueSource(
+      strings = {
+        "[\"io.expiringcache.ManualTicker#\",{\"nanos\":null}]",
+        "[\"ArrayList\",[[\"java.lang.Object#\",{}]]]",
+        "[\"java.lang.StringBuilder#custom\",\"a\"]",
+        "[\"io.expiringcache.stores.Samples$Item#custom\",{\"id\":1}]",
+        "[\"io.expiringcache.storesx.Thing#\",{}]",
+        "[\"io.expiringcache.stores.Gone#1\",{}]",
+        "[\"io.expiringcache.stores.Samples$Base#0badf00d\",{\"id\":1}]",
+        "[\"io.expiringcache.stores.Samples$Colour\",\"BLUE\"]",
+        "[\"array\",[\"io.expiringcache.ManualTicker\"]]",
+        "1 2",
+        "null",
+        "1.5",
+        "[]"
+      })
+  void aForbiddenChangedOrDamagedRecordIsNotRead(String json) {
+    assertThat(read("[\"io.expiringcache.stores.Samples$Base#\",{\"id\":1}]"))
+        .isInstanceOf(Samples.Base.class);
+    assertThatThrownBy(() -> read(json)).isInstanceOf(RuntimeException.class);
+  }
+}

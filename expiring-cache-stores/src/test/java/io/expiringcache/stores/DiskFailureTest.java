@@ -1,0 +1,100 @@
+package io.expiringcache.stores;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.sql.Connection;
+import java.sql.SQLException;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class DiskFailureTest extends DiskFixture {
+
+  @BeforeEach
+  void fill() {
+    restart();
+    IntStream.range(0, 200).forEach(key -> cache.put(key, "old".repeat(100)));
+    restart();
+  }
+
+  /** Another connection holds SQLite's write lock meanwhile, so every write really fails. */
+  private void whileWritesFail(Runnable work) throws SQLException {
+    try (Connection other = connect()) {
+      other.createStatement().execute("BEGIN IMMEDIATE");
+      work.run();
+    }
+  }
+
+  @Test
+  void failedWritesAreServedFromMemoryAndMadeUpFor() throws SQLException {
+    whileWritesFail(
+        () -> {
+          cache.remove(0);
+          cache.put(1, "new");
+          assertThat(Stream.of(0, 1).map(cache::get)).containsExactly(null, "new");
+          assertThat(store.problem()).get().asString().contains("SQLITE_BUSY");
+          assertThat(cache.stats().storeFailures()).isEqualTo(3);
+        });
+    while (store.problem().isPresent()) {
+      cache.sweep();
+    }
+    restart();
+    assertThat(Stream.of(0, 1, 2).map(cache::get).map(Objects::nonNull))
+        .containsExactly(false, false, true);
+  }
+
+  @Test
+  void aRestartBeforeTheyAreMadeUpForBringsNothingBack() throws SQLException {
+    whileWritesFail(
+        () -> {
+          cache.remove(0);
+          stop();
+        });
+    restart();
+    assertThat(cache.get(0)).isNull();
+    assertThat(store.problem()).isEmpty();
+  }
+
+  @Test
+  void anUnreadableRecordIsACountedMiss() throws SQLException {
+    execute(
+        "UPDATE entries SET record = CAST(replace(record, 'old', 'odd') AS BLOB) WHERE key = '0'");
+    assertThat(cache.get(0, key -> "reloaded")).isEqualTo("reloaded");
+    assertThat(List.of(cache.stats().unreadableRecords(), cache.stats().misses())).containsOnly(1L);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {0, 4096, 5 * 4096})
+  void aDamagedFileIsSetAside(int from) throws IOException {
+    stop();
+    byte[] damaged = Files.readAllBytes(folder.resolve("cache.db"));
+    Arrays.fill(damaged, from, damaged.length, (byte) 'x');
+    Files.write(folder.resolve("cache.db"), damaged);
+    restart();
+    assertThat(cache.get(0)).isNull();
+    cache.put(0, "new");
+    restart();
+    assertThat(cache.get(0)).isEqualTo("new");
+    assertThat(files()).anyMatch(name -> name.matches("cache.db.damaged-\\d+"));
+  }
+
+  @Test
+  void aNewerFormatIsLeftUntouched() throws Exception {
+    stop();
+    execute("PRAGMA user_version = 2");
+    byte[] before = Files.readAllBytes(folder.resolve("cache.db"));
+    restart();
+    assertThat(cache.get(0, key -> "loaded")).isEqualTo("loaded");
+    assertThat(store.problem()).get().asString().contains("format 2");
+    stop();
+    assertThat(folder.resolve("cache.db")).hasBinaryContent(before);
+  }
+}

@@ -1,0 +1,96 @@
+package io.expiringcache.stores;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
+
+import io.expiringcache.ExpiringCache;
+import io.expiringcache.Ttl;
+import java.io.BufferedReader;
+import java.nio.file.Path;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Random;
+import java.util.SplittableRandom;
+import java.util.function.BiConsumer;
+import java.util.function.Consumer;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** Kills a child JVM at random moments. -Dkill.rounds sets how many times. */
+class KillTest extends DiskFixture {
+  private static final int KEYS = 20;
+
+  /** Step n of an endless sequence, which parent and child both know. */
+  private static void step(
+      int n, BiConsumer<Integer, String> put, Consumer<Integer> remove, Runnable clear) {
+    SplittableRandom random = new SplittableRandom(n);
+    int key = random.nextInt(KEYS);
+    int kind = random.nextInt(100);
+    if (kind == 0) {
+      clear.run();
+    } else if (kind < 25) {
+      remove.accept(key);
+    } else {
+      put.accept(key, n + "x".repeat(random.nextInt(6000)));
+    }
+  }
+
+  /** The child: prints each step's number once the step has returned. */
+  public static void main(String[] args) {
+    DiskStore store = DiskStore.open(Path.of(args[0]), 4 << 20, Samples.CODEC);
+    var cache = ExpiringCache.builder().name("a").ttl(Ttl.FOREVER).store(store).build();
+    for (int n = Integer.parseInt(args[1]); !System.out.checkError(); n++) {
+      step(n, cache::put, cache::remove, cache::clear);
+      System.out.print(n + "\n");
+    }
+  }
+
+  @Test
+  @Timeout(1200)
+  void everyWriteThatReturnedSurvives() throws Exception {
+    Random random = new Random(1);
+    Map<Integer, Object> expected = new HashMap<>();
+    int next = 0;
+    for (int round = Integer.getInteger("kill.rounds", 4); round > 0; round--) {
+      Process child =
+          new ProcessBuilder(
+                  Path.of(System.getProperty("java.home"), "bin", "java").toString(),
+                  "-XX:TieredStopAtLevel=1",
+                  "-Dorg.sqlite.tmpdir=" + folder,
+                  "-cp",
+                  System.getProperty("java.class.path"),
+                  KillTest.class.getName(),
+                  folder.toString(),
+                  "" + next)
+              .redirectError(ProcessBuilder.Redirect.DISCARD)
+              .start();
+      int killAfter = next + random.nextInt(1500);
+      try (BufferedReader done = child.inputReader()) {
+        for (String line = done.readLine(); line != null; line = done.readLine()) {
+          assertThat(line).isEqualTo("" + next);
+          step(next, expected::put, expected::remove, expected::clear);
+          if (next++ == killAfter) {
+            assertThatIllegalStateException()
+                .isThrownBy(this::restart)
+                .withMessageContaining("in use by another process");
+            child.toHandle().destroyForcibly();
+          }
+        }
+      } finally {
+        child.destroyForcibly().waitFor();
+      }
+      assertThat(next).isGreaterThan(killAfter);
+
+      restart();
+      Map<Integer, Object> found = new HashMap<>();
+      IntStream.range(0, KEYS).forEach(key -> found.compute(key, (k, none) -> cache.get(k)));
+      stop();
+      if (!found.equals(expected)) {
+        // The step that was under way may have been written, whole.
+        step(next++, expected::put, expected::remove, expected::clear);
+      }
+      assertThat(found).isEqualTo(expected);
+    }
+  }
+}
