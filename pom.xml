@@ -25,6 +25,7 @@
     <boot4.version>4.2.0</boot4.version>
     <!-- Boot 4.2's. A later one needs newer annotations than either Boot manages. -->
     <jackson3.version>3.1.8</jackson3.version>
+    <embedded-redis.version>1.4.3</embedded-redis.version>
     <sqlite.version>3.54.1.0</sqlite.version>
     <!-- jqwik 1.9 needs JUnit 5. -->
     <junit.version>5.14.4</junit.version>
@@ -100,6 +101,7 @@
             <!-- Tests wait on latches, so a fault shows as a hang. -->
             <systemPropertyVariables>
               <junit.jupiter.execution.timeout.default>120s</junit.jupiter.execution.timeout.default>
+              <junit.jupiter.execution.timeout.thread.mode.default>SEPARATE_THREAD</junit.jupiter.execution.timeout.thread.mode.default>
               <jqwik.database>${project.build.directory}/jqwik-database</jqwik.database>
               <jqwik.reporting.onlyFailures>true</jqwik.reporting.onlyFailures>
             </systemPropertyVariables>

@@ -1,6 +1,10 @@
 spring:
   application:
     name: shop
+  data:
+    redis:
+      repositories:
+        enabled: false
   mvc:
     problemdetails:
       enabled: true
@@ -39,6 +43,12 @@ expiring-cache:
       max-entries: 1000
 
 management:
+  health:
+    redis:
+      enabled: false # the client is on the class path for the redis profile alone
+  endpoint:
+    health:
+      show-details: always
   endpoints:
     web:
       exposure:

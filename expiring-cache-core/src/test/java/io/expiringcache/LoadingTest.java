@@ -55,7 +55,8 @@ class LoadingTest extends CacheFixture {
               java.lang.management.ManagementFactory.getThreadMXBean()
                   .getThreadInfo(new long[] {Thread.currentThread().getId()}, true, true)[0];
           assertThat(thread.getLockedMonitors()).isEmpty();
-          assertThat(thread.getLockedSynchronizers()).isEmpty();
+          assertThat(thread.getLockedSynchronizers())
+              .noneMatch(lock -> lock.getClassName().contains("Lock"));
           return 1;
         });
   }

@@ -49,6 +49,10 @@ final class RunningShop implements AutoCloseable {
     return new JsonMapper().readTree(response.body());
   }
 
+  boolean isHealthy() throws Exception {
+    return get("/actuator/health").at("/components/expiringCache/status").asString().equals("UP");
+  }
+
   int gets(String cache, String result) throws Exception {
     return get("/actuator/metrics/cache.gets?tag=cache:" + cache + "&tag=result:" + result)
         .at("/measurements/0/value")

@@ -84,8 +84,8 @@ public final class Freshness {
   }
 
   /** Whether a value that was saved elsewhere has expired. */
-  public boolean hasOutlived(long savedAt, Ttl ttl) {
-    return !ttl.isForever() && hasPassed(savedAt + ttl.toNanos(), now());
+  public static boolean hasOutlived(long savedAt, Ttl ttl, long now) {
+    return !ttl.isForever() && hasPassed(savedAt + ttl.toNanos(), now);
   }
 
   /** What had expired by the returned time is of no more use, even to a failing loader. */

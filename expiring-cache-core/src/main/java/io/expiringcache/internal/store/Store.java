@@ -72,5 +72,11 @@ public interface Store<K, V> {
     public static <V> Found<V> leased(Lease lease) {
       return new Found<>(null, 0, Ttl.ZERO, lease);
     }
+
+    /** Backdates it if need be, for a store whose own clock says that less life is left. */
+    public Found<V> withAtMost(long nanosLeft, long asOf) {
+      long latest = asOf + nanosLeft - ttl.toNanos();
+      return latest - savedAt < 0 ? new Found<>(value, latest, ttl, lease) : this;
+    }
   }
 }

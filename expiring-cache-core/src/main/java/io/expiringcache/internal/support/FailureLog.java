@@ -32,11 +32,13 @@ public final class FailureLog {
     return CONTROL.matcher(text).replaceAll("?");
   }
 
-  public void report(Throwable failure) {
+  /** Returns whether it was logged. */
+  public boolean report(Throwable failure) {
     unreported.incrementAndGet();
     long now = clock.getAsLong();
     long until = quietUntil.get();
-    if (now - until >= 0 && quietUntil.compareAndSet(until, now + QUIET_NANOS)) {
+    boolean due = now - until >= 0 && quietUntil.compareAndSet(until, now + QUIET_NANOS);
+    if (due) {
       StackTraceElement[] trace = failure.getStackTrace();
       LOG.log(
           Level.WARNING,
@@ -50,5 +52,6 @@ public final class FailureLog {
               + " Log io.expiringcache at DEBUG for the exception, which may show keys and values.");
       LOG.log(Level.DEBUG, subject, failure);
     }
+    return due;
   }
 }

@@ -8,7 +8,6 @@ import io.expiringcache.internal.memory.Memory;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.store.Change;
 import io.expiringcache.internal.store.Pending;
-import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.internal.support.WriteLock;
@@ -74,7 +73,7 @@ public final class Tiers<K, V> {
       return store.fill(write.key(), value, write.ttl(), claim.lease);
     }
     // A load that keeps nothing had found nothing stored. A refresh had, and that is now outdated.
-    return write.replaces() == null ? () -> Reply.of(true) : store.remove(write.key());
+    return write.replaces() == null ? Change.NONE : store.remove(write.key());
   }
 
   public void release(Claim<K> claim) {
@@ -112,7 +111,7 @@ public final class Tiers<K, V> {
       }
       claim.lease = found.lease();
       V value = found.value();
-      if (value != null && !freshness.hasOutlived(found.savedAt(), found.ttl())) {
+      if (value != null && !Freshness.hasOutlived(found.savedAt(), found.ttl(), freshness.now())) {
         memory.apply(Write.copy(claim, value, found.savedAt(), found.ttl()), () -> {});
         values.put(claim.key(), value);
       }
@@ -129,7 +128,7 @@ public final class Tiers<K, V> {
 
   /** Removes the keys that start with these parts, and returns how many were live in memory. */
   public long removeByPrefix(List<?> parts, Pending pending) {
-    Change change = store == null ? () -> Reply.of(true) : store.removeByPrefix(parts);
+    Change change = store == null ? Change.NONE : store.removeByPrefix(parts);
     return memory.removeIf(
         keyParts.startWith(parts), (key, value) -> true, () -> pending.add(change.enqueue()));
   }

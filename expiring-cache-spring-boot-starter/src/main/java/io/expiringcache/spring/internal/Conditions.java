@@ -11,6 +11,7 @@ import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.annotation.ConditionContext;
 import org.springframework.context.annotation.ConfigurationCondition;
+import org.springframework.core.env.Environment;
 import org.springframework.core.type.AnnotatedTypeMetadata;
 import org.springframework.util.ClassUtils;
 
@@ -18,12 +19,13 @@ import org.springframework.util.ClassUtils;
 public final class Conditions {
   private Conditions() {}
 
-  /** Returns the empty string if it is not set. */
   private static String cacheType(ConditionContext context) {
-    return Binder.get(context.getEnvironment())
-        .bind("spring.cache.type", String.class)
-        .orElse("")
-        .strip();
+    return cacheType(context.getEnvironment());
+  }
+
+  /** Returns the empty string if it is not set. */
+  static String cacheType(Environment environment) {
+    return Binder.get(environment).bind("spring.cache.type", String.class).orElse("").strip();
   }
 
   private static boolean isOn(ConditionContext context, Setting flag) {

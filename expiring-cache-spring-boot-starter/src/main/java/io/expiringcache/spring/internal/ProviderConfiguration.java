@@ -14,6 +14,7 @@ import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
 import org.springframework.cache.CacheManager;
+import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Configuration;
@@ -32,8 +33,9 @@ public final class ProviderConfiguration {
   }
 
   @Bean
-  Stores expiringCacheStores(Settings settings, ConfigurableListableBeanFactory beans) {
-    return new Stores(settings, new ApplicationBeans(beans));
+  Stores expiringCacheStores(
+      Settings settings, ConfigurableListableBeanFactory beans, ApplicationContext context) {
+    return new Stores(settings, new ApplicationBeans(beans), context);
   }
 
   @Bean

@@ -44,6 +44,23 @@ public final class Callbacks {
     };
   }
 
+  /** A reply for work that is under way elsewhere, on whose thread nothing more may run. */
+  public Reply<Boolean> replyAfter(CompletableFuture<?> work, Runnable afterwards) {
+    return new Reply<>() {
+      @Override
+      public Boolean await() {
+        work.join();
+        afterwards.run();
+        return true;
+      }
+
+      @Override
+      public CompletableFuture<Boolean> async() {
+        return work.thenCompose(done -> reply(this::await, false).async());
+      }
+    };
+  }
+
   public void close() {
     Threads.finishAndAwait(pool);
   }

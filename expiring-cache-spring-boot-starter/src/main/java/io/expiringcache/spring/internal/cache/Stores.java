@@ -9,6 +9,7 @@ import io.expiringcache.spring.internal.settings.StoreKind;
 import io.expiringcache.spring.internal.settings.Written;
 import io.expiringcache.stores.DiskStore;
 import io.expiringcache.stores.JsonCodec;
+import io.expiringcache.stores.RedisStore;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -19,18 +20,36 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.cache.support.NullValue;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.util.function.SingletonSupplier;
 
 /** The stores that the settings ask for. One that no cache uses is never opened. */
-public final class Stores implements AutoCloseable {
+public final class Stores
+    implements SmartLifecycle, ApplicationListener<ContextClosedEvent>, AutoCloseable {
   private final Settings settings;
   private final @Nullable DiskStore disk;
+  private final @Nullable RedisStore redis;
+  private final ApplicationContext context;
+  private volatile boolean closing;
 
-  public Stores(Settings settings, ApplicationBeans beans) {
+  public Stores(Settings settings, ApplicationBeans beans, ApplicationContext context) {
+    this.context = context;
     this.settings = settings;
     Supplier<JsonCodec> codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
     disk =
         settings.anyCache(cache -> cache.store() == StoreKind.DISK) ? openDisk(codec.get()) : null;
+    try {
+      redis =
+          settings.anyCache(CacheSettings::usesRedis)
+              ? RedisOpener.open(settings.stores(), beans, codec.get())
+              : null;
+    } catch (RuntimeException e) {
+      Optional.ofNullable(disk).ifPresent(DiskStore::close);
+      throw e;
+    }
   }
 
   private static JsonCodec codec(Settings settings, ApplicationBeans beans) {
@@ -76,7 +95,11 @@ public final class Stores implements AutoCloseable {
 
   Optional<CacheStore> of(CacheSettings cache) {
     return switch (cache.store()) {
-      case MEMORY -> Optional.empty();
+      case MEMORY ->
+          cache.broadcast()
+              ? Optional.of(requireNonNull(redis).invalidationsOnly())
+              : Optional.empty();
+      case REDIS -> Optional.of(requireNonNull(redis));
       case DISK -> Optional.of(requireNonNull(disk));
     };
   }
@@ -85,11 +108,44 @@ public final class Stores implements AutoCloseable {
   public Map<String, CacheStore> open() {
     Map<String, CacheStore> open = new TreeMap<>();
     Optional.ofNullable(disk).ifPresent(store -> open.put("disk", store));
+    Optional.ofNullable(redis).ifPresent(store -> open.put("redis", store));
     return open;
+  }
+
+  /**
+   * Just above the connection factory's, so that Redis is let go before its client is shut down.
+   */
+  @Override
+  public int getPhase() {
+    return 1;
+  }
+
+  @Override
+  public void onApplicationEvent(ContextClosedEvent event) {
+    closing |= event.getApplicationContext() == context;
+  }
+
+  @Override
+  public void start() {}
+
+  /** A context that only pauses gets a new client later, and the store reconnects through that. */
+  @Override
+  public void stop() {
+    if (closing && redis != null) {
+      redis.close();
+    }
+  }
+
+  @Override
+  public boolean isRunning() {
+    return true;
   }
 
   @Override
   public void close() {
+    if (redis != null) {
+      redis.close();
+    }
     if (disk != null) {
       disk.close();
     }

@@ -18,6 +18,7 @@ import io.expiringcache.Eviction;
  * @param staleIfError how long after expiry a value may stand in for a failing method
  * @param store where entries are kept beside memory
  * @param version stored entries of another version are not read
+ * @param broadcast whether a memory cache's invalidations reach other nodes
  */
 public record CacheKeys(
     String ttl,
@@ -31,4 +32,5 @@ public record CacheKeys(
     String refreshAfter,
     String staleIfError,
     StoreKind store,
-    String version) {}
+    String version,
+    Boolean broadcast) {}

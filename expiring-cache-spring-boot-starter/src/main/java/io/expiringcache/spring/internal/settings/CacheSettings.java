@@ -9,6 +9,7 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Executor;
 import java.util.function.Function;
+import java.util.stream.Stream;
 
 /**
  * One cache's settings, with the defaults filled in.
@@ -26,7 +27,8 @@ public record CacheSettings(
     Ttl refreshAfter,
     Ttl staleIfError,
     StoreKind store,
-    String version) {
+    String version,
+    boolean broadcast) {
 
   static CacheSettings read(Function<Setting, Optional<Written>> all, Durations durations) {
     Blueprint<?, ?> usual = new Blueprint<>();
@@ -48,7 +50,16 @@ public record CacheSettings(
             optional.apply(Setting.REFRESH_AFTER).map(aboveZero).orElse(usual.refreshAfter),
             optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError),
             all.apply(Setting.STORE).map(CacheSettings::store).orElse(StoreKind.MEMORY),
-            all.apply(Setting.VERSION).map(Written::asText).orElse(usual.version));
+            all.apply(Setting.VERSION).map(Written::asText).orElse(usual.version),
+            all.apply(Setting.BROADCAST).map(CacheSettings::broadcast).orElse(false));
+    if (settings.broadcast && settings.store == StoreKind.DISK) {
+      throw all.apply(Setting.BROADCAST)
+          .orElseThrow()
+          .refuse(
+              all.apply(Setting.STORE).orElseThrow().property()
+                  + " is disk, and a node that is down would miss invalidations",
+              "Use store: redis, or write broadcast: false for that cache.");
+    }
     if (settings.store != StoreKind.MEMORY && !settings.timeToIdle.isForever()) {
       throw all.apply(Setting.TIME_TO_IDLE)
           .orElseThrow()
@@ -72,8 +83,31 @@ public record CacheSettings(
     StoreKind store = written.asOneOf(StoreKind.class);
     if (store == StoreKind.DISK) {
       written.requireClass("org.sqlite.JDBC", "org.xerial:sqlite-jdbc");
+    } else if (store == StoreKind.REDIS) {
+      requireRedis(written);
     }
     return store;
+  }
+
+  private static boolean broadcast(Written written) {
+    if (written.asBoolean()) {
+      requireRedis(written);
+    }
+    return written.asBoolean();
+  }
+
+  private static void requireRedis(Written written) {
+    Stream.of(
+            "org.springframework.data.redis.connection.RedisConnectionFactory",
+            "io.lettuce.core.RedisClient")
+        .forEach(
+            name ->
+                written.requireClass(
+                    name, "org.springframework.boot:spring-boot-starter-data-redis"));
+  }
+
+  public boolean usesRedis() {
+    return store == StoreKind.REDIS || broadcast;
   }
 
   public static boolean expiresUnrefreshed(Ttl ttl, Ttl refreshAfter) {

@@ -15,6 +15,8 @@ public enum Setting {
   ALLOWED_PACKAGES("allowed-packages"),
   DISK_PATH("disk.path"),
   DISK_MAX_SIZE("disk.max-size"),
+  REDIS_KEY_PREFIX("redis.key-prefix"),
+  REDIS_TIMEOUT("redis.timeout"),
   SWEEP_INTERVAL("sweep.interval"),
   SWEEP_STRATEGY("sweep.strategy"),
   SWEEP_SAMPLE_SIZE("sweep.sample-size"),
@@ -31,6 +33,7 @@ public enum Setting {
   JITTER("defaults.jitter"),
   STORE("defaults.store"),
   VERSION("defaults.version"),
+  BROADCAST("defaults.broadcast"),
   REFRESH_AFTER("defaults.refresh-after"),
   STALE_IF_ERROR("defaults.stale-if-error");
 

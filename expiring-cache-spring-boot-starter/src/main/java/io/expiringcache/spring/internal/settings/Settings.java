@@ -51,7 +51,7 @@ public final class Settings {
             .orElse(Duration.ofSeconds(1));
     sweepStrategy = readSweepStrategy(layers);
     clock = layers.find(Setting.CLOCK).map(name -> name.asOneOf(Clock.class)).orElse(Clock.EXACT);
-    stores = StoreSettings.read(layers);
+    stores = StoreSettings.read(layers, durations, environment);
     declaredCaches = layers.cacheNames(true);
     Binder.get(environment)
         .bind("spring.cache.cache-names", Bindable.listOf(String.class))

@@ -4,18 +4,25 @@ import io.expiringcache.stores.internal.codec.Types;
 import io.expiringcache.stores.internal.disk.Disk;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import org.springframework.core.env.Environment;
 import org.springframework.util.StringUtils;
 import org.springframework.util.unit.DataSize;
 
 /** The settings that the stores share. */
-public record StoreSettings(List<String> allowedPackages, Written diskPath, long diskBytes) {
+public record StoreSettings(
+    List<String> allowedPackages,
+    Written diskPath,
+    long diskBytes,
+    Written keyPrefix,
+    Duration redisTimeout) {
 
-  static StoreSettings read(Layers layers) {
+  static StoreSettings read(Layers layers, Durations durations, Environment environment) {
     Written path =
         layers
             .find(Setting.DISK_PATH)
@@ -32,7 +39,28 @@ public record StoreSettings(List<String> allowedPackages, Written diskPath, long
     return new StoreSettings(
         layers.allowedPackages().stream().flatMap(StoreSettings::packages).toList(),
         path,
-        layers.find(Setting.DISK_MAX_SIZE).map(StoreSettings::bytes).orElse(1L << 30));
+        layers.find(Setting.DISK_MAX_SIZE).map(StoreSettings::bytes).orElse(1L << 30),
+        layers
+            .find(Setting.REDIS_KEY_PREFIX)
+            .orElseGet(
+                () ->
+                    new Written(
+                        Setting.REDIS_KEY_PREFIX.property(),
+                        environment.getProperty("spring.application.name", ""),
+                        "from spring.application.name")),
+        layers
+            .find(Setting.REDIS_TIMEOUT)
+            .map(written -> timeout(written, durations))
+            .orElse(Duration.ofMillis(250)));
+  }
+
+  private static Duration timeout(Written written, Durations durations) {
+    Duration timeout = durations.atLeast(Duration.ofMillis(5), written).toDuration();
+    if (timeout.compareTo(Duration.ofMinutes(1)) > 0) {
+      throw written.refuse(
+          "it is too long", "Write at most 1m: requests wait this long when Redis goes silent.");
+    }
+    return timeout;
   }
 
   private static Stream<String> packages(Written list) {

@@ -8,7 +8,11 @@ import io.expiringcache.internal.support.FailureLog;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.time.Instant;
+import java.util.Collection;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
@@ -58,6 +62,13 @@ public final class CacheCodec<K, V> {
       warnOnce(e);
       return null;
     }
+  }
+
+  /** Leaves out the keys that cannot be stored. */
+  public Map<String, K> byText(Collection<K> all) {
+    Map<String, K> byText = new LinkedHashMap<>();
+    all.forEach(key -> Optional.ofNullable(keyText(key)).ifPresent(text -> byText.put(text, key)));
+    return byText;
   }
 
   /** Returns null if no stored key can start with these parts. */

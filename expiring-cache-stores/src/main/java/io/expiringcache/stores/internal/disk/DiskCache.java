@@ -9,7 +9,6 @@ import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.Json;
 import java.util.Collection;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -18,7 +17,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One cache's entries on disk. Encoding and decoding happen here, outside the file's lock. */
 public final class DiskCache<K, V> implements Store<K, V> {
-  private static final Change NOTHING = () -> Reply.of(true);
 
   private final Disk disk;
   private final Shelf shelf;
@@ -49,9 +47,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   }
 
   private Map<K, Found<V>> readNow(Collection<K> keys) {
-    Map<String, K> byText = new LinkedHashMap<>();
-    keys.forEach(
-        key -> Optional.ofNullable(codec.keyText(key)).ifPresent(text -> byText.put(text, key)));
+    Map<String, K> byText = codec.byText(keys);
     Map<K, Found<V>> found = new HashMap<>();
     disk.use(shelf, db -> db.read(shelf, byText.keySet()))
         .orElse(Map.of())
@@ -68,7 +64,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
     long now = codec.now();
     byte[] record = codec.record(text, value, now, ttl, disk.maxRecordBytes);
     if (text == null) {
-      return NOTHING;
+      return Change.NONE;
     }
     long expires =
         ttl.toNanos() > Long.MAX_VALUE - now || ttl.isForever()
@@ -86,13 +82,13 @@ public final class DiskCache<K, V> implements Store<K, V> {
   @Override
   public Change remove(K key) {
     String text = codec.keyText(key);
-    return text == null ? NOTHING : change(new Edit.Remove(shelf, text));
+    return text == null ? Change.NONE : change(new Edit.Remove(shelf, text));
   }
 
   @Override
   public Change removeByPrefix(List<?> parts) {
     String text = codec.prefixText(parts);
-    return text == null ? NOTHING : change(new Edit.RemoveByPrefix(shelf, text));
+    return text == null ? Change.NONE : change(new Edit.RemoveByPrefix(shelf, text));
   }
 
   private Change change(Edit edit) {

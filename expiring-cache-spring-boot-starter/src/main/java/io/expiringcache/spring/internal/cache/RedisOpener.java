@@ -1,0 +1,31 @@
+package io.expiringcache.spring.internal.cache;
+
+import io.expiringcache.spring.internal.settings.InvalidSettingException;
+import io.expiringcache.spring.internal.settings.StoreSettings;
+import io.expiringcache.spring.internal.settings.Written;
+import io.expiringcache.stores.JsonCodec;
+import io.expiringcache.stores.RedisStore;
+import io.expiringcache.stores.internal.redis.Names;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
+
+/** Opens the Redis store on the application's own client. Loaded only if a cache uses Redis. */
+final class RedisOpener {
+  private RedisOpener() {}
+
+  static RedisStore open(StoreSettings settings, ApplicationBeans beans, JsonCodec codec) {
+    Written prefix = settings.keyPrefix();
+    if (!Names.isValid(prefix.text())) {
+      throw prefix.refuse(
+          "applications that share a Redis need it to keep apart",
+          "Set " + prefix.property() + " or spring.application.name, to a name without '::'.");
+    }
+    if (!(beans.unique(org.springframework.data.redis.connection.RedisConnectionFactory.class)
+        instanceof LettuceConnectionFactory factory)) {
+      throw new InvalidSettingException(
+          "A cache has store: redis or broadcast: true, but the application has no single Lettuce connection factory.",
+          "Add spring-boot-starter-data-redis, leave spring.data.redis.client-type at lettuce, and mark one factory @Primary if there are several.");
+    }
+    return RedisStore.open(
+        factory::getRequiredNativeClient, prefix.text(), settings.redisTimeout(), codec);
+  }
+}

@@ -1,0 +1,190 @@
+package io.expiringcache.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.expiringcache.CacheKey;
+import io.expiringcache.ExpiringCache;
+import java.io.IOException;
+import java.util.List;
+import java.util.Map;
+import java.util.Random;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
+
+class RedisOutageTest extends RedisFixture {
+  private RedisProcess redis;
+
+  @BeforeEach
+  void startRedis() throws IOException {
+    redis = redis("save \"\"");
+  }
+
+  @Test
+  void downAtStartUpItServesAndLaterJoins() throws IOException {
+    redis.close();
+    Node node = node("spring.data.redis.port=" + redis.port);
+    assertThat(node.call("plain", 1, () -> "alone")).isEqualTo(node.call("plain", 1, Source::fail));
+    assertThat(Contexts.health(node.context())).startsWith("DEGRADED");
+    assertThat(node.context().getEnvironment().getProperty("management.health.redis.enabled"))
+        .isEqualTo("false");
+    redis.start();
+    assertThat(node.connected().cache().get(1)).isNull();
+  }
+
+  @Test
+  void aRestartFromAnOldSnapshotBringsNothingBack() throws IOException {
+    Node node = node(redis.port);
+    node.cache().put(1, "old");
+    redis.command("SAVE");
+    node.cache().remove(1);
+    redis.close();
+    eventually().until(() -> !node.isConnected());
+    redis.start();
+    assertThat(node.connected().cache().get(1)).isNull();
+  }
+
+  @Test
+  void whileItIsFrozenOnlyTheFirstCallsWait() throws Exception {
+    Node first = node(redis.port, "redis.timeout=300ms");
+    Node second = node(redis.port, "redis.timeout=300ms");
+    List.of("kept", "evicted").forEach(key -> first.cache().get(key, k -> "old"));
+    second.sees("evicted", "old");
+    redis.freeze(true);
+    assertThat(first.cache().getAsync("async", key -> CompletableFuture.completedFuture(1)))
+        .isNotDone();
+    IntStream.range(0, 3)
+        .forEach(key -> assertThat(first.call("plain", key, () -> "method")).isEqualTo("method"));
+    assertThat(first.isConnected()).isFalse();
+    assertThat(first.cache().getAsync("now", key -> CompletableFuture.completedFuture(1))).isDone();
+    assertThat(first.cache().get("kept")).isEqualTo("old");
+    first.cache().remove("evicted");
+    redis.freeze(false);
+    assertThat(first.connected().cache().get("evicted")).isNull();
+    second.sees("evicted", null);
+  }
+
+  @ParameterizedTest
+  @ValueSource(booleans = {true, false})
+  void aNodeThatMayHaveMissedMessagesDropsItsMemory(boolean halfOpen) throws IOException {
+    Relay relay = own(new Relay(redis.port));
+    Node deaf = node(relay.port(), "redis.timeout=500ms");
+    Node writer = node(redis.port);
+    deaf.cache().get(1, key -> "old");
+    if (halfOpen) {
+      relay.deafenSubscribers();
+    } else {
+      redis.command("CLIENT KILL TYPE pubsub");
+    }
+    writer.cache().put(1, "new");
+    eventually().until(() -> !"old".equals(deaf.cache().get(1)));
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {1, 10_001})
+  void invalidationsAreReplayedOrOnOverflowBecomeAClear(int count) throws IOException {
+    Relay relay = own(new Relay(redis.port));
+    Node cutOff = node(relay.port());
+    Node other = node(redis.port);
+    List.of(0, "untouched").forEach(key -> other.cache().put(key, "old"));
+    relay.cut(true);
+    IntStream.range(0, count).forEach(key -> cutOff.cache().put(key, "new"));
+    relay.cut(false);
+    assertThat(cutOff.connected().cache().get(0)).isNull();
+    other.sees(0, null);
+    assertThat(cutOff.cache().get("untouched")).isEqualTo(count == 1 ? "old" : null);
+  }
+
+  @Test
+  void afterRandomWritesAndFaultsEveryNodeAgreesWithTheSource() throws Exception {
+    List<Relay> relays =
+        List.of(own(new Relay(redis.port)), own(new Relay(redis.port)), own(new Relay(redis.port)));
+    List<Node> nodes =
+        relays.stream()
+            .map(
+                relay ->
+                    node(
+                        relay.port(),
+                        "redis.timeout=200ms",
+                        "defaults.max-entries=15",
+                        "defaults.ttl=1h"))
+            .toList();
+    Map<Object, Integer> truth = new ConcurrentHashMap<>();
+    AtomicBoolean running = new AtomicBoolean(true);
+    AtomicInteger steps = new AtomicInteger();
+    var workers =
+        IntStream.range(0, 3)
+            .mapToObj(
+                seed ->
+                    CompletableFuture.runAsync(
+                        () -> {
+                          Random random = new Random(seed);
+                          while (running.get()) {
+                            step(nodes.get(random.nextInt(3)).cache(), seed, random, truth);
+                            steps.incrementAndGet();
+                          }
+                        },
+                        task -> new Thread(task).start()))
+            .toList();
+    Random random = new Random(1);
+    for (int fault = 0; fault < 8; fault++) {
+      Relay relay = relays.get(random.nextInt(3));
+      switch (fault % 4) {
+        case 0 -> relay.cut(true);
+        case 1 -> redis.freeze(true);
+        case 2 -> redis.command("CLIENT KILL TYPE pubsub");
+        default -> {
+          redis.command("SAVE");
+          redis.close();
+        }
+      }
+      int until = steps.get() + 300;
+      eventually().until(() -> steps.get() > until);
+      switch (fault % 4) {
+        case 0 -> relay.cut(false);
+        case 1 -> redis.freeze(false);
+        case 3 -> redis.start();
+        default -> {}
+      }
+      nodes.forEach(Node::connected);
+    }
+    running.set(false);
+    workers.forEach(CompletableFuture::join);
+    eventually()
+        .untilAsserted(
+            () ->
+                nodes.forEach(
+                    node ->
+                        truth.forEach(
+                            (key, value) ->
+                                assertThat(node.connected().cache().get(key, truth::get))
+                                    .isEqualTo(value))));
+  }
+
+  /** Anyone reads any key. Each has one writer, since racing puts have no right order. */
+  private static void step(
+      ExpiringCache<Object, Object> cache, int writer, Random random, Map<Object, Integer> truth) {
+    int kind = random.nextInt(100);
+    if (kind < 80) {
+      cache.get(CacheKey.of(random.nextInt(3), random.nextInt(10)), truth::get);
+      return;
+    }
+    CacheKey key = CacheKey.of(writer, random.nextInt(10));
+    truth.merge(key, 1, Integer::sum);
+    if (kind < 81) {
+      cache.clear();
+    } else if (kind < 83) {
+      cache.removeByPrefix(writer);
+    } else if (kind < 90) {
+      cache.put(key, truth.get(key));
+    } else {
+      cache.remove(key);
+    }
+  }
+}

@@ -1,0 +1,77 @@
+package io.expiringcache.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+
+class RedisTopologyTest extends RedisFixture {
+
+  @Test
+  void aClusterOfThreeMasters() throws IOException {
+    List<RedisProcess> masters = new ArrayList<>();
+    for (int i = 0; i < 3; i++) {
+      RedisProcess master = redis("save \"\"\ncluster-enabled yes");
+      int third = i;
+      master.command(
+          "CLUSTER ADDSLOTS "
+              + IntStream.range(0, 16384)
+                  .filter(slot -> slot * 3 / 16384 == third)
+                  .mapToObj(String::valueOf)
+                  .collect(Collectors.joining(" ")));
+      masters.forEach(other -> master.command("CLUSTER MEET 127.0.0.1 " + other.port));
+      masters.add(master);
+    }
+    eventually()
+        .until(
+            () ->
+                masters.stream()
+                    .allMatch(
+                        master -> master.command("CLUSTER INFO").contains("cluster_state:ok")));
+    Node first =
+        node("spring.data.redis.cluster.nodes=127.0.0.1:" + masters.get(0).port).connected();
+    Node second =
+        node("spring.data.redis.cluster.nodes=127.0.0.1:" + masters.get(1).port).connected();
+    assertInvalidationsCross(first, second);
+    assertThat(masters).allMatch(master -> master.calls("hset") > 50 && master.calls("scan") > 0);
+
+    masters.get(2).close();
+    eventually().until(() -> !first.isConnected() && !second.isConnected());
+    first.cache().remove("after");
+    masters.get(2).start();
+    second.connected().sees("after", null);
+  }
+
+  @Test
+  void aSentinelFailoverToAReplicaThatMissedAnEvict() throws IOException {
+    RedisProcess master = redis("save \"\"");
+    RedisProcess replica =
+        redis("save \"\"\nreplica-read-only no\nreplicaof 127.0.0.1 " + master.port);
+    eventually().until(() -> replica.command("INFO replication").contains("master_link_status:up"));
+    RedisProcess sentinel =
+        redis(
+            "sentinel monitor main 127.0.0.1 "
+                + master.port
+                + " 1\nsentinel down-after-milliseconds main 1000",
+            "--sentinel");
+    eventually()
+        .until(() -> sentinel.command("SENTINEL replicas main").contains("master-link-status\nok"));
+    String connection =
+        "spring.data.redis.sentinel.master=main spring.data.redis.sentinel.nodes=127.0.0.1:"
+            + sentinel.port;
+    Node first = node(connection).connected();
+    Node second = node(connection).connected();
+    first.cache().put(1, "old");
+    eventually().until(() -> replica.command("COPY shop::a:1 shop::a:2").equals("1"));
+
+    master.close();
+    eventually().until(() -> replica.command("ROLE").startsWith("master"));
+    assertThat(first.connected().cache().get(2)).isNull();
+    second.connected();
+    assertInvalidationsCross(first, second);
+  }
+}

@@ -1,0 +1,89 @@
+package io.expiringcache.spring;
+
+import java.io.IOException;
+import java.io.OutputStream;
+import java.net.InetAddress;
+import java.net.ServerSocket;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
+import java.util.Set;
+import java.util.concurrent.Callable;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.FutureTask;
+
+/** Passes one node's traffic to a Redis of the test's, and can cut it or swallow it. */
+final class Relay implements AutoCloseable {
+  private final ServerSocket listener = new ServerSocket(0, 50, InetAddress.getLoopbackAddress());
+  private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
+  private final Set<Socket> subscribers = ConcurrentHashMap.newKeySet();
+  private final Set<Socket> deaf = ConcurrentHashMap.newKeySet();
+  private volatile boolean cut;
+
+  Relay(int target) throws IOException {
+    inBackground(
+        () -> {
+          while (true) {
+            Socket client = listener.accept();
+            inBackground(() -> relay(client, target));
+          }
+        });
+  }
+
+  int port() {
+    return listener.getLocalPort();
+  }
+
+  private Void relay(Socket client, int target) throws IOException {
+    try (client;
+        Socket server = new Socket("127.0.0.1", target)) {
+      sockets.add(client);
+      if (!cut) {
+        inBackground(() -> copy(server, client));
+        copy(client, server);
+      }
+    }
+    return null;
+  }
+
+  private Void copy(Socket from, Socket to) throws IOException {
+    to.setTcpNoDelay(true);
+    byte[] buffer = new byte[1 << 16];
+    try (OutputStream out = to.getOutputStream()) {
+      for (int length = from.getInputStream().read(buffer);
+          length > 0;
+          length = from.getInputStream().read(buffer)) {
+        if (new String(buffer, 0, length, StandardCharsets.ISO_8859_1).contains("SUBSCRIBE")) {
+          subscribers.add(from);
+        }
+        if (!deaf.contains(to)) {
+          out.write(buffer, 0, length);
+        }
+      }
+    }
+    return null;
+  }
+
+  /** Today's subscriptions stay open, but nothing more reaches them. */
+  void deafenSubscribers() {
+    deaf.addAll(subscribers);
+  }
+
+  void cut(boolean cut) throws IOException {
+    this.cut = cut;
+    for (Socket socket : cut ? sockets : Set.<Socket>of()) {
+      socket.close();
+    }
+  }
+
+  private static void inBackground(Callable<Void> work) {
+    Thread thread = new Thread(new FutureTask<>(work));
+    thread.setDaemon(true);
+    thread.start();
+  }
+
+  @Override
+  public void close() throws IOException {
+    listener.close();
+    cut(true);
+  }
+}

@@ -1,0 +1,84 @@
+package io.expiringcache.stores;
+
+import io.expiringcache.CacheStore;
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.support.Checks;
+import io.expiringcache.stores.internal.codec.Json;
+import io.expiringcache.stores.internal.redis.Names;
+import io.expiringcache.stores.internal.redis.RedisCache;
+import io.expiringcache.stores.internal.redis.RedisLink;
+import io.lettuce.core.AbstractRedisClient;
+import java.time.Duration;
+import java.util.Optional;
+import java.util.function.Supplier;
+
+/**
+ * Shares entries among nodes through Redis 6.2 or later, and carries each node's invalidations to
+ * the others' memory. It needs {@code io.lettuce:lettuce-core}. Thread-safe.
+ *
+ * <p>Other nodes hear of a write shortly after it returns, not before. While Redis cannot be
+ * reached, each node runs on its own memory; when it is back, the node replays the invalidations
+ * that it made and drops its memory.
+ */
+public final class RedisStore implements CacheStore, AutoCloseable {
+  private final RedisLink link;
+  private final Json json;
+
+  private RedisStore(RedisLink link, Json json) {
+    this.link = link;
+    this.json = json;
+  }
+
+  /**
+   * Connects, waiting a few seconds at most. If Redis is not there, the store opens with a {@link
+   * #problem} and keeps trying.
+   *
+   * @param client a {@code RedisClient} with a URI, or a {@code RedisClusterClient}. It is asked
+   *     for at each attempt to connect, and is not shut down
+   * @param keyPrefix keeps applications apart. It must not be empty or hold {@code ::}
+   * @param timeout how long a command may go unanswered
+   */
+  public static RedisStore open(
+      Supplier<? extends AbstractRedisClient> client,
+      String keyPrefix,
+      Duration timeout,
+      JsonCodec codec) {
+    return new RedisStore(
+        new RedisLink(client, new Names(keyPrefix), Checks.positive(timeout, "timeout")),
+        codec.json);
+  }
+
+  /** Returns a store that carries invalidations only: keys reach Redis, and values never do. */
+  public CacheStore invalidationsOnly() {
+    return new CacheStore() {
+      @Override
+      public Optional<String> problem() {
+        return link.problem();
+      }
+
+      @Override
+      public <K, V> Store<K, V> attach(Attachment<K> cache) {
+        return new RedisCache<>(link, json, cache, false);
+      }
+    };
+  }
+
+  @Override
+  public Optional<String> problem() {
+    return link.problem();
+  }
+
+  @Override
+  public <K, V> Store<K, V> attach(Attachment<K> cache) {
+    return new RedisCache<>(link, json, cache, true);
+  }
+
+  /**
+   * Closes its connections and ends its threads. Invalidations that still wait for Redis are lost.
+   */
+  @Override
+  public void close() {
+    link.close();
+  }
+}

@@ -1,0 +1,160 @@
+package io.expiringcache.stores.internal.redis;
+
+import io.lettuce.core.AbstractRedisClient;
+import io.lettuce.core.RedisChannelHandler;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.api.StatefulConnection;
+import io.lettuce.core.api.StatefulRedisConnection;
+import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.codec.RedisCodec;
+import io.lettuce.core.codec.StringCodec;
+import io.lettuce.core.pubsub.RedisPubSubAdapter;
+import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.UUID;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/**
+ * A connection for commands and one for messages. Lettuce would reconnect either by itself and
+ * carry on, hiding that messages were lost; so any break marks the pair as broken, and it is
+ * replaced.
+ */
+final class Connections {
+  private static final RedisCodec<String, byte[]> CODEC =
+      RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE);
+  private static final Pattern RUN_ID = Pattern.compile("run_id:(\\w+)");
+
+  final RedisClusterAsyncCommands<String, byte[]> commands;
+  final List<RedisClusterAsyncCommands<String, byte[]>> masters = new ArrayList<>();
+  final boolean cluster;
+
+  /** Changes when any master restarts or is replaced, and may so have lost its latest writes. */
+  final Set<String> servers = new HashSet<>();
+
+  volatile boolean broken;
+  volatile long lastHeard;
+
+  private final Set<String> masterIds = new HashSet<>();
+  private final List<StatefulConnection<?, ?>> opened = new ArrayList<>();
+
+  /** Blocks until both are ready. */
+  Connections(
+      AbstractRedisClient client, String invalidations, String heartbeat, Consumer<byte[]> inbox) {
+    try {
+      StatefulRedisPubSubConnection<String, byte[]> subscription;
+      cluster = client instanceof RedisClusterClient;
+      if (client instanceof RedisClusterClient clusterClient) {
+        clusterClient.refreshPartitions();
+        var connection = own(clusterClient.connect(CODEC));
+        commands = connection.async();
+        for (var node : connection.getPartitions()) {
+          if (!node.getSlots().isEmpty()) {
+            masterIds.add(node.getNodeId());
+            meet(connection.getConnection(node.getUri().getHost(), node.getUri().getPort()));
+          }
+        }
+        subscription = own(clusterClient.connectPubSub(CODEC));
+      } else {
+        StatefulRedisConnection<String, byte[]> connection =
+            own(((RedisClient) client).connect(CODEC));
+        commands = connection.async();
+        meet(connection);
+        subscription = own(((RedisClient) client).connectPubSub(CODEC));
+      }
+      watch(subscription);
+      subscription.addListener(new Subscriber(invalidations, inbox));
+      subscription.sync().subscribe(invalidations, heartbeat);
+    } catch (RuntimeException e) {
+      close();
+      throw e;
+    }
+  }
+
+  private <C extends StatefulConnection<?, ?>> C own(C connection) {
+    opened.add(connection);
+    return connection;
+  }
+
+  private void meet(StatefulRedisConnection<String, byte[]> master) {
+    watch(master);
+    masters.add(master.async());
+    String info = "";
+    try {
+      info = master.sync().info("server");
+    } catch (RedisCommandExecutionException notPermitted) {
+      // Then every reconnection is taken for a restart.
+    }
+    Matcher id = RUN_ID.matcher(info);
+    servers.add(id.find() ? id.group(1) : UUID.randomUUID().toString());
+  }
+
+  /** A master that has joined or taken over since we connected would be missed by a scan. */
+  void checkSameMasters(String clusterNodes) {
+    // In CLUSTER NODES a line starts with the id, and slots follow the eighth field.
+    Set<String> now =
+        clusterNodes
+            .lines()
+            .map(line -> line.split(" ", -1))
+            .filter(fields -> fields.length > 8)
+            .map(fields -> fields[0])
+            .collect(Collectors.toSet());
+    if (!now.equals(masterIds)) {
+      throw new IllegalStateException("The cluster's masters have changed");
+    }
+  }
+
+  private void watch(StatefulConnection<?, ?> connection) {
+    connection.addListener(
+        new RedisConnectionStateListener() {
+          @Override
+          public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
+            broken = true;
+          }
+        });
+  }
+
+  @SuppressWarnings(
+      "FutureReturnValueIgnored") // Nothing more can be done for one that will not close.
+  void close() {
+    broken = true;
+    opened.forEach(StatefulConnection::closeAsync);
+  }
+
+  private final class Subscriber extends RedisPubSubAdapter<String, byte[]> {
+    private final Set<String> subscribed = ConcurrentHashMap.newKeySet();
+    private final String invalidations;
+    private final Consumer<byte[]> inbox;
+
+    Subscriber(String invalidations, Consumer<byte[]> inbox) {
+      this.invalidations = invalidations;
+      this.inbox = inbox;
+    }
+
+    @Override
+    public void message(String channel, byte[] message) {
+      if (channel.equals(invalidations)) {
+        inbox.accept(message);
+      } else {
+        lastHeard = System.nanoTime();
+      }
+    }
+
+    @Override
+    public void subscribed(String channel, long count) {
+      if (!subscribed.add(channel)) {
+        broken = true;
+      }
+    }
+  }
+}

@@ -1,0 +1,155 @@
+package io.expiringcache.stores.internal.redis;
+
+import io.expiringcache.Ticker;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.store.Change;
+import io.expiringcache.internal.store.Reply;
+import io.expiringcache.internal.store.Store;
+import io.expiringcache.stores.internal.codec.CacheCodec;
+import io.expiringcache.stores.internal.codec.Json;
+import io.expiringcache.stores.internal.codec.Keys;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/** One cache's entries in Redis, or only its invalidations. */
+public final class RedisCache<K, V> implements Store<K, V> {
+  final RedisLink link;
+  final Outbox outbox;
+  final CacheCodec<K, V> codec;
+  final String version;
+  final Ticker ticker;
+
+  private final String name;
+  private final Attachment<K> cache;
+  private final boolean holdsValues;
+  private final AtomicLong reads = new AtomicLong();
+
+  public RedisCache(RedisLink link, Json json, Attachment<K> cache, boolean holdsValues) {
+    this.link = link;
+    this.cache = cache;
+    this.name = Keys.escape(cache.name());
+    this.version = cache.version();
+    this.ticker = cache.ticker();
+    this.holdsValues = holdsValues;
+    this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock());
+    this.outbox = new Outbox(link, name, holdsValues, cache.counters());
+    link.attach(name, this);
+  }
+
+  String redisKey(String keyText) {
+    return link.names.key(name, keyText);
+  }
+
+  String newHolder() {
+    return link.node + "-" + reads.incrementAndGet();
+  }
+
+  <T> List<T> failed(Throwable failure) {
+    cache.counters().count(Event.STORE_FAILURE);
+    return List.of();
+  }
+
+  @Override
+  public boolean holdsValues() {
+    return holdsValues;
+  }
+
+  @Override
+  public Reply<Map<K, Found<V>>> read(Collection<K> keys, Intent intent) {
+    return outbox.open() == null
+        ? Reply.of(Map.of())
+        : new Lookup<>(this, codec.byText(keys), intent);
+  }
+
+  @Override
+  public Change put(K key, V value, Ttl ttl) {
+    String text = codec.keyText(key);
+    byte[] record =
+        holdsValues ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE) : null;
+    return text == null || record == null
+        ? remove(key)
+        : () -> reply(outbox.put(text, version, record, millis(ttl)), () -> {});
+  }
+
+  /** Not announced: a fill outdates nobody's copy. */
+  @Override
+  public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
+    String text = holdsValues ? codec.keyText(key) : null;
+    byte[] record =
+        holdsValues && (text == null || lease != null)
+            ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE)
+            : null;
+    if (text == null || !(lease instanceof RedisLease held)) {
+      return Change.NONE;
+    } else if (record == null) {
+      return held.replacing ? remove(key) : Change.NONE;
+    }
+    return () -> {
+      if (outbox.isBeingRemoved(text)) {
+        return Reply.of(true);
+      }
+      CompletableFuture<Boolean> saved = held.finish(record, millis(ttl));
+      // The invalidation's own message may still be on its way.
+      return reply(
+          saved,
+          () -> {
+            if (!saved.join()) {
+              cache.memory().drop(key);
+            }
+          });
+    };
+  }
+
+  private static long millis(Ttl ttl) {
+    return ttl.toDuration().toMillis();
+  }
+
+  @Override
+  public Change remove(K key) {
+    String text = codec.keyText(key);
+    return () -> reply(text == null ? outbox.dropElsewhere() : outbox.remove(text), () -> {});
+  }
+
+  @Override
+  public Change removeByPrefix(List<?> parts) {
+    String text = codec.prefixText(parts);
+    return () ->
+        reply(text == null ? outbox.dropElsewhere() : outbox.removeByPrefix(text), () -> {});
+  }
+
+  private Reply<Boolean> reply(CompletableFuture<?> sent, Runnable afterwards) {
+    return link.callbacks.replyAfter(sent, afterwards);
+  }
+
+  /** Other nodes may hold keys that Redis does not. */
+  @Override
+  public Optional<List<K>> keys(long limit) {
+    return Optional.empty();
+  }
+
+  /** A key that this version cannot read may still equal one of its own, so then all go. */
+  void hear(Message message) {
+    K key = message.byPrefix() ? null : codec.key(message.text());
+    if (key != null) {
+      cache.memory().drop(key);
+    } else {
+      List<?> parts = message.byPrefix() ? codec.prefix(message.text()) : null;
+      cache.memory().dropByPrefix(parts == null ? List.of() : parts);
+    }
+  }
+
+  /** Redis expires keys by itself. */
+  @Override
+  public void sweep() {}
+
+  /** It goes on listening: a closed cache still answers, and must not go stale. */
+  @Override
+  public void close() {}
+}

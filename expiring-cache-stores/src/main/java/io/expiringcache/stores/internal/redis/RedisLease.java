@@ -1,0 +1,78 @@
+package io.expiringcache.stores.internal.redis;
+
+import io.expiringcache.internal.store.Store;
+import io.lettuce.core.ScriptOutputType;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** A running load's token for one key. If it is the only node's, it is renewed while it runs. */
+final class RedisLease implements Store.Lease {
+  /** Set if Redis has a value that the load is to replace. */
+  final boolean replacing;
+
+  private final RedisLink link;
+  private final Outbox outbox;
+  private final List<String> key;
+  private final String version;
+  private final byte[] token;
+  private final String holder;
+  private final long takenAt = System.nanoTime();
+  private final AtomicBoolean ended = new AtomicBoolean();
+
+  RedisLease(
+      RedisLink link,
+      Outbox outbox,
+      String key,
+      String version,
+      byte[] token,
+      String holder,
+      Store.Intent intent) {
+    this.link = link;
+    this.outbox = outbox;
+    this.key = List.of(key);
+    this.version = version;
+    this.token = token;
+    this.holder = holder;
+    this.replacing = intent == Store.Intent.REFRESH;
+    if (intent == Store.Intent.LOAD_ALONE) {
+      link.renewed.add(this);
+    }
+  }
+
+  /** Returns false once it is not worth renewing. */
+  @SuppressWarnings("FutureReturnValueIgnored") // At worst another node loads too.
+  boolean renew(Session session) {
+    session.eval(Scripts.RENEW, ScriptOutputType.INTEGER, key, version, holder);
+    return System.nanoTime() - takenAt < TimeUnit.MILLISECONDS.toNanos(Scripts.TOKEN_MILLIS);
+  }
+
+  /**
+   * Saves a record, or with an empty one nothing. Yields false if the load was invalidated. It
+   * needs no replay if it fails: late or not at all, it only ever applies under a valid token.
+   */
+  CompletableFuture<Boolean> finish(byte[] record, long millis) {
+    Session session = ended.getAndSet(true) ? null : outbox.open();
+    link.renewed.remove(this);
+    return session == null
+        ? CompletableFuture.completedFuture(true)
+        : session
+            .<Long>eval(
+                Scripts.FINISH,
+                ScriptOutputType.INTEGER,
+                key,
+                version,
+                token,
+                holder,
+                record,
+                millis)
+            .handle((saved, failure) -> failure != null || saved != 0);
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // Otherwise it runs out.
+  public void release() {
+    finish(new byte[0], 0);
+  }
+}

@@ -1,0 +1,94 @@
+package io.expiringcache.stores.internal.redis;
+
+/**
+ * The scripts, each atomic on its key. See docs/redis.md for the fields of a key's hash.
+ *
+ * <p>An invalidation deletes the whole hash, and with it every version's value and the token that
+ * running loads must show to save theirs. Scripts are sent whole each time: retrying a digest that
+ * the server had forgotten would let a later command overtake an earlier one.
+ */
+final class Scripts {
+  /** A load that takes longer than this loses its token, and is not kept. */
+  static final long TOKEN_MILLIS = 300_000;
+
+  /** How long other nodes wait for a holder that has stopped renewing its lease. */
+  static final long LEASE_MILLIS = 4000;
+
+  private static final String NOW =
+      """
+      local time = redis.call('TIME')
+      local now = time[1] * 1000 + math.floor(time[2] / 1000)
+      """;
+
+  /** For each key: {life left, record}, {0, token}, {-1} if another node is loading it, or {}. */
+  static final String READ =
+      NOW
+          + """
+      local version, intent, id = ARGV[1], ARGV[2], ARGV[3]
+      local function read(key)
+        local f = redis.pcall('HMGET', key, 'value:' .. version, 'until:' .. version, 'token', 'leased:' .. version)
+        if f.err then redis.call('DEL', key) f = {} end
+        local left = f[1] and (tonumber(f[2]) or 0) - now or 0
+        if left > 0 and intent ~= 'REFRESH' then return {left, f[1]} end
+        if intent == 'READ' then return {} end
+        local alone = intent == 'LOAD_ALONE'
+        if alone and (tonumber(f[4]) or 0) > now then return {-1} end
+        local token = f[3] or id
+        if type(redis.pcall('HSET', key, 'token', token)) == 'table' then return {} end
+        redis.call('HINCRBY', key, 'loads', 1)
+        if alone then redis.call('HSET', key, 'holder:' .. version, id, 'leased:' .. version, now + LEASE) end
+        if redis.call('PTTL', key) < TOKEN then redis.call('PEXPIRE', key, TOKEN) end
+        return {0, token}
+      end
+      local replies = {}
+      for i, key in ipairs(KEYS) do replies[i] = read(key) end
+      return replies
+      """
+              .replace("LEASE", "" + LEASE_MILLIS)
+              .replace("TOKEN", "" + TOKEN_MILLIS);
+
+  /** Ends a load, and saves its record if there is one. Returns 0 if the load was invalidated. */
+  static final String FINISH =
+      NOW
+          + """
+      local key, version, token, id, record = KEYS[1], ARGV[1], ARGV[2], ARGV[3], ARGV[4]
+      local f = redis.pcall('HMGET', key, 'token', 'holder:' .. version, 'until')
+      if f.err or f[1] ~= token then return 0 end
+      if f[2] == id then redis.call('HDEL', key, 'holder:' .. version, 'leased:' .. version) end
+      local last = tonumber(f[3]) or 0
+      if record ~= '' then
+        last = math.max(last, now + ARGV[5])
+        redis.call('HSET', key, 'value:' .. version, record, 'until:' .. version, now + ARGV[5], 'until', last)
+      end
+      local alone = redis.call('HINCRBY', key, 'loads', -1) <= 0
+      if alone then redis.call('HDEL', key, 'token', 'loads') end
+      if alone or redis.call('PTTL', key) < last - now then redis.call('PEXPIREAT', key, last) end
+      return 1
+      """;
+
+  static final String RENEW =
+      NOW
+          + """
+      if redis.pcall('HGET', KEYS[1], 'holder:' .. ARGV[1]) ~= ARGV[2] then return 0 end
+      return redis.call('HSET', KEYS[1], 'leased:' .. ARGV[1], now + LEASE)
+      """
+              .replace("LEASE", "" + LEASE_MILLIS);
+
+  static final String REMOVE =
+      """
+      redis.call('DEL', KEYS[1])
+      return redis.call('PUBLISH', ARGV[1], ARGV[2])
+      """;
+
+  static final String PUT =
+      NOW
+          + """
+      local deadline = now + ARGV[5]
+      redis.call('DEL', KEYS[1])
+      redis.call('HSET', KEYS[1], 'value:' .. ARGV[3], ARGV[4], 'until:' .. ARGV[3], deadline, 'until', deadline)
+      redis.call('PEXPIREAT', KEYS[1], deadline)
+      return redis.call('PUBLISH', ARGV[1], ARGV[2])
+      """;
+
+  private Scripts() {}
+}
