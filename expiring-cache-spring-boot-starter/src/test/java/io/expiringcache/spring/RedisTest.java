@@ -49,10 +49,10 @@ class RedisTest extends RedisFixture {
     second.cache().get("last", key -> 1);
     first.cache().remove("last");
     eventually().until(() -> second.cache().remainingTtl("last").isEmpty());
-    int before = redis.calls("eval");
+    int before = redis.calls("hmget");
     assertThat(List.of(first.cache().get(7L), second.cache().get(7L), second.cache().get("own")))
         .doesNotContainNull();
-    assertThat(redis.calls("eval")).as("hits in memory").isEqualTo(before);
+    assertThat(redis.calls("hmget")).as("hits in memory").isEqualTo(before);
   }
 
   @Test

@@ -14,12 +14,16 @@ import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
 import io.lettuce.core.pubsub.RedisPubSubAdapter;
 import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -45,6 +49,7 @@ final class Connections {
   volatile boolean broken;
   volatile long lastHeard;
 
+  private final List<Long> clockOffsets = new CopyOnWriteArrayList<>();
   private final Set<String> masterIds = new HashSet<>();
   private final List<StatefulConnection<?, ?>> opened = new ArrayList<>();
 
@@ -89,6 +94,9 @@ final class Connections {
   private void meet(StatefulRedisConnection<String, byte[]> master) {
     watch(master);
     masters.add(master.async());
+    clockOffsets.add(0L);
+    long asked = System.nanoTime();
+    noteTime(masters.size() - 1, master.sync().time(), asked);
     String info = "";
     try {
       info = master.sync().info("server");
@@ -97,6 +105,24 @@ final class Connections {
     }
     Matcher id = RUN_ID.matcher(info);
     servers.add(id.find() ? id.group(1) : UUID.randomUUID().toString());
+  }
+
+  /**
+   * Notes a master's reply to TIME as if it were from the moment of asking, and so never too early.
+   */
+  void noteTime(int master, List<byte[]> time, long askedNanos) {
+    long[] parts =
+        time.stream()
+            .mapToLong(part -> Long.parseLong(new String(part, StandardCharsets.US_ASCII)))
+            .toArray();
+    clockOffsets.set(
+        master,
+        TimeUnit.SECONDS.toNanos(parts[0]) + TimeUnit.MICROSECONDS.toNanos(parts[1]) - askedNanos);
+  }
+
+  /** The latest that it can be on any master's clock. */
+  long serverMillis() {
+    return TimeUnit.NANOSECONDS.toMillis(System.nanoTime() + Collections.max(clockOffsets));
   }
 
   /** A master that has joined or taken over since we connected would be missed by a scan. */

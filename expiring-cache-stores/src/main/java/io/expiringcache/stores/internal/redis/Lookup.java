@@ -5,7 +5,10 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.internal.expiry.Freshness;
 import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.support.Failures;
+import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.ScriptOutputType;
+import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -27,6 +30,7 @@ final class Lookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
   private final long start = System.nanoTime();
   private final Map<K, Store.Found<V>> found = new HashMap<>();
   private Store.Intent intent;
+  private boolean peeked;
 
   Lookup(RedisCache<K, V> cache, Map<String, K> keysByText, Store.Intent intent) {
     this.cache = cache;
@@ -77,12 +81,61 @@ final class Lookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
         && (System.nanoTime() - start > MAX_WAIT_NANOS || Thread.currentThread().isInterrupted())) {
       intent = Store.Intent.LOAD;
     }
+    if (!peeked && keys.size() == 1 && intent != Store.Intent.REFRESH) {
+      peeked = true;
+      if (peek(keys.keySet().iterator().next())) {
+        return true;
+      }
+    }
     List<String> unusable = new ArrayList<>();
     boolean answered = ask(List.copyOf(keys.keySet()), intent, unusable);
     if (!unusable.isEmpty() && intent != Store.Intent.READ) {
       ask(unusable, Store.Intent.REFRESH, new ArrayList<>());
     }
     return answered;
+  }
+
+  /** A script costs Redis several times what a plain read does. Returns whether this settled it. */
+  private boolean peek(String text) {
+    Session session = cache.outbox.open();
+    if (session == null || cache.outbox.isBeingRemoved(text)) {
+      return true;
+    }
+    long asked = cache.ticker.read();
+    long redisNow = session.connections.serverMillis();
+    try {
+      var fields =
+          session
+              .send(
+                  redis ->
+                      redis.hmget(
+                          cache.redisKey(text), "value:" + cache.version, "until:" + cache.version))
+              .join();
+      if (!fields.get(0).hasValue()) {
+        return intent == Store.Intent.READ;
+      }
+      long millisLeft =
+          Long.parseLong(
+                  new String(fields.get(1).getValueOrElse(new byte[0]), StandardCharsets.US_ASCII))
+              - redisNow;
+      if (millisLeft > 0
+          && !takeValue(text, fields.get(0).getValue(), millisLeft, asked)
+          && intent != Store.Intent.READ) {
+        intent = Store.Intent.REFRESH;
+        return false;
+      }
+      return millisLeft > 0;
+    } catch (RuntimeException e) {
+      // The script copes with a key that holds something else, but need not wait out a timeout
+      // again.
+      boolean foreign =
+          e instanceof NumberFormatException
+              || Failures.isCausedBy(e, RedisCommandExecutionException.class);
+      if (!foreign) {
+        cache.failed(e);
+      }
+      return !foreign;
+    }
   }
 
   private boolean ask(List<String> texts, Store.Intent why, List<String> unusable) {
@@ -148,15 +201,19 @@ final class Lookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
                   (byte[]) row.get(1),
                   holder,
                   why)));
-    } else if (millisLeft > 0) {
-      Store.Found<V> value = cache.codec.found((byte[]) row.get(1));
-      if (value == null
-          || Freshness.hasOutlived(value.savedAt(), value.ttl(), cache.ticker.read())) {
-        unusable.add(text);
-      } else {
-        found.put(key, value.withAtMost(TimeUnit.MILLISECONDS.toNanos(millisLeft), asked));
-      }
+    } else if (millisLeft > 0 && !takeValue(text, (byte[]) row.get(1), millisLeft, asked)) {
+      unusable.add(text);
     }
     return millisLeft >= 0;
+  }
+
+  /** Returns false if the record is unreadable, or has expired by this node's clock. */
+  private boolean takeValue(String text, byte[] record, long millisLeft, long asked) {
+    Store.Found<V> value = cache.codec.found(record);
+    if (value == null || Freshness.hasOutlived(value.savedAt(), value.ttl(), cache.ticker.read())) {
+      return false;
+    }
+    found.put(keys.get(text), value.withAtMost(TimeUnit.MILLISECONDS.toNanos(millisLeft), asked));
+    return true;
   }
 }

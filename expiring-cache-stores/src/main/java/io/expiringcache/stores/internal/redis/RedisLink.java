@@ -133,6 +133,7 @@ public final class RedisLink {
     Session current = session;
     if (current != null && current.isOpen()) {
       current.send(redis -> redis.publish(names.heartbeat(node), new byte[0]));
+      current.readClocks();
       renewed.removeIf(lease -> !lease.renew(current));
       return;
     }

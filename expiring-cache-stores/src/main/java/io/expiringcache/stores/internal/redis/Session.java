@@ -165,6 +165,21 @@ final class Session {
         });
   }
 
+  /** Lets a plain read tell how much life a value has left. */
+  void readClocks() {
+    for (int i = 0; i < connections.masters.size(); i++) {
+      int master = i;
+      long asked = System.nanoTime();
+      Futures.whenDone(
+          send(redis -> connections.masters.get(master).time()),
+          (time, thrown) -> {
+            if (time != null) {
+              connections.noteTime(master, time, asked);
+            }
+          });
+    }
+  }
+
   void expectHeartbeats() {
     connections.lastHeard = System.nanoTime();
     beating = true;
