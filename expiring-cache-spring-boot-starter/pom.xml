@@ -15,6 +15,8 @@
   <properties>
     <!-- Compiled against the older Boot. CI runs the same classes' tests on the newer one too. -->
     <boot.version>${boot3.version}</boot.version>
+    <!-- Needed to compile one health indicator, but it must not be there when Boot 3 runs. -->
+    <hidden.from.tests>org.springframework.boot:spring-boot-health</hidden.from.tests>
   </properties>
 
   <dependencyManagement>
@@ -133,6 +135,37 @@
       <artifactId>awaitility</artifactId>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.webjars.npm</groupId>
+      <artifactId>uplot</artifactId>
+      <version>1.6.30</version>
+      <scope>runtime</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.security</groupId>
+      <artifactId>spring-security-web</artifactId>
+      <optional>true</optional>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-web</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-webflux</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework.boot</groupId>
+      <artifactId>spring-boot-starter-security</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.seleniumhq.selenium</groupId>
+      <artifactId>selenium-chrome-driver</artifactId>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -143,6 +176,23 @@
       <plugin>
         <artifactId>maven-javadoc-plugin</artifactId>
       </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <classpathDependencyExcludes>${hidden.from.tests}</classpathDependencyExcludes>
+        </configuration>
+      </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <!-- For surefire:test only, so that the classes stay as they were compiled. -->
+    <profile>
+      <id>boot4</id>
+      <properties>
+        <boot.version>${boot4.version}</boot.version>
+        <hidden.from.tests>none:none</hidden.from.tests>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -26,6 +26,7 @@ expiring-cache:
       max-entries: 500
       null-ttl: 30s
       jitter: 0.1
+      advice: true
     searches:
       ttl: 10m
       max-entries: 20
@@ -49,7 +50,9 @@ management:
   endpoint:
     health:
       show-details: always
+    expiringcache:
+      access: unrestricted # acceptable only because the shop is bound to loopback
   endpoints:
     web:
       exposure:
-        include: health, metrics, prometheus, caches, scheduledtasks
+        include: health, metrics, prometheus, caches, scheduledtasks, expiringcache, expiringcacheui

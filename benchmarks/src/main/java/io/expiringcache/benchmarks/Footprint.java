@@ -13,7 +13,10 @@ final class Footprint {
   private Footprint() {}
 
   static void report(Options options) {
-    List<Subject> subjects = Stream.of(Subject.values()).filter(s -> s != Subject.COARSE).toList();
+    List<Subject> subjects =
+        Stream.of(Subject.values())
+            .filter(s -> s != Subject.COARSE && s != Subject.ADVISED)
+            .toList();
     VM.current();
     try (Report report =
         new Report("Bytes for each entry", "Entries", "State", Subject.labels(subjects))) {

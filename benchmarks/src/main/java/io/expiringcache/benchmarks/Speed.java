@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import java.util.Collections;
 import java.util.List;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.openjdk.jmh.annotations.Benchmark;
 import org.openjdk.jmh.annotations.Param;
@@ -27,7 +28,8 @@ public class Speed {
   private Cache cache;
 
   static void report(Options options) throws RunnerException {
-    List<Subject> all = List.of(Subject.values());
+    List<Subject> all =
+        Stream.of(Subject.values()).filter(subject -> subject != Subject.ADVISED).toList();
     try (Report report =
         new Report("Millions of operations a second", "Work", "Threads", Subject.labels(all))) {
       for (String work : List.of("hit", "readWrite", "insert", "insertRandom")) {

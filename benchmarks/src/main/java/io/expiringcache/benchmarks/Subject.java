@@ -18,6 +18,7 @@ import org.springframework.context.ConfigurableApplicationContext;
 public enum Subject {
   ADAPTIVE("Adaptive"),
   COARSE("Adaptive, coarse"),
+  ADVISED("Adaptive, with advice"),
   FIFO("FIFO"),
   LRU("LRU"),
   LFU("LFU"),
@@ -61,7 +62,9 @@ public enum Subject {
                 "expiring-cache.clock",
                 this == COARSE ? "coarse" : "exact",
                 "expiring-cache.defaults.eviction",
-                this == COARSE ? "adaptive" : name(),
+                this == COARSE || this == ADVISED ? "adaptive" : name(),
+                "expiring-cache.defaults.advice",
+                this == ADVISED,
                 "expiring-cache.defaults.max-entries",
                 bound,
                 "expiring-cache.defaults.ttl",

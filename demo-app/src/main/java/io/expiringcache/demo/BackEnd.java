@@ -109,7 +109,11 @@ class BackEnd {
   }
 
   private void pause() {
-    long end = System.nanoTime() + delay.toNanos();
+    // One thread plays all the simulated customers, and could not at half a second each.
+    long end =
+        System.nanoTime()
+            + delay.toNanos()
+                / (Thread.currentThread().getName().equals(Traffic.THREAD) ? 2000 : 1);
     while (end - System.nanoTime() > 0 && !Thread.currentThread().isInterrupted()) {
       LockSupport.parkNanos(end - System.nanoTime());
     }

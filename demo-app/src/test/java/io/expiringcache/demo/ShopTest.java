@@ -3,6 +3,7 @@ package io.expiringcache.demo;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
+import java.time.Duration;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -55,6 +56,23 @@ class ShopTest {
         assertThat(restarted.get("/categories")).hasSize(7);
         assertThat(restarted.gets("categories", "hit")).isEqualTo(run);
       }
+    }
+  }
+
+  @Test
+  void itsOwnTrafficBringsTheDashboardAlive(@TempDir Path folder) throws Exception {
+    try (RunningShop busy = new RunningShop(folder)) {
+      busy.send("POST", "/traffic", "");
+      assertThat(busy.send("GET", "/actuator/expiringcacheui", "").body())
+          .contains("<title>Expiring Cache");
+      org.awaitility.Awaitility.await()
+          .atMost(Duration.ofMinutes(1))
+          .until(
+              () ->
+                  busy.get("/actuator/expiringcache/products")
+                      .at("/advice/yaml")
+                      .asString()
+                      .contains("max-entries"));
     }
   }
 

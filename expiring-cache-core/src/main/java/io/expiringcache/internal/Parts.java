@@ -1,9 +1,11 @@
 package io.expiringcache.internal;
 
 import io.expiringcache.CacheStore;
+import io.expiringcache.Eviction;
 import io.expiringcache.internal.eviction.Policy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.Freshness;
+import io.expiringcache.internal.expiry.Lifetimes;
 import io.expiringcache.internal.loading.Misses;
 import io.expiringcache.internal.loading.Reads;
 import io.expiringcache.internal.loading.Refreshes;
@@ -22,6 +24,9 @@ import org.jspecify.annotations.Nullable;
 /** A cache's mechanisms, built from its blueprint. This project's other modules use them too. */
 public final class Parts<K, V> {
   public final Counters counters = new Counters();
+  public final Eviction eviction;
+  public final Lifetimes lifetimes;
+  public final boolean softValues;
   public final Freshness freshness;
   public final KeyParts<K> keyParts;
   public final Memory<K, V> memory;
@@ -30,7 +35,10 @@ public final class Parts<K, V> {
   public final Reads<K, V> reads;
 
   Parts(Blueprint<K, V> blueprint) {
-    freshness = new Freshness(blueprint.ticker, blueprint.hitTicker, blueprint.lifetimes());
+    eviction = blueprint.eviction;
+    lifetimes = blueprint.lifetimes();
+    softValues = blueprint.softValues;
+    freshness = new Freshness(blueprint.ticker, blueprint.hitTicker, lifetimes);
     keyParts = new KeyParts<>(blueprint.keyParts);
     WriteLock lock = new WriteLock();
     Notifier<K, V> notifier =

@@ -47,9 +47,9 @@ final class AdaptivePolicy<K> implements Policy<K> {
 
   private final EntryQueue<K> window = new EntryQueue<>();
   private final EntryQueue<K> main = new EntryQueue<>();
-  private final long capacity;
-  private final int tickShift;
-  private final History history;
+  private long capacity;
+  private int tickShift;
+  private History history;
 
   private long windowSize;
   private long mainSize;
@@ -66,6 +66,12 @@ final class AdaptivePolicy<K> implements Policy<K> {
   private int burstTicks;
 
   AdaptivePolicy(long capacity) {
+    resize(capacity);
+  }
+
+  /** What was learnt at another size is dropped; the entries keep their counts. */
+  @Override
+  public void resize(long capacity) {
     this.capacity = capacity;
     // Between 1,024 and 2,048 ticks to a turnover of the cache.
     this.tickShift = Math.max(0, Long.SIZE - Long.numberOfLeadingZeros(capacity) - 11);

@@ -19,13 +19,11 @@ final class LfuPolicy<K> extends ReorderingPolicy<K> {
   /** The queue of count n is at n - 1. */
   private final List<EntryQueue<K>> queues = new ArrayList<>();
 
-  private final long usesPerAge;
   private long uses;
   private int age;
 
   LfuPolicy(long capacity, WriteLock lock) {
-    super(lock);
-    this.usesPerAge = Math.max(256, 10 * Math.min(capacity, Integer.MAX_VALUE));
+    super(capacity, lock);
   }
 
   @Override
@@ -46,7 +44,7 @@ final class LfuPolicy<K> extends ReorderingPolicy<K> {
     }
     entry.mark = age << COUNT_BITS | count;
     queues.get(count - 1).moveToEnd(entry);
-    if (++uses >= usesPerAge) {
+    if (++uses >= Math.max(256, 10 * Math.min(capacity, Integer.MAX_VALUE))) {
       halveCounts();
     }
   }

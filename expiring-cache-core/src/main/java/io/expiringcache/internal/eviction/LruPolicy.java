@@ -7,8 +7,8 @@ import io.expiringcache.internal.support.WriteLock;
 final class LruPolicy<K> extends ReorderingPolicy<K> {
   private final EntryQueue<K> queue = new EntryQueue<>();
 
-  LruPolicy(WriteLock lock) {
-    super(lock);
+  LruPolicy(long capacity, WriteLock lock) {
+    super(capacity, lock);
   }
 
   @Override

@@ -10,14 +10,10 @@ public interface Policy<K> {
   long UNBOUNDED = Long.MAX_VALUE;
 
   static <K> Policy<K> of(Eviction eviction, long capacity, WriteLock lock) {
-    if (capacity == UNBOUNDED) {
-      // No order is needed, and this one costs a hit nothing.
-      return new FifoPolicy<>();
-    }
     return switch (eviction) {
       case ADAPTIVE -> new AdaptivePolicy<>(capacity);
       case FIFO -> new FifoPolicy<>();
-      case LRU -> new LruPolicy<>(lock);
+      case LRU -> new LruPolicy<>(capacity, lock);
       case LFU -> new LfuPolicy<>(capacity, lock);
     };
   }
@@ -38,6 +34,9 @@ public interface Policy<K> {
   default void remove(Entry<K> entry) {
     entry.unlink();
   }
+
+  /** Adapts to a new bound. The cache does any evicting that follows. */
+  default void resize(long capacity) {}
 
   /** Names the entry to evict, in bounded time. The cache is not empty, and will remove it. */
   Entry<K> victim();

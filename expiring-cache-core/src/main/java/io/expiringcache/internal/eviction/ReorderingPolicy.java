@@ -23,8 +23,16 @@ abstract class ReorderingPolicy<K> implements Policy<K> {
   private final WriteLock lock;
   private volatile boolean contended;
 
-  ReorderingPolicy(WriteLock lock) {
+  volatile long capacity;
+
+  ReorderingPolicy(long capacity, WriteLock lock) {
+    this.capacity = capacity;
     this.lock = lock;
+  }
+
+  @Override
+  public final void resize(long capacity) {
+    this.capacity = capacity;
   }
 
   /** Gives a new entry its place. */
@@ -38,6 +46,9 @@ abstract class ReorderingPolicy<K> implements Policy<K> {
 
   @Override
   public final void onHit(Entry<K> entry) {
+    if (capacity == UNBOUNDED) {
+      return;
+    }
     if (contended) {
       flag(entry);
       if (ThreadLocalRandom.current().nextInt(MEAN_HITS_UNTIL_RETRY) == 0) {

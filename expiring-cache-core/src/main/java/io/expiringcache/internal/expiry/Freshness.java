@@ -52,6 +52,15 @@ public final class Freshness {
     return usualTtl;
   }
 
+  /** Entries that are already saved keep their deadlines. */
+  public void changeUsualTtl(Ttl ttl) {
+    usualTtl = ttl;
+  }
+
+  public Ttl timeToIdle() {
+    return Ttl.of(Duration.ofNanos(timeToIdle));
+  }
+
   /** Only ever shortens, so that the TTL stays an upper bound. */
   public Ttl jittered(Ttl ttl) {
     if (jitter == 0 || ttl.isForever()) {
@@ -111,10 +120,6 @@ public final class Freshness {
     }
     ((IdleEntry<?>) entry).keepUntil(now + timeToIdle);
     return true;
-  }
-
-  public boolean keepsStale() {
-    return staleIfError > 0;
   }
 
   public boolean isRefreshDue(RefreshEntry<?> entry) {

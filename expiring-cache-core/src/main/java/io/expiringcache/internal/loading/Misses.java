@@ -80,7 +80,7 @@ public final class Misses<K, V> {
   }
 
   private Map<K, V> values(Map<K, Outcome<V>> outcomes, Loader<K, V> loader) {
-    outcomes.values().forEach(outcome -> counters.read(outcome.cached()));
+    outcomes.forEach((key, outcome) -> counters.read(key, outcome.cached()));
     Map<K, V> values = new HashMap<>();
     int stale = 0;
     for (var each : outcomes.entrySet()) {

@@ -43,21 +43,21 @@ public final class Reads<K, V> {
   /** Goes on after a miss in memory, for a caller who will not load. */
   public CompletableFuture<@Nullable V> fetch(K key, boolean blocking) {
     if (!tiers.hasStore()) {
-      counters.read(false);
+      counters.read(key, false);
       return CompletableFuture.completedFuture(null);
     }
-    return tiers.fetch(List.of(key), blocking).thenApply(found -> counted(found.get(key)));
+    return tiers.fetch(List.of(key), blocking).thenApply(found -> counted(key, found.get(key)));
   }
 
   /** Goes on after a miss in memory, for a caller who will compute the value under this claim. */
   public CompletableFuture<@Nullable V> fetchClaimed(Claim<K> claim, boolean blocking) {
     return tiers
         .fetch(List.of(claim), Store.Intent.LOAD, blocking)
-        .thenApply(found -> counted(found.get(claim.key())));
+        .thenApply(found -> counted(claim.key(), found.get(claim.key())));
   }
 
-  private @Nullable V counted(@Nullable V value) {
-    counters.read(value != null);
+  private @Nullable V counted(K key, @Nullable V value) {
+    counters.read(key, value != null);
     return value;
   }
 

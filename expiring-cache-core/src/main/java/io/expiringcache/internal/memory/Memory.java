@@ -10,7 +10,10 @@ import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.Freshness;
 import io.expiringcache.internal.stats.Counters;
 import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.stats.Observer;
+import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.internal.support.WriteLock;
+import java.util.List;
 import java.util.Optional;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
@@ -67,7 +70,7 @@ public final class Memory<K, V> {
       return null;
     }
     policy.onHit(entry);
-    counters.hit();
+    counters.hit(entry.hash);
     return value;
   }
 
@@ -147,6 +150,7 @@ public final class Memory<K, V> {
         if (!write.keepsValue() || save(write, old, now)) {
           settleClaims(write, true);
           inTheSameTurn.run();
+          observe(write, previous != null);
           return previous;
         }
       } finally {
@@ -171,6 +175,22 @@ public final class Memory<K, V> {
     }
     counters.put();
     return true;
+  }
+
+  private void observe(Write<K, V> write, boolean overwrote) {
+    Observer observer = counters.observer;
+    if (observer == null) {
+      return;
+    }
+    if (write.keepsValue()) {
+      observer.saved(write.ttl());
+    }
+    // A fill is left out: a cache of another size would have had other misses.
+    if (write.claim() == null && !write.keepsValue()) {
+      observer.removed(Entry.hashOf(write.key()));
+    } else if (write.claim() == null || write.replaces() != null) {
+      observer.put(Entry.hashOf(write.key()), overwrote);
+    }
   }
 
   private void settleClaims(Write<K, V> write, boolean applied) {
@@ -201,6 +221,15 @@ public final class Memory<K, V> {
     if (claim.isValid()) {
       locked(() -> claims.use(claim));
     }
+  }
+
+  /** Removes the keys that start with these parts. See {@link #removeIf}. */
+  public long removeByPrefix(KeyParts<K> keyParts, List<?> parts, Runnable inTheFirstTurn) {
+    Observer observer = counters.observer;
+    if (observer != null && parts.isEmpty()) {
+      observer.cleared();
+    }
+    return removeIf(keyParts.startWith(parts), (key, value) -> true, inTheFirstTurn);
   }
 
   /**
@@ -236,6 +265,7 @@ public final class Memory<K, V> {
         if (entry.isLinked()) {
           long now = freshness.now();
           table.remove(entry, RemovalCause.REMOVED, now);
+          observe(Write.remove(entry.key), false);
           return value != null && !Freshness.isExpired(entry, now);
         }
       } finally {
@@ -268,6 +298,12 @@ public final class Memory<K, V> {
       lock.sweepEnded();
       counters.count(Event.SWEEP, freshness.now() - now);
     }
+  }
+
+  /** Changes the bound. A cache that is over it shrinks in turns. */
+  public void resize(long capacity) {
+    locked(() -> table.policy.resize(capacity));
+    inTurns(() -> table.shrinkTowards(capacity, freshness.now()));
   }
 
   /** Repeats a job while it returns true, and returns how many entries it removed. */

@@ -97,6 +97,17 @@ public final class Table<K, V> {
     return size < capacity;
   }
 
+  /** Lowers the bound by one turn's work, so that no writer has the rest to do. */
+  boolean shrinkTowards(long target, long now) {
+    for (int i = 0; i < WriteLock.TURN && size > target; i++) {
+      if (!freeOneDead(now, now)) {
+        remove(policy.victim(), RemovalCause.EVICTED, now);
+      }
+    }
+    capacity = Math.max(size, target);
+    return size > target;
+  }
+
   /** Takes one step towards freeing an entry, and returns false if none is known to be dead. */
   private boolean freeOneDead(long expiredBy, long now) {
     if (!index.hasDue(expiredBy)) {

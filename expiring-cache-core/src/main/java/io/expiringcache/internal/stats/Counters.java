@@ -2,14 +2,19 @@ package io.expiringcache.internal.stats;
 
 import io.expiringcache.CacheStats;
 import io.expiringcache.RemovalCause;
+import io.expiringcache.internal.entry.Entry;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** A cache's live counts. */
 public final class Counters {
   private static final int PUTS = RemovalCause.values().length;
+
+  /** Set while advice is being gathered. */
+  public volatile @Nullable Observer observer;
 
   private final HitCounter hits = new HitCounter();
   private final LongAdder[] events = adders();
@@ -27,16 +32,29 @@ public final class Counters {
     return constant.ordinal();
   }
 
-  public void hit() {
+  public void hit(int hash) {
     hits.increment();
+    Observer watching = observer;
+    if (watching != null) {
+      watching.read(hash);
+    }
   }
 
-  public void read(boolean hit) {
+  /** Counts a read that memory could not answer. Each must be counted exactly once. */
+  public void read(Object key, boolean hit) {
     if (hit) {
-      hit();
-    } else {
-      count(Event.MISS);
+      hit(Entry.hashOf(key));
+      return;
     }
+    count(Event.MISS);
+    Observer watching = observer;
+    if (watching != null) {
+      watching.read(Entry.hashOf(key));
+    }
+  }
+
+  public long reads() {
+    return hits.sum() + events[index(Event.MISS)].sum();
   }
 
   public void count(Event event) {

@@ -17,6 +17,6 @@ public record MemoryCopies<K, V>(Memory<K, V> memory, KeyParts<K> keyParts)
 
   @Override
   public void dropByPrefix(List<?> parts) {
-    memory.removeIf(keyParts.startWith(parts), (key, value) -> true, () -> {});
+    memory.removeByPrefix(keyParts, parts, () -> {});
   }
 }

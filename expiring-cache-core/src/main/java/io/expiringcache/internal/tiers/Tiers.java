@@ -129,8 +129,7 @@ public final class Tiers<K, V> {
   /** Removes the keys that start with these parts, and returns how many were live in memory. */
   public long removeByPrefix(List<?> parts, Pending pending) {
     Change change = store == null ? Change.NONE : store.removeByPrefix(parts);
-    return memory.removeIf(
-        keyParts.startWith(parts), (key, value) -> true, () -> pending.add(change.enqueue()));
+    return memory.removeByPrefix(keyParts, parts, () -> pending.add(change.enqueue()));
   }
 
   public long removeIf(BiPredicate<? super K, ? super V> test) {

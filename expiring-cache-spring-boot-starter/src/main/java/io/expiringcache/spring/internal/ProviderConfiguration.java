@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal;
 
 import io.expiringcache.CacheRegistry;
 import io.expiringcache.spring.CacheWarmer;
+import io.expiringcache.spring.internal.cache.Advisors;
 import io.expiringcache.spring.internal.cache.ApplicationBeans;
 import io.expiringcache.spring.internal.cache.Caches;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
@@ -60,7 +61,12 @@ public final class ProviderConfiguration {
   }
 
   @Bean
-  SweepSchedule expiringCacheSweepSchedule(Caches caches, Settings settings) {
-    return new SweepSchedule(caches, settings.sweepInterval());
+  Advisors expiringCacheAdvisors(Caches caches) {
+    return new Advisors(caches);
+  }
+
+  @Bean
+  SweepSchedule expiringCacheSweepSchedule(Caches caches, Advisors advisors, Settings settings) {
+    return new SweepSchedule(caches, advisors, settings.sweepInterval());
   }
 }

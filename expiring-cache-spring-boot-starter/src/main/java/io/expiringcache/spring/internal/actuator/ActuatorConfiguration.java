@@ -1,20 +1,28 @@
 package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.spring.internal.BootClasses;
+import io.expiringcache.spring.internal.annotation.CachedMethods;
+import io.expiringcache.spring.internal.cache.Advisors;
 import io.expiringcache.spring.internal.cache.Caches;
 import io.expiringcache.spring.internal.cache.Stores;
 import java.util.Map;
+import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
+import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnClass;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingClass;
+import org.springframework.boot.autoconfigure.condition.ConditionalOnWebApplication;
 import org.springframework.cache.CacheManager;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
+import org.springframework.core.env.Environment;
 
 /** Adds what the application's class path can show: meters, health and endpoints. */
 @Configuration(proxyBeanMethods = false)
 public final class ActuatorConfiguration {
+  private static final String ENDPOINTS =
+      "org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint";
 
   @ConditionalOnClass(name = "io.micrometer.core.instrument.binder.MeterBinder")
   static final class Meters {
@@ -25,9 +33,7 @@ public final class ActuatorConfiguration {
     }
   }
 
-  @ConditionalOnClass(
-      name =
-          "org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint")
+  @ConditionalOnClass(name = ENDPOINTS)
   @ConditionalOnMissingClass({BootClasses.CACHES_ENDPOINT_3, BootClasses.CACHES_ENDPOINT_4})
   static final class MissingCachesEndpoint {
     @Bean
@@ -35,6 +41,46 @@ public final class ActuatorConfiguration {
     @ConditionalOnAvailableEndpoint
     CachesEndpoint cachesEndpoint(Map<String, CacheManager> managers) {
       return new CachesEndpoint(managers);
+    }
+  }
+
+  @ConditionalOnClass(name = ENDPOINTS)
+  static final class Endpoints {
+    @Bean
+    @ConditionalOnBean(Caches.class)
+    @ConditionalOnAvailableEndpoint
+    ExpiringCacheEndpoint expiringCacheEndpoint(
+        Caches caches,
+        Advisors advisors,
+        ObjectProvider<CachedMethods> methods,
+        ObjectProvider<EndpointAccessResolver> access) {
+      return new ExpiringCacheEndpoint(
+          caches, advisors, new CacheReports(caches, advisors, methods), access);
+    }
+  }
+
+  @ConditionalOnClass(name = ENDPOINTS)
+  @ConditionalOnWebApplication
+  static final class Dashboard {
+    @Bean
+    @ConditionalOnBean(Caches.class)
+    @ConditionalOnAvailableEndpoint
+    DashboardEndpoint expiringCacheDashboard(Environment environment) {
+      return new DashboardEndpoint(environment);
+    }
+  }
+
+  @ConditionalOnClass(name = {ENDPOINTS, CsrfTokens.REACTIVE_TOKEN})
+  @ConditionalOnWebApplication(type = ConditionalOnWebApplication.Type.REACTIVE)
+  static final class DashboardOnWebFlux {
+    @Bean
+    @ConditionalOnAvailableEndpoint(endpoint = DashboardEndpoint.class)
+    CsrfTokens.OnWebFlux expiringCacheCsrfFilter(Environment environment) {
+      return new CsrfTokens.OnWebFlux(
+          "/"
+              + DashboardEndpoint.path(environment, DashboardEndpoint.ID)
+              + "/"
+              + DashboardEndpoint.CSRF);
     }
   }
 

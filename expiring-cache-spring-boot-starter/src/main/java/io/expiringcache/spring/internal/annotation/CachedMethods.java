@@ -14,7 +14,10 @@ import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
 import org.springframework.aop.framework.autoproxy.AutoProxyUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -33,6 +36,7 @@ public final class CachedMethods implements SmartInitializingSingleton {
   private final CacheOperationSource operationSource = new AnnotationCacheOperationSource(false);
   private final ConfigurableListableBeanFactory beans;
   private final Settings settings;
+  private final Map<String, Set<String>> byCache = new ConcurrentHashMap<>();
 
   CachedMethods(ConfigurableListableBeanFactory beans, Settings settings) {
     this.beans = beans;
@@ -48,6 +52,11 @@ public final class CachedMethods implements SmartInitializingSingleton {
         .filter(type -> !type.getName().matches("(java|org\\.springframework)\\..*"))
         .distinct()
         .forEach(this::check);
+  }
+
+  /** Returns the methods that name the cache in an annotation. */
+  public List<String> using(String cache) {
+    return byCache.getOrDefault(cache, Set.of()).stream().sorted().toList();
   }
 
   private void check(Class<?> type) {
@@ -100,6 +109,16 @@ public final class CachedMethods implements SmartInitializingSingleton {
                       evict.byPrefix() ? CacheEvictPrefix.class : CacheEvictAll.class,
                       name));
     }
+    Stream.of(
+            filled.stream(),
+            operations.stream().flatMap(each -> each.getCacheNames().stream()),
+            evicts.stream().flatMap(each -> each.cacheNames().stream()))
+        .flatMap(names -> names)
+        .forEach(
+            name ->
+                byCache
+                    .computeIfAbsent(name, unused -> ConcurrentHashMap.newKeySet())
+                    .add(method.toString()));
     boolean saves =
         read != null
             || operations.stream()

@@ -3,6 +3,7 @@ package io.expiringcache.spring.internal.annotation;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.stats.Event;
 import io.expiringcache.internal.store.Pending;
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.spring.internal.cache.Nulls;
@@ -88,6 +89,7 @@ final class Call {
 
   @Nullable Object staleOrThrow(Throwable thrown) {
     Throwable failure = thrown instanceof ThrowableWrapper wrapper ? wrapper.getOriginal() : thrown;
+    views.forEach(view -> view.countLoad(Event.LOAD_FAILURE));
     views.forEach(CallCache::releaseClaim);
     for (CallCache view : views) {
       Object held = shape == Shape.FOREIGN ? null : view.stale(failure);

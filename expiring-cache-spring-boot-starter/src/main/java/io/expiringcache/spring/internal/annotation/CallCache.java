@@ -4,6 +4,7 @@ import io.expiringcache.Ttl;
 import io.expiringcache.internal.loading.Loader;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.stats.Event;
 import io.expiringcache.internal.store.Pending;
 import io.expiringcache.spring.internal.cache.Deferred;
 import io.expiringcache.spring.internal.cache.Nulls;
@@ -28,6 +29,7 @@ final class CallCache extends SpringCache {
   private final Predicate<@Nullable Object> mayCache;
   private final @Nullable Deferred transaction;
   private volatile @Nullable Claim<Object> claim;
+  private volatile long missedAt;
 
   /** For a bulk method, which is not rerun with the same arguments. */
   private @Nullable Function<Rerun, Loader<Object, Object>> bulkRefresh;
@@ -66,7 +68,8 @@ final class CallCache extends SpringCache {
   protected CompletableFuture<@Nullable Object> afterMiss(Object key, boolean blocking) {
     Claim<Object> taken = parts.memory.claim(key);
     claim = taken;
-    return isHidden(key) ? missed() : parts.reads.fetchClaimed(taken, blocking);
+    missedAt = parts.freshness.now();
+    return isHidden(key) ? missed(key) : parts.reads.fetchClaimed(taken, blocking);
   }
 
   @Override
@@ -76,6 +79,7 @@ final class CallCache extends SpringCache {
       super.put(key, value);
     } else if (taken != null) {
       // From here the claim belongs to the write, which a transaction may hold past this call.
+      countLoad(Event.LOAD);
       claim = null;
       writeAll(List.of(Write.fill(taken, Nulls.toCache(value), ttlOf(value))));
     } else {
@@ -105,6 +109,13 @@ final class CallCache extends SpringCache {
         : parts.reads.serveStale(taken.key(), failure);
   }
 
+  /** Without sync the cache runs no loader, so the time from the miss stands for the load's. */
+  void countLoad(Event outcome) {
+    if (claim != null) {
+      parts.counters.count(outcome, parts.freshness.now() - missedAt);
+    }
+  }
+
   void releaseClaim() {
     Claim<Object> taken = claim;
     if (taken != null) {
@@ -112,9 +123,9 @@ final class CallCache extends SpringCache {
     }
   }
 
-  /** After a late miss, Spring leaves what the method throws in a wrapper. */
+  /** A failure is counted, may have a stale value, and after a late miss is left in a wrapper. */
   boolean watchesFailure() {
-    return claim != null && (parts.freshness.keepsStale() || parts.tiers.hasStore());
+    return claim != null;
   }
 
   boolean writesToStore() {

@@ -227,11 +227,11 @@ public class SpringCache implements Cache {
 
   /** Goes on to the store, and counts the read. */
   protected CompletableFuture<@Nullable Object> afterMiss(Object key, boolean blocking) {
-    return isHidden(key) ? missed() : parts.reads.fetch(key, blocking);
+    return isHidden(key) ? missed(key) : parts.reads.fetch(key, blocking);
   }
 
-  protected final CompletableFuture<@Nullable Object> missed() {
-    parts.counters.read(false);
+  protected final CompletableFuture<@Nullable Object> missed(Object key) {
+    parts.counters.read(key, false);
     return CompletableFuture.completedFuture(null);
   }
 

@@ -20,10 +20,12 @@ import org.springframework.scheduling.config.ScheduledTaskHolder;
  */
 public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder {
   private final Caches caches;
+  private final Advisors advisors;
   private final Duration interval;
   private volatile @Nullable Running running;
 
-  public SweepSchedule(Caches caches, Duration interval) {
+  public SweepSchedule(Caches caches, Advisors advisors, Duration interval) {
+    this.advisors = advisors;
     this.caches = caches;
     this.interval = interval;
   }
@@ -39,7 +41,8 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
     processor.setScheduler(scheduler);
     processor.setEmbeddedValueResolver(
         text -> text.equals(Sweeper.INTERVAL) ? interval.toString() : text);
-    processor.postProcessAfterInitialization(new Sweeper(caches), "expiringCacheSweeper");
+    processor.postProcessAfterInitialization(
+        new Sweeper(caches, () -> advisors.replay(interval.dividedBy(20))), "expiringCacheSweeper");
     processor.afterSingletonsInstantiated();
     running = new Running(scheduler, processor);
   }
@@ -74,13 +77,17 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
 
     private final Caches caches;
 
-    Sweeper(Caches caches) {
+    private final Runnable afterwards;
+
+    Sweeper(Caches caches, Runnable afterwards) {
+      this.afterwards = afterwards;
       this.caches = caches;
     }
 
     @Scheduled(fixedDelayString = INTERVAL, initialDelayString = INTERVAL)
     public void sweep() {
       caches.all().forEach(DefaultCache::sweepByStrategy);
+      afterwards.run();
     }
   }
 }

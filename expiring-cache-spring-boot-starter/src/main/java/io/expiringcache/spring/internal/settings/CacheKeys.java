@@ -19,6 +19,7 @@ import io.expiringcache.Eviction;
  * @param store where entries are kept beside memory
  * @param version stored entries of another version are not read
  * @param broadcast whether a memory cache's invalidations reach other nodes
+ * @param advice whether to estimate the hit ratio at other sizes and policies
  */
 public record CacheKeys(
     String ttl,
@@ -33,4 +34,5 @@ public record CacheKeys(
     String staleIfError,
     StoreKind store,
     String version,
-    Boolean broadcast) {}
+    Boolean broadcast,
+    Boolean advice) {}

@@ -28,7 +28,8 @@ public record CacheSettings(
     Ttl staleIfError,
     StoreKind store,
     String version,
-    boolean broadcast) {
+    boolean broadcast,
+    boolean advice) {
 
   static CacheSettings read(Function<Setting, Optional<Written>> all, Durations durations) {
     Blueprint<?, ?> usual = new Blueprint<>();
@@ -51,7 +52,8 @@ public record CacheSettings(
             optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError),
             all.apply(Setting.STORE).map(CacheSettings::store).orElse(StoreKind.MEMORY),
             all.apply(Setting.VERSION).map(Written::asText).orElse(usual.version),
-            all.apply(Setting.BROADCAST).map(CacheSettings::broadcast).orElse(false));
+            all.apply(Setting.BROADCAST).map(CacheSettings::broadcast).orElse(false),
+            all.apply(Setting.ADVICE).map(Written::asBoolean).orElse(false));
     if (settings.broadcast && settings.store == StoreKind.DISK) {
       throw all.apply(Setting.BROADCAST)
           .orElseThrow()

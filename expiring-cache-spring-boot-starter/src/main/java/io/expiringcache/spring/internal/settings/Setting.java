@@ -33,6 +33,7 @@ public enum Setting {
   JITTER("defaults.jitter"),
   STORE("defaults.store"),
   VERSION("defaults.version"),
+  ADVICE("defaults.advice"),
   BROADCAST("defaults.broadcast"),
   REFRESH_AFTER("defaults.refresh-after"),
   STALE_IF_ERROR("defaults.stale-if-error");

@@ -61,7 +61,7 @@ public record Written(String property, String text, String origin) {
     return text;
   }
 
-  boolean asBoolean() {
+  public boolean asBoolean() {
     return switch (text.toLowerCase(Locale.ROOT)) {
       case "true", "yes", "on", "1" -> true;
       case "false", "no", "off", "0" -> false;

@@ -1,0 +1,108 @@
+package io.expiringcache;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.Parts;
+import io.expiringcache.internal.advice.Estimate;
+import io.expiringcache.internal.advice.Shadows;
+import java.time.Duration;
+import java.util.List;
+import java.util.SplittableRandom;
+import java.util.function.IntConsumer;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+
+class AdviceTest extends CacheFixture {
+  private static final Duration ALL_OF_IT = Duration.ofMinutes(1);
+
+  private static Parts<Object, Object> parts(ExpiringCache<Object, Object> cache) {
+    return ((DefaultCache<Object, Object>) cache).parts();
+  }
+
+  private static Shadows watch(ExpiringCache<Object, Object> cache) {
+    Parts<Object, Object> parts = parts(cache);
+    Shadows shadows =
+        new Shadows(parts.memory.capacity(), parts.eviction, parts.freshness, parts.counters, 1);
+    parts.counters.observer = shadows.observer();
+    return shadows;
+  }
+
+  private static double replaySkew(ExpiringCache<Object, Object> cache, int reads) {
+    new SplittableRandom(1)
+        .doubles(reads)
+        .mapToObj(draw -> (long) Math.pow(50_000, draw))
+        .forEach(
+            key -> {
+              if (cache.get(key) == null) {
+                cache.put(key, key);
+              }
+            });
+    return cache.stats().hitRatio();
+  }
+
+  @Test
+  void aSampleEstimatesOtherSizesAndPolicies() {
+    var cache = cache(b -> b.maxEntries(4000));
+    Shadows shadows = watch(cache);
+    replaySkew(cache, 200_000);
+    shadows.replay(ALL_OF_IT);
+    Estimate estimate = shadows.estimate();
+    for (Eviction policy : Eviction.values()) {
+      for (int size : List.of(0, 3)) {
+        double real =
+            replaySkew(
+                ExpiringCache.builder()
+                    .eviction(policy)
+                    .maxEntries(estimate.sizes().get(size))
+                    .build(),
+                200_000);
+        assertThat(estimate.hitRatio(policy, size)).isBetween(real - 0.03, real + 0.03);
+      }
+    }
+  }
+
+  @Test
+  void missesArePutDownToTheirCauses() {
+    var cache = cache(b -> b.maxEntries(10).eviction(Eviction.LRU));
+    Shadows shadows = watch(cache);
+    IntConsumer read = key -> cache.get(key, k -> k);
+    IntStream.range(0, 11).forEach(read);
+    read.accept(0);
+    cache.removeAll(List.of(2, 3, 4));
+    IntStream.of(2, 3, 4).forEach(read);
+    pass(6);
+    IntStream.range(5, 10).forEach(read);
+    shadows.replay(ALL_OF_IT);
+    assertThat(shadows.estimate().missCauses().values())
+        .containsExactly(11 / 20.0, 5 / 20.0, 1 / 20.0, 3 / 20.0);
+  }
+
+  @Test
+  void recordingPausesWhenTheReplayFallsBehindAndTheEstimateHolds() {
+    var cache = cache(b -> b.maxEntries(100));
+    Shadows shadows = watch(cache);
+    IntStream.range(0, 400_000).forEach(i -> cache.get(i % 10 == 0 ? i : -1, key -> key));
+    shadows.replay(ALL_OF_IT);
+    long recorded = shadows.estimate().sampledReads();
+    cache.get(-1);
+    shadows.replay(ALL_OF_IT);
+    assertThat(shadows.estimate().sampledReads()).isEqualTo(recorded + 1).isLessThan(300_000);
+    assertThat(shadows.estimate().hitRatio(Eviction.LRU, Estimate.TODAY)).isBetween(0.899, 0.901);
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aBoundCanBeSetAndChangedWhileTheCacheRuns(Eviction eviction) {
+    var cache = cache(b -> b.eviction(eviction).unbounded());
+    fill(cache, 0, 2000);
+    for (int bound : List.of(100, 3000, 1)) {
+      parts(cache).memory.resize(bound);
+      assertThat(cache.size()).isLessThanOrEqualTo(bound);
+      fill(cache, 0, 4000);
+      assertThat(cache.size()).isEqualTo(bound);
+    }
+  }
+}

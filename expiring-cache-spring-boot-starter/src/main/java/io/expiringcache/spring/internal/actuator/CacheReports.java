@@ -1,0 +1,139 @@
+package io.expiringcache.spring.internal.actuator;
+
+import io.expiringcache.CacheStats;
+import io.expiringcache.CacheStore;
+import io.expiringcache.RemovalCause;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.Parts;
+import io.expiringcache.internal.advice.Estimate;
+import io.expiringcache.internal.eviction.Policy;
+import io.expiringcache.spring.internal.annotation.CachedMethods;
+import io.expiringcache.spring.internal.cache.Advisors;
+import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Optional;
+import java.util.TreeMap;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.springframework.beans.factory.ObjectProvider;
+
+/**
+ * Describes a cache as plain maps, which any JSON mapper and JMX can show. No key or value is in
+ * them.
+ */
+record CacheReports(Caches caches, Advisors advisors, ObjectProvider<CachedMethods> methods) {
+
+  static String name(Enum<?> constant) {
+    return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
+  }
+
+  Map<String, Object> of(DefaultCache<?, ?> cache) {
+    CacheStats stats = cache.stats();
+    List<String> using = methods.stream().flatMap(all -> all.using(cache.name()).stream()).toList();
+    Map<String, Object> report = new LinkedHashMap<>();
+    report.put("name", cache.name());
+    report.put("settings", settings(cache));
+    report.put("size", cache.size());
+    report.put("hits", stats.hits());
+    report.put("misses", stats.misses());
+    report.put("hitRatio", stats.hitRatio());
+    report.put("puts", stats.puts());
+    Map<RemovalCause, Long> removals =
+        Stream.of(RemovalCause.values()).collect(Collectors.toMap(cause -> cause, stats::removals));
+    report.put("removals", byName(removals));
+    report.put("loads", loads(stats));
+    report.put("store", store(cache, stats));
+    report.put("methods", using);
+    if (using.isEmpty()
+        && stats.hits() + stats.misses() + stats.puts() == 0
+        && caches.settings().declaredCaches().contains(cache.name())) {
+      report.put(
+          "warning",
+          "This cache is configured, but unused: no method names it and nothing has read it. Check its spelling.");
+    }
+    advisors
+        .of(cache.name())
+        .ifPresent(shadows -> report.put("advice", advice(cache, shadows.estimate())));
+    return report;
+  }
+
+  /** From the running cache where it can tell, so that customizers and operations show. */
+  private Map<String, Object> settings(DefaultCache<?, ?> cache) {
+    Parts<?, ?> parts = cache.parts();
+    CacheSettings configured = caches.settings().of(cache.name());
+    Map<String, Object> settings = new LinkedHashMap<>();
+    settings.put("ttl", parts.freshness.usualTtl().toString());
+    settings.put(
+        "max-entries",
+        parts.memory.capacity() == Policy.UNBOUNDED ? "unbounded" : parts.memory.capacity());
+    settings.put("eviction", name(parts.eviction));
+    settings.put("time-to-idle", orNone(parts.lifetimes.timeToIdle(), Ttl.FOREVER));
+    settings.put("soft-values", parts.softValues);
+    settings.put("cache-nulls", !configured.nullTtl().equals(Ttl.ZERO));
+    settings.put("null-ttl", orNone(configured.nullTtl(), Ttl.FOREVER));
+    settings.put("jitter", parts.lifetimes.jitter());
+    settings.put("refresh-after", orNone(parts.lifetimes.refreshAfter(), Ttl.FOREVER));
+    settings.put("stale-if-error", orNone(parts.lifetimes.staleIfError(), Ttl.ZERO));
+    settings.put("store", name(configured.store()));
+    settings.put("version", configured.version());
+    settings.put("broadcast", configured.broadcast());
+    settings.put("advice", advisors.of(cache.name()).isPresent());
+    return settings;
+  }
+
+  private static String orNone(Ttl length, Ttl none) {
+    return length.equals(none) ? "none" : length.toString();
+  }
+
+  private static Map<String, Object> loads(CacheStats stats) {
+    Map<String, Object> loads = new LinkedHashMap<>();
+    loads.put("count", stats.loads());
+    loads.put(
+        "meanMillis",
+        (double) stats.loadTime().toNanos() / 1e6 / (double) Math.max(1, stats.loads()));
+    loads.put("failures", stats.loadFailures());
+    loads.put("refreshes", stats.refreshes());
+    loads.put("refreshFailures", stats.refreshFailures());
+    loads.put("staleHits", stats.staleHits());
+    return loads;
+  }
+
+  private static Map<String, Object> store(DefaultCache<?, ?> cache, CacheStats stats) {
+    CacheStore store = cache.parts().store;
+    Optional<String> problem = store == null ? Optional.empty() : store.problem();
+    Map<String, Object> report = new LinkedHashMap<>();
+    report.put("state", store == null ? "none" : problem.isEmpty() ? "available" : "degraded");
+    problem.ifPresent(text -> report.put("problem", text));
+    report.put("failures", stats.storeFailures());
+    report.put("unreadable", stats.unreadableRecords());
+    report.put("unstorable", stats.unstorableEntries());
+    return report;
+  }
+
+  private static Map<String, Object> advice(DefaultCache<?, ?> cache, Estimate estimate) {
+    Recommendation recommendation =
+        Recommendation.of(
+            cache.name(), cache.parts().eviction, cache.parts().freshness.usualTtl(), estimate);
+    Map<String, Object> advice = new LinkedHashMap<>();
+    advice.put("sentence", recommendation.sentence());
+    advice.put("yaml", recommendation.yaml());
+    advice.put("sampledReads", estimate.sampledReads());
+    if (estimate.sampledReads() >= Estimate.ENOUGH_READS) {
+      advice.put("sizes", estimate.sizes());
+      advice.put("hitRatios", byName(estimate.hitRatios()));
+      advice.put("missCauses", byName(estimate.missCauses()));
+    }
+    return advice;
+  }
+
+  private static <E extends Enum<E>> Map<String, Object> byName(Map<E, ?> values) {
+    Map<String, Object> named = new LinkedHashMap<>();
+    new TreeMap<>(values).forEach((constant, value) -> named.put(name(constant), value));
+    return named;
+  }
+}

@@ -1,0 +1,181 @@
+package io.expiringcache.spring.internal.actuator;
+
+import io.expiringcache.ExpiringCache;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.Parts;
+import io.expiringcache.spring.internal.cache.Advisors;
+import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.InvalidSettingException;
+import io.expiringcache.spring.internal.settings.Written;
+import java.time.Duration;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.concurrent.locks.ReentrantLock;
+import org.springframework.beans.factory.ObjectProvider;
+import org.springframework.boot.actuate.endpoint.Access;
+import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
+import org.springframework.boot.actuate.endpoint.EndpointId;
+import org.springframework.boot.actuate.endpoint.annotation.DeleteOperation;
+import org.springframework.boot.actuate.endpoint.annotation.Endpoint;
+import org.springframework.boot.actuate.endpoint.annotation.ReadOperation;
+import org.springframework.boot.actuate.endpoint.annotation.Selector;
+import org.springframework.boot.actuate.endpoint.annotation.WriteOperation;
+import org.springframework.boot.actuate.endpoint.web.WebEndpointResponse;
+import org.springframework.lang.Nullable;
+
+/**
+ * Shows what each cache does, and lets an operator change it until the next restart.
+ *
+ * <p>A cache is named in the path, or by the parameter {@code cache}, which can carry any name.
+ * Optional parameters have Spring's {@code Nullable}, because Boot 3 does not read JSpecify's.
+ */
+@Endpoint(id = ExpiringCacheEndpoint.ID, defaultAccess = Access.READ_ONLY)
+public final class ExpiringCacheEndpoint {
+  static final String ID = "expiringcache";
+
+  /** A reader who asks about one cache waits this long for its advice to catch up. */
+  private static final Duration CATCH_UP = Duration.ofSeconds(1);
+
+  private final Caches caches;
+  private final Advisors advisors;
+  private final CacheReports reports;
+  private final ObjectProvider<EndpointAccessResolver> access;
+  private final ReentrantLock changing = new ReentrantLock();
+
+  ExpiringCacheEndpoint(
+      Caches caches,
+      Advisors advisors,
+      CacheReports reports,
+      ObjectProvider<EndpointAccessResolver> access) {
+    this.caches = caches;
+    this.advisors = advisors;
+    this.reports = reports;
+    this.access = access;
+  }
+
+  @ReadOperation
+  public Map<String, Object> all() {
+    boolean writable =
+        access.stream()
+            .anyMatch(
+                resolver ->
+                    resolver.accessFor(EndpointId.of(ID), Access.READ_ONLY) == Access.UNRESTRICTED);
+    return Map.of("writable", writable, "caches", caches.all().stream().map(reports::of).toList());
+  }
+
+  @ReadOperation
+  public @Nullable Map<String, Object> one(@Selector String name) {
+    advisors.of(name).ifPresent(shadows -> shadows.replay(CATCH_UP));
+    return find(name).stream().findFirst().map(reports::of).orElse(null);
+  }
+
+  @WriteOperation
+  public WebEndpointResponse<Map<String, Object>> changeOne(
+      @Selector String name,
+      @Nullable String ttl,
+      @Nullable String maxEntries,
+      @Nullable String advice,
+      @Nullable String sweep) {
+    return change(name, ttl, maxEntries, advice, sweep);
+  }
+
+  @WriteOperation
+  public WebEndpointResponse<Map<String, Object>> change(
+      @Nullable String cache,
+      @Nullable String ttl,
+      @Nullable String maxEntries,
+      @Nullable String advice,
+      @Nullable String sweep) {
+    List<DefaultCache<Object, Object>> chosen = find(cache);
+    boolean changesSettings = ttl != null || maxEntries != null || advice != null;
+    if (cache != null && chosen.isEmpty()) {
+      return noSuchCache();
+    } else if (changesSettings ? cache == null : sweep == null) {
+      return error(
+          WebEndpointResponse.STATUS_BAD_REQUEST,
+          "Send sweep, or for one cache any of ttl, maxEntries and advice.");
+    }
+    changing.lock();
+    try {
+      boolean sweeps = given("sweep", sweep).map(Written::asBoolean).orElse(false);
+      if (changesSettings) {
+        apply(
+            chosen.get(0),
+            given("ttl", ttl),
+            given("maxEntries", maxEntries),
+            given("advice", advice));
+      }
+      return new WebEndpointResponse<>(
+          Map.of("swept", sweeps ? chosen.stream().mapToLong(ExpiringCache::sweep).sum() : 0));
+    } catch (InvalidSettingException e) {
+      return error(WebEndpointResponse.STATUS_BAD_REQUEST, String.valueOf(e.getMessage()));
+    } finally {
+      changing.unlock();
+    }
+  }
+
+  /** Reads every value before it applies any, so that a refused request changes nothing. */
+  private void apply(
+      DefaultCache<?, ?> cache,
+      Optional<Written> ttl,
+      Optional<Written> maxEntries,
+      Optional<Written> advice) {
+    Parts<?, ?> parts = cache.parts();
+    Optional<Ttl> newTtl = ttl.map(caches.settings().durations()::ttl);
+    Optional<Long> newBound = maxEntries.map(CacheSettings::maxEntries);
+    boolean advising = advisors.of(cache.name()).isPresent();
+    boolean advise = advice.map(Written::asBoolean).orElse(advising);
+    if (newTtl.isPresent()
+        && CacheSettings.expiresUnrefreshed(newTtl.get(), parts.lifetimes.refreshAfter())) {
+      throw ttl.orElseThrow()
+          .refuse(
+              "entries would expire before refresh-after",
+              "Write more than " + parts.lifetimes.refreshAfter() + ".");
+    }
+    newTtl.ifPresent(parts.freshness::changeUsualTtl);
+    newBound.ifPresent(parts.memory::resize);
+    if (!advise) {
+      advisors.stop(cache);
+    } else if (!advising || newTtl.isPresent() || newBound.isPresent()) {
+      advisors.start(cache);
+    }
+  }
+
+  @DeleteOperation
+  public WebEndpointResponse<Map<String, Object>> clearOne(@Selector String name) {
+    return clear(name);
+  }
+
+  @DeleteOperation
+  public WebEndpointResponse<Map<String, Object>> clear(@Nullable String cache) {
+    List<DefaultCache<Object, Object>> chosen = find(cache);
+    chosen.forEach(ExpiringCache::clear);
+    return cache != null && chosen.isEmpty()
+        ? noSuchCache()
+        : new WebEndpointResponse<>(WebEndpointResponse.STATUS_NO_CONTENT);
+  }
+
+  /** Without a name, all. It never creates one. */
+  private List<DefaultCache<Object, Object>> find(@Nullable String name) {
+    return caches.all().stream()
+        .filter(cache -> name == null || cache.name().equals(name))
+        .toList();
+  }
+
+  /** Placeholders are not filled in: an error message would show the environment to the sender. */
+  private static Optional<Written> given(String parameter, @Nullable String text) {
+    return Optional.ofNullable(text)
+        .map(value -> new Written(parameter, value.strip(), "in the request"));
+  }
+
+  private static WebEndpointResponse<Map<String, Object>> noSuchCache() {
+    return error(WebEndpointResponse.STATUS_NOT_FOUND, "There is no cache of that name.");
+  }
+
+  private static WebEndpointResponse<Map<String, Object>> error(int status, String message) {
+    return new WebEndpointResponse<>(Map.of("error", message), status);
+  }
+}

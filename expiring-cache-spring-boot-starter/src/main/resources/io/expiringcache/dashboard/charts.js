@@ -1,0 +1,94 @@
+// The charts, drawn by uPlot. It paints on a canvas, so they are made again when the colours change.
+const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 1 });
+const percent = (value) => `${Math.round(value)}%`;
+const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
+const drawn = new Map();
+
+function axis(format, more) {
+  return {
+    stroke: colour('muted'),
+    font: '12px system-ui, sans-serif',
+    grid: { stroke: colour('line'), width: 1 },
+    ticks: { show: false },
+    values: (chart, splits) => splits.map(format),
+    ...more,
+  };
+}
+
+// A chart is kept for as long as its identity is, and is then only given new data.
+function draw(id, identity, data, options) {
+  const element = document.getElementById(id);
+  const key = `${identity} ${element.clientWidth} ${colour('text')}`;
+  const old = drawn.get(id);
+  if (old?.key === key) {
+    old.chart.setData(data);
+    return;
+  }
+  old?.chart.destroy();
+  drawn.set(id, { key, chart: new uPlot({ width: element.clientWidth, ...options() }, data, element) });
+}
+
+function overTime(id, times, values, format, range) {
+  const clock = (time) => new Date(time * 1000).toLocaleTimeString('en-GB');
+  draw(id, '', [times, values], () => ({
+    height: 130,
+    padding: [8, 12, 0, 0],
+    legend: { show: false },
+    cursor: { show: false },
+    scales: { x: { range: (chart, min, max) => [Math.min(min, max - 30), max] }, y: { range } },
+    axes: [axis(clock, { space: 90, size: 24 }), axis(format, { size: 46, space: 24 })],
+    series: [{}, { stroke: colour('accent'), fill: `${colour('accent')}22`, width: 2, points: { show: false } }],
+  }));
+}
+
+export function drawHistory(samples) {
+  const times = samples.map((sample) => sample.time);
+  const fromZero = (chart, min, max) => [0, Math.max(4, (max ?? 0) * 1.15)];
+  overTime('ratio-chart', times, samples.map((sample) => sample.percent), percent, [0, 100]);
+  overTime('reads-chart', times, samples.map((sample) => sample.rate), compact.format, fromZero);
+  overTime('size-chart', times, samples.map((sample) => sample.size), compact.format, fromZero);
+}
+
+function markToday(chart, position) {
+  const { ctx, bbox } = chart;
+  const x = chart.valToPos(position, 'x', true);
+  ctx.save();
+  ctx.strokeStyle = ctx.fillStyle = colour('text');
+  ctx.lineWidth = devicePixelRatio;
+  ctx.setLineDash([4 * devicePixelRatio, 4 * devicePixelRatio]);
+  ctx.beginPath();
+  ctx.moveTo(x, bbox.top);
+  ctx.lineTo(x, bbox.top + bbox.height);
+  ctx.stroke();
+  ctx.font = `${12 * devicePixelRatio}px system-ui, sans-serif`;
+  ctx.textAlign = 'center';
+  ctx.textBaseline = 'bottom';
+  ctx.fillText('today', x, bbox.top - 3 * devicePixelRatio);
+  ctx.restore();
+}
+
+// Each size is twice the one before, so even spacing is a logarithmic scale.
+export function drawCurve({ sizes, hitRatios }, current) {
+  const today = 2;
+  const positions = sizes.map((size, position) => position);
+  const policies = Object.keys(hitRatios).sort();
+  const data = [positions, ...policies.map((policy) => hitRatios[policy].map((ratio) => 100 * ratio))];
+  const range = (chart, min, max) => [Math.max(0, Math.floor(min / 10 - 0.5) * 10), Math.min(100, Math.ceil(max / 10 + 0.1) * 10)];
+  draw('curve-chart', `${sizes} ${current}`, data, () => ({
+    height: 230,
+    padding: [20, 20, 0, 0],
+    legend: { live: false },
+    cursor: { show: false },
+    scales: { x: { time: false }, y: { range } },
+    axes: [axis((position) => compact.format(sizes[position]), { splits: positions, size: 26 }), axis(percent, { size: 46 })],
+    series: [{}, ...policies.map((policy) => ({
+      label: policy === current ? `${policy} (today)` : policy,
+      stroke: colour(policy),
+      width: policy === current ? 3 : 1.5,
+      points: { size: 6, fill: colour(policy) },
+    }))],
+    hooks: { draw: [(chart) => markToday(chart, today)] },
+  }));
+  document.getElementById('curve-chart').setAttribute('aria-label', `Estimated hit ratio under ${current}: ${
+    sizes.map((size, position) => `${percent(100 * hitRatios[current][position])} at ${size}`).join(', ')}`);
+}

@@ -1,0 +1,110 @@
+// Puts the data on the page. Text from the application is only ever set as textContent.
+import { drawCurve, drawHistory } from './charts.js';
+
+export const byId = (id) => document.getElementById(id);
+
+const whole = (value) => Math.round(value).toLocaleString('en');
+const percent = (share) => `${(100 * share).toFixed(1)}%`;
+const CAUSES = { capacity: 'lack of room', expiry: 'expiry', 'first-use': 'first use', invalidation: 'evicts' };
+const rows = new Map();
+
+function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
+}
+
+// Leaves unchanged text alone, so that a selection survives the next update.
+export function show(id, text) {
+  const target = byId(id);
+  target.hidden = !text;
+  if (target.textContent !== (text ?? '')) {
+    target.textContent = text ?? '';
+  }
+}
+
+function replace(id, children) {
+  if (byId(id).textContent !== children.map((child) => child.textContent).join('')) {
+    byId(id).replaceChildren(...children);
+  }
+}
+
+function list(id, pairs) {
+  replace(id, pairs.flatMap(([term, value]) => [element('dt', {}, term), element('dd', {}, String(value))]));
+}
+
+function gauge(share, text, className = '') {
+  const filled = element('span');
+  filled.style.width = percent(share);
+  return element('div', { className: `gauge ${className}` }, element('span', { className: 'bar' }, filled), text);
+}
+
+// Rows are kept between updates, so that the keyboard's focus is too.
+function rowOf(name, choose) {
+  if (!rows.has(name)) {
+    const heading = element('th', { scope: 'row' }, element('button', { type: 'button' }, name), element('span', { className: 'tag' }));
+    const cells = ['', '', 'number wide', 'wide', 'wide', 'wide'].map((className) => element('td', { className }));
+    rows.set(name, element('tr', { onclick: () => choose(name) }, heading, ...cells));
+  }
+  return rows.get(name);
+}
+
+export function showTable(caches, histories, chosen, choose) {
+  const wanted = caches.map(({ name, size, settings, store, warning }) => {
+    const row = rowOf(name, choose);
+    const { recentRatio, rate } = histories.get(name).at(-1);
+    const bound = settings['max-entries'];
+    row.querySelector('button').setAttribute('aria-current', name === chosen);
+    row.querySelector('.tag').textContent = warning ? 'unused' : store.state === 'degraded' ? 'store down' : '';
+    [
+      gauge(recentRatio ?? 0, recentRatio === null ? 'no reads' : percent(recentRatio)),
+      bound === 'unbounded' ? gauge(0, whole(size), 'fill') : gauge(size / bound, `${whole(size)} / ${whole(bound)}`, 'fill'),
+      rate === null ? '–' : whole(rate),
+      settings.ttl,
+      settings.eviction,
+      settings.broadcast && settings.store === 'memory' ? 'memory, broadcast' : settings.store,
+    ].forEach((content, column) => row.cells[column + 1].replaceChildren(content));
+    return row;
+  });
+  const body = byId('rows');
+  if (wanted.length !== body.rows.length || wanted.some((row, i) => row !== body.rows[i])) {
+    body.replaceChildren(...wanted);
+  }
+}
+
+function showAdvice({ advice, settings }) {
+  show('sentence', advice?.sentence
+    ?? 'Advice is off. With advice: true, a sample of reads shows what other sizes and policies would do.');
+  show('yaml', advice?.yaml);
+  list('causes', advice?.missCauses
+    ? Object.entries(CAUSES).map(([cause, words]) => [`Misses from ${words}`, percent(advice.missCauses[cause])])
+    : []);
+  byId('advice').textContent = advice ? 'Stop advice' : 'Start advice';
+  byId('curve').hidden = !advice?.sizes;
+  if (advice?.sizes) {
+    drawCurve(advice, settings.eviction);
+  }
+}
+
+export function showDetail(cache, history) {
+  const { settings, loads, store } = cache;
+  show('name', cache.name);
+  show('warning', cache.warning ?? (store.problem && `This cache runs on memory alone. ${store.problem}`));
+  drawHistory(history);
+  showAdvice(cache);
+  list('settings', Object.entries(settings));
+  list('counts', [
+    ['hit ratio', cache.hits + cache.misses ? percent(cache.hitRatio) : '–'],
+    ['mean load time', loads.count ? `${loads.meanMillis.toFixed(1)} ms` : '–'],
+    ...[
+      ['hits', cache.hits], ['misses', cache.misses], ['failed loads', loads.failures], ['refreshes', loads.refreshes],
+      ['stale hits', loads.staleHits], ...Object.entries(cache.removals), ['store failures', store.failures],
+    ].map(([term, count]) => [term, whole(count)]),
+  ]);
+  replace('methods', cache.methods.length
+    ? cache.methods.map((method) => element('li', { title: method }, element('code', {}, method.split('.').slice(-2).join('.'))))
+    : [element('li', { className: 'muted' }, 'No annotated method')]);
+  const { ttl, maxEntries } = byId('change').elements;
+  ttl.placeholder = settings.ttl;
+  maxEntries.placeholder = settings['max-entries'];
+}
