@@ -158,6 +158,14 @@
 
   <profiles>
     <profile>
+      <id>soak</id>
+      <properties>
+        <test>SoakTest</test>
+        <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
+        <argLine>-Xmx256m -Dsoak.seconds=600</argLine>
+      </properties>
+    </profile>
+    <profile>
       <id>checks</id>
       <properties>
         <!-- Set it to false to see every warning in one run. -->

@@ -12,6 +12,10 @@
   <name>Expiring Cache core</name>
   <description>The in-memory cache: expiry, eviction, loading and statistics.</description>
 
+  <properties>
+    <lincheck.effort>1</lincheck.effort>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>net.jqwik</groupId>
@@ -21,6 +25,12 @@
     <dependency>
       <groupId>com.tngtech.archunit</groupId>
       <artifactId>archunit</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.jetbrains.lincheck</groupId>
+      <artifactId>lincheck</artifactId>
+      <version>3.7</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -33,6 +43,45 @@
       <plugin>
         <artifactId>maven-javadoc-plugin</artifactId>
       </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <configuration>
+          <systemPropertyVariables>
+            <lincheck.effort>${lincheck.effort}</lincheck.effort>
+          </systemPropertyVariables>
+        </configuration>
+      </plugin>
+      <plugin>
+        <groupId>org.pitest</groupId>
+        <artifactId>pitest-maven</artifactId>
+        <version>1.30.2</version>
+        <dependencies>
+          <dependency>
+            <groupId>org.pitest</groupId>
+            <artifactId>pitest-junit5-plugin</artifactId>
+            <version>1.2.3</version>
+          </dependency>
+        </dependencies>
+        <configuration>
+          <excludedTestClasses>
+            <param>*.LinearizabilityTest*</param>
+            <param>*.SchedulesTest</param>
+            <param>*.ArchitectureTest</param>
+          </excludedTestClasses>
+          <outputFormats>CSV,HTML</outputFormats>
+          <threads>2</threads>
+          <timeoutConstant>1500</timeoutConstant>
+        </configuration>
+      </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>long</id>
+      <properties>
+        <lincheck.effort>30</lincheck.effort>
+      </properties>
+    </profile>
+  </profiles>
 </project>

@@ -179,6 +179,8 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <!-- Spring's own caches hold class loaders softly, which the leak test must not wait out. -->
+          <argLine>-XX:SoftRefLRUPolicyMSPerMB=0</argLine>
           <classpathDependencyExcludes>${hidden.from.tests}</classpathDependencyExcludes>
         </configuration>
       </plugin>

@@ -23,7 +23,7 @@ final class Jmh {
   static List<Double> measure(
       Options options, Class<?> type, String method, int threads, List<? extends Enum<?>> subjects)
       throws RunnerException {
-    TimeValue iteration = TimeValue.milliseconds(options.quick() ? 10 : 300);
+    TimeValue iteration = TimeValue.milliseconds(options.quick() ? 10 : 250);
     var run =
         new OptionsBuilder()
             .include(Pattern.quote(type.getName() + "." + method) + "$")

@@ -19,6 +19,10 @@ import org.jspecify.annotations.Nullable;
 record Options(
     List<String> sections, @Nullable Path traces, @Nullable Path chart, boolean quick, int rounds) {
 
+  Options once() {
+    return new Options(sections, traces, chart, quick, 1);
+  }
+
   static Options parse(String[] args, Set<String> known) {
     String usage =
         "Usage: benchmarks/run [--traces FOLDER] [--chart FILE.svg] [--rounds N] [--quick] "

@@ -40,11 +40,21 @@ public class Speed {
           report.row(
               work,
               threads,
-              Jmh.measure(options, Speed.class, work, threads, subjects),
+              Jmh.measure(
+                  isHeadline(work, threads) ? options : options.once(),
+                  Speed.class,
+                  work,
+                  threads,
+                  subjects),
               Collections.nCopies(all.size() - subjects.size(), ""));
         }
       }
     }
+  }
+
+  /** The other rows get one round, which keeps the whole table to minutes. */
+  private static boolean isHeadline(String work, int threads) {
+    return threads <= 2 && (work.equals("hit") || work.equals("insert"));
   }
 
   @Setup

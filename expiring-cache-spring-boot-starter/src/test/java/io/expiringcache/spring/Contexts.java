@@ -3,6 +3,7 @@ package io.expiringcache.spring;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.spring.internal.BootClasses;
 import io.expiringcache.spring.internal.NoCachingAutoConfiguration;
+import java.util.List;
 import java.util.stream.Stream;
 import org.springframework.boot.autoconfigure.AutoConfigurations;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
@@ -48,5 +49,12 @@ final class Contexts {
   static String health(ApplicationContext context) {
     Object indicator = context.getBean("expiringCacheHealthIndicator");
     return ReflectionTestUtils.invokeMethod(indicator, "health").toString();
+  }
+
+  static List<String> ownThreads() {
+    return Thread.getAllStackTraces().keySet().stream()
+        .map(Thread::getName)
+        .filter(name -> name.startsWith("expiring-cache"))
+        .toList();
   }
 }

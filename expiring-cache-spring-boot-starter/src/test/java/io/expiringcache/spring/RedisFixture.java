@@ -82,6 +82,7 @@ abstract class RedisFixture {
     while (!started.isEmpty()) {
       started.pop().close();
     }
+    eventually().untilAsserted(() -> assertThat(Contexts.ownThreads()).isEmpty());
   }
 
   record Node(ConfigurableApplicationContext context) implements AutoCloseable {

@@ -5,7 +5,6 @@ import java.lang.System.Logger.Level;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.LongSupplier;
-import java.util.regex.Pattern;
 
 /**
  * Warns of one kind of failure at most once a minute. An exception's message may quote a key or a
@@ -14,7 +13,6 @@ import java.util.regex.Pattern;
 public final class FailureLog {
   private static final Logger LOG = System.getLogger("io.expiringcache");
   private static final long QUIET_NANOS = TimeUnit.MINUTES.toNanos(1);
-  private static final Pattern CONTROL = Pattern.compile("[\\p{Cc}\\p{Zl}\\p{Zp}]");
 
   private final String subject;
   private final LongSupplier clock;
@@ -29,7 +27,15 @@ public final class FailureLog {
 
   /** Makes text safe for a log, where a line break in a name could forge an entry. */
   public static String oneLine(String text) {
-    return CONTROL.matcher(text).replaceAll("?");
+    char[] characters = text.toCharArray();
+    for (int i = 0; i < characters.length; i++) {
+      if (Character.isISOControl(characters[i])
+          || characters[i] == 0x2028
+          || characters[i] == 0x2029) {
+        characters[i] = '?';
+      }
+    }
+    return new String(characters);
   }
 
   /** Returns whether it was logged. */

@@ -26,8 +26,8 @@ public final class DashboardEndpoint {
   static final String ID = "expiringcacheui";
   static final String CSRF = "csrf-token";
 
-  private static final String OWN = "io/expiringcache/dashboard/";
-  private static final String CHARTS = "META-INF/resources/webjars/uplot/1.6.30/dist/";
+  static final String OWN = "io/expiringcache/dashboard/";
+  static final String CHARTS = "META-INF/resources/webjars/uplot/1.6.30/dist/";
   private static final Map<String, String> FILES =
       Map.of(
           "app.js",

@@ -28,7 +28,6 @@ import org.springframework.util.function.SingletonSupplier;
 @ConditionalOnBean({Caches.class, CacheAspectSupport.class})
 @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 public final class AnnotationConfiguration {
-  private AnnotationConfiguration() {}
 
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)

@@ -1,0 +1,32 @@
+package io.expiringcache.spring.internal.actuator;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.spring.internal.cache.SweepSchedule;
+import org.jspecify.annotations.Nullable;
+import org.springframework.aot.hint.ExecutableMode;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.cache.interceptor.SimpleKey;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/**
+ * What the starter reaches by reflection or as a resource, and Spring's AOT processing cannot see.
+ * An application must add hints for the classes that it stores.
+ */
+final class Hints implements RuntimeHintsRegistrar {
+
+  @Override
+  public void registerHints(RuntimeHints hints, @Nullable ClassLoader classLoader) {
+    hints
+        .resources()
+        .registerPattern(DashboardEndpoint.OWN + "*")
+        .registerPattern(DashboardEndpoint.CHARTS + "*");
+    hints
+        .reflection()
+        .registerField(requireNonNull(ReflectionUtils.findField(SimpleKey.class, "params")))
+        .registerMethod(
+            ClassUtils.getMethod(SweepSchedule.Sweeper.class, "sweep"), ExecutableMode.INVOKE);
+  }
+}
