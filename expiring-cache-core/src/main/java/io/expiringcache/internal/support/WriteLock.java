@@ -34,9 +34,7 @@ public final class WriteLock {
   private void backOffAndLock() {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
       int turnsBefore = turns;
-      for (int i = 0; i < SPINS; i++) {
-        Thread.onSpinWait();
-      }
+      spin();
       if (turns - turnsBefore > 1) {
         LockSupport.parkNanos(GIVE_WAY_NANOS);
       }
@@ -45,6 +43,12 @@ public final class WriteLock {
       }
     }
     lock.lock();
+  }
+
+  private static void spin() {
+    for (int i = 0; i < SPINS; i++) {
+      Thread.onSpinWait();
+    }
   }
 
   public void unlock() {
