@@ -1,0 +1,128 @@
+package io.expiringcache;
+
+import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
+
+import io.expiringcache.internal.support.WriteLock;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.Objects;
+import org.jetbrains.lincheck.datastructures.IntGen;
+import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
+import org.jetbrains.lincheck.datastructures.Operation;
+import org.jetbrains.lincheck.datastructures.Param;
+import org.jetbrains.lincheck.datastructures.Validate;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/**
+ * Lincheck's model checker runs generated operations in many interleavings, against a plain map.
+ */
+@Timeout(3600)
+class LinearizabilityTest {
+  static final int EFFORT = Integer.getInteger("lincheck.effort", 1);
+
+  // Lincheck makes its own instances, through a constructor without parameters.
+  private static Eviction eviction;
+  private static int bound;
+
+  @ParameterizedTest
+  @CsvSource({"FIFO,3", "LRU,3", "LFU,3", "ADAPTIVE,3", "FIFO,1", "LRU,2", "LFU,2", "ADAPTIVE,2"})
+  void operationsOnThreeKeysAreLinearizable(Eviction policy, int maxEntries) {
+    eviction = policy;
+    bound = maxEntries;
+    new ModelCheckingOptions()
+        .iterations(3 * EFFORT)
+        .invocationsPerIteration(40 * Math.min(EFFORT, 5))
+        // A bounded spin that touches no state, but is longer than Lincheck's idea of a hang.
+        .addGuarantee(forClasses(WriteLock.class.getName()).methods("spin").ignore())
+        .threads(2)
+        .actorsPerThread(3)
+        .actorsBefore(3)
+        .actorsAfter(2)
+        .sequentialSpecification(PlainMap.class)
+        .check(Subject.class);
+  }
+
+  /** A cache that evicts may miss where the map hits. Whatever it does return must be the map's. */
+  record Answer(Integer value, boolean mayHaveBeenEvicted) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Answer that
+          && (mayHaveBeenEvicted || that.mayHaveBeenEvicted || Objects.equals(value, that.value));
+    }
+
+    @Override
+    public int hashCode() {
+      return 0;
+    }
+  }
+
+  @Param(name = "key", gen = IntGen.class, conf = "1:3")
+  @Param(name = "value", gen = IntGen.class, conf = "1:99")
+  public static class Subject {
+    private final ExpiringCache<Integer, Integer> cache =
+        ExpiringCache.<Integer, Integer>builder()
+            .eviction(eviction)
+            .maxEntries(bound)
+            .ticker(() -> 0)
+            .build();
+
+    private Answer answer(Integer value) {
+      return new Answer(value, value == null && bound < 3);
+    }
+
+    @Operation
+    public Answer get(@Param(name = "key") int key) {
+      return answer(cache.get(key));
+    }
+
+    @Operation
+    public Answer put(@Param(name = "key") int key, int value) {
+      return answer(cache.put(key, value));
+    }
+
+    @Operation
+    public Answer remove(@Param(name = "key") int key) {
+      return answer(cache.remove(key));
+    }
+
+    /** After an eviction it would write where the map does not. */
+    @Operation
+    public Answer putIfAbsent(@Param(name = "key") int key, int value) {
+      return bound < 3 ? put(key, value) : answer(cache.putIfAbsent(key, value));
+    }
+
+    @Validate
+    public void isWhole() {
+      long live = 0;
+      for (int key = 1; key <= 3; key++) {
+        live += cache.remainingTtl(key).isPresent() ? 1 : 0;
+      }
+      if (live != cache.size() || live > bound) {
+        throw new IllegalStateException(
+            "The cache holds " + live + " entries, and counts " + cache.size());
+      }
+    }
+  }
+
+  public static class PlainMap {
+    private final Map<Integer, Integer> map = new HashMap<>();
+
+    public Answer get(int key) {
+      return new Answer(map.get(key), false);
+    }
+
+    public Answer put(int key, int value) {
+      return new Answer(map.put(key, value), false);
+    }
+
+    public Answer remove(int key) {
+      return new Answer(map.remove(key), false);
+    }
+
+    public Answer putIfAbsent(int key, int value) {
+      return bound < 3 ? put(key, value) : new Answer(map.putIfAbsent(key, value), false);
+    }
+  }
+}
