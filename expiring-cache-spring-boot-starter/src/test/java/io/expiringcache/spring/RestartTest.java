@@ -24,15 +24,18 @@ class RestartTest {
   @Test
   void aHundredRestartsLeakNoThreadFileOrClassLoader(@TempDir Path folder) {
     List<WeakReference<ClassLoader>> loaders = new ArrayList<>();
-    IntStream.range(0, 5).forEach(run -> loaders.add(run(folder, run)));
+    // The JDK holds the first loader for a minute, in the thread that reaps the SQLite driver's
+    // `uname`, and the last in a cache of one method handle. So those two runs are not counted.
+    run(folder, 0);
     long files = openFiles();
-    IntStream.range(5, 100).forEach(run -> loaders.add(run(folder, run)));
+    IntStream.rangeClosed(1, 100).forEach(run -> loaders.add(run(folder, run)));
+    run(folder, 101);
     RedisFixture.eventually()
         .untilAsserted(
             () -> {
               System.gc();
               assertThat(Contexts.ownThreads()).isEmpty();
-              assertThat(loaders).allMatch(loader -> loader.get() == null);
+              assertThat(loaders).filteredOn(loader -> loader.get() != null).isEmpty();
             });
     assertThat(openFiles()).isLessThan(files + 10);
   }
