@@ -6,11 +6,16 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.Collections;
 import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.IntSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -189,5 +194,68 @@ class LoadingTest extends CacheFixture {
     assertThat(cache.getAsync("k", key -> null)).isCompletedExceptionally();
     assertThat(cache.get("k", key -> null)).isNull();
     assertThat(cache.size()).isZero();
+  }
+
+  @Test
+  void aKeyThatItsLoaderChangesStillAnswersEveryCallerAndLeavesNothingBehind() {
+    var sorted = new CompletableFuture<>();
+    List<Integer> ids = new ArrayList<>(List.of(2, 1));
+    var owner =
+        Caller.blocked(
+            () ->
+                cache.get(
+                    ids,
+                    key -> {
+                      sorted.join();
+                      Collections.sort(ids);
+                      return "v";
+                    }));
+    var waiter = Caller.blocked(() -> cache.get(List.of(2, 1), key -> "second load"));
+    var async = cache.getAsync(List.of(2, 1), key -> source);
+    sorted.complete(true);
+    assertThat(Arrays.asList(owner.result(), waiter.result(), async.join())).containsOnly("v");
+    assertThat(Invariants.openClaims(cache)).isZero();
+  }
+
+  @Test
+  void aListenerThatLoadsDoesNotWaitForALoadThatWaitsForIt() {
+    var heard = new CompletableFuture<>();
+    var holder = new AtomicReference<ExpiringCache<Object, Object>>();
+    var small =
+        cache(
+            b ->
+                b.maxEntries(1)
+                    .removalListener(
+                        (key, value, cause) -> {
+                          if (key.equals("evicted")) {
+                            heard.complete(holder.get().get("b", own -> "own load"));
+                          }
+                        }));
+    holder.set(small);
+    small.put("evicted", 0);
+    var first = Caller.blocked(() -> small.get("a", key -> source.join()));
+    var second = Caller.blocked(() -> small.get("b", key -> small.get("a", again -> "unused")));
+    source.complete("v");
+    assertThat(List.of(first.result(), second.result(), heard.join()))
+        .containsExactly("v", "v", "own load");
+  }
+
+  @Test
+  void loadsNestedPastTheStackAreAnErrorWhereverItStrikes() {
+    for (int offset = 0; offset < 20; offset++) {
+      var deep = ExpiringCache.<Integer, Integer>builder().build();
+      int frames = offset;
+      assertThatThrownBy(new Caller<>(() -> below(frames, () -> sum(deep, 100_000)))::result)
+          .isInstanceOf(StackOverflowError.class);
+      assertThat(new Caller<>(() -> deep.get(99_999, key -> 1)).result()).isEqualTo(1);
+    }
+  }
+
+  private static int below(int frames, IntSupplier work) {
+    return frames == 0 ? work.getAsInt() : below(frames - 1, work);
+  }
+
+  private static int sum(ExpiringCache<Integer, Integer> sums, int n) {
+    return n == 0 ? 0 : sums.get(n, key -> n + sum(sums, n - 1));
   }
 }

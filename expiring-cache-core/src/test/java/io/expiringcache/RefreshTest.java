@@ -124,4 +124,16 @@ class RefreshTest extends CacheFixture {
     assertThat(cache.get("k")).isEqualTo(2);
     assertThat(cache.get("gone")).isNull();
   }
+
+  @Test
+  void anEntryThatRemoveIfKeptIsStillRefreshed() {
+    cache.get("k", key -> "discarded");
+    cache.removeIf((key, value) -> false);
+    background.remove().run();
+    assertThat(cache.get("k")).isEqualTo("old");
+    pass(1);
+    cache.get("k", key -> "new");
+    background.remove().run();
+    assertThat(cache.get("k")).isEqualTo("new");
+  }
 }

@@ -130,11 +130,11 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
     requireNonNull(value, "value");
-    V stored =
-        tiers.hasStore() && memory.peek(key) == null
-            ? tiers.fetch(List.of(key), true).join().get(key)
-            : null;
-    return stored != null ? stored : write(Write.putIfAbsent(key, value, ttl));
+    Pending pending = new Pending();
+    V held =
+        tiers.writeIfAbsent(Write.putIfAbsent(requireNonNull(key, "key"), value, ttl), pending);
+    pending.await();
+    return held;
   }
 
   @Override

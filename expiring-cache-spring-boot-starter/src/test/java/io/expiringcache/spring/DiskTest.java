@@ -17,9 +17,11 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
+import org.springframework.beans.factory.DisposableBean;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackage;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
+import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
@@ -155,5 +157,30 @@ class DiskTest {
               assertThat(meters.get("expiringcache.store.failures").functionCounter().count())
                   .isPositive();
             });
+  }
+
+  static class Leaving implements DisposableBean {
+    Cache cache;
+    boolean foundTheStoreOpen;
+
+    @Override
+    public void destroy() {
+      foundTheStoreOpen = cache.get(2) != null;
+      cache.evict(1);
+    }
+  }
+
+  @Test
+  void aBeanCanUseTheDiskWhileItIsDestroyed() {
+    Leaving bean = new Leaving();
+    disk("defaults.max-entries=1")
+        .withBean(Leaving.class, () -> bean)
+        .run(
+            context -> {
+              bean.cache = cache(context, "a");
+              List.of(2, 1).forEach(key -> bean.cache.put(key, "old"));
+            });
+    assertThat(bean.foundTheStoreOpen).isTrue();
+    disk().run(context -> assertThat(cache(context, "a").get(1)).isNull());
   }
 }

@@ -187,4 +187,30 @@ class RedisOutageTest extends RedisFixture {
       cache.remove(key);
     }
   }
+
+  @Test
+  void aPutThatTheNetworkDeliversAfterRecoveryIsNotKept() throws IOException {
+    Relay relay = own(new Relay(redis.port));
+    Node node = node(relay.port(), "redis.timeout=300ms");
+    var delivery = relay.delay("outdated");
+    node.cache().put(1, "outdated");
+    node.connected().cache().remove(1);
+    redis.command("HSET shop::a:1 untouched yet");
+    delivery.complete(true);
+    eventually().until(() -> redis.command("HEXISTS shop::a:1 untouched").equals("0"));
+    assertThat(node.cache().get(1)).isNull();
+  }
+
+  @Test
+  void aFullRedisGetsNoMoreValuesButStillLosesTheOldOnes() {
+    Node writer = node(redis.port);
+    Node reader = node(redis.port);
+    writer.cache().put(1, "old");
+    reader.sees(1, "old");
+    redis.command("CONFIG SET maxmemory 1");
+    writer.cache().put(1, "new");
+    reader.sees(1, null);
+    assertThat(redis.command("DBSIZE")).isEqualTo("0");
+    assertThat(writer.cache().get(1)).isEqualTo("new");
+  }
 }

@@ -3,6 +3,8 @@ package io.expiringcache.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.net.InetAddress;
+import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -12,7 +14,7 @@ import org.junit.jupiter.api.Test;
 class RedisTopologyTest extends RedisFixture {
 
   @Test
-  void aClusterOfThreeMasters() throws IOException {
+  void aClusterOfThreeMasters() throws Exception {
     List<RedisProcess> masters = new ArrayList<>();
     for (int i = 0; i < 3; i++) {
       RedisProcess master = redis("save \"\"\ncluster-enabled yes");
@@ -39,6 +41,20 @@ class RedisTopologyTest extends RedisFixture {
     assertInvalidationsCross(first, second);
     assertThat(masters).allMatch(master -> master.calls("hset") > 50 && master.calls("scan") > 0);
 
+    try (Node watchful =
+        node(
+            "spring.data.redis.cluster.nodes=127.0.0.1:" + masters.get(0).port,
+            "redis.timeout=200ms",
+            "redis.key-prefix=other")) {
+      for (RedisProcess master : masters) {
+        watchful.connected();
+        master.freeze(true);
+        eventually().until(() -> !watchful.isConnected());
+        master.freeze(false);
+      }
+    }
+    first.connected();
+    second.connected();
     masters.get(2).close();
     eventually().until(() -> !first.isConnected() && !second.isConnected());
     first.cache().remove("after");
@@ -73,5 +89,48 @@ class RedisTopologyTest extends RedisFixture {
     assertThat(first.connected().cache().get(2)).isNull();
     second.connected();
     assertInvalidationsCross(first, second);
+  }
+
+  @Test
+  void aPlannedClusterFailoverIsNoticed() throws IOException {
+    RedisProcess master = redis("save \"\"\ncluster-enabled yes");
+    RedisProcess replica = redis("save \"\"\ncluster-enabled yes");
+    for (int from = 0; from < 16384; from += 4096) {
+      master.command(
+          "CLUSTER ADDSLOTS "
+              + IntStream.range(from, from + 4096)
+                  .mapToObj(String::valueOf)
+                  .collect(Collectors.joining(" ")));
+    }
+    replica.command("CLUSTER MEET 127.0.0.1 " + master.port);
+    eventually()
+        .until(
+            () ->
+                replica
+                    .command("CLUSTER REPLICATE " + master.command("CLUSTER MYID"))
+                    .equals("OK"));
+    Node node =
+        node("spring.data.redis.cluster.nodes=127.0.0.1:" + master.port, "redis.timeout=500ms")
+            .connected();
+    node.cache().put(1, "old");
+    eventually().until(() -> replica.command("DBSIZE").equals("1"));
+    replica.command("CLUSTER FAILOVER TAKEOVER");
+    eventually().until(() -> replica.command("DBSIZE").equals("0"));
+    assertThat(replica.command("ROLE")).startsWith("master");
+  }
+
+  @Test
+  void aSilentSentinelOnlyDelaysTheConnection() throws IOException {
+    RedisProcess master = redis("save \"\"");
+    RedisProcess sentinel =
+        redis("sentinel monitor main 127.0.0.1 " + master.port + " 1", "--sentinel");
+    ServerSocket silent = own(new ServerSocket(0, 50, InetAddress.getLoopbackAddress()));
+    Node node =
+        node(
+            "spring.data.redis.timeout=2s spring.data.redis.sentinel.master=main spring.data.redis.sentinel.nodes="
+                + "127.0.0.1:%d,127.0.0.1:%d".formatted(silent.getLocalPort(), sentinel.port),
+            "redis.timeout=900ms");
+    node.connected().cache().put(1, "shared");
+    assertThat(master.command("EXISTS shop::a:1")).isEqualTo("1");
   }
 }

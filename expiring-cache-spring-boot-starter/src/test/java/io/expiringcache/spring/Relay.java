@@ -8,6 +8,7 @@ import java.net.Socket;
 import java.nio.charset.StandardCharsets;
 import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
 
@@ -17,6 +18,8 @@ final class Relay implements AutoCloseable {
   private final Set<Socket> sockets = ConcurrentHashMap.newKeySet();
   private final Set<Socket> subscribers = ConcurrentHashMap.newKeySet();
   private final Set<Socket> deaf = ConcurrentHashMap.newKeySet();
+  private final CompletableFuture<Boolean> released = new CompletableFuture<>();
+  private volatile String delayed;
   private volatile boolean cut;
 
   Relay(int target) throws IOException {
@@ -52,8 +55,11 @@ final class Relay implements AutoCloseable {
       for (int length = from.getInputStream().read(buffer);
           length > 0;
           length = from.getInputStream().read(buffer)) {
-        if (new String(buffer, 0, length, StandardCharsets.ISO_8859_1).contains("SUBSCRIBE")) {
+        String text = new String(buffer, 0, length, StandardCharsets.ISO_8859_1);
+        if (text.contains("SUBSCRIBE")) {
           subscribers.add(from);
+        } else if (delayed != null && text.contains(delayed)) {
+          released.join();
         }
         if (!deaf.contains(to)) {
           out.write(buffer, 0, length);
@@ -66,6 +72,12 @@ final class Relay implements AutoCloseable {
   /** Today's subscriptions stay open, but nothing more reaches them. */
   void deafenSubscribers() {
     deaf.addAll(subscribers);
+  }
+
+  /** Holds up the connection that carries this text, until the returned future is completed. */
+  CompletableFuture<Boolean> delay(String text) {
+    delayed = text;
+    return released;
   }
 
   void cut(boolean cut) throws IOException {

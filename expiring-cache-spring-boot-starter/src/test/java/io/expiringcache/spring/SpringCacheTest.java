@@ -10,9 +10,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.Test;
 import org.springframework.cache.Cache;
+import org.springframework.cache.annotation.Cacheable;
+import reactor.core.publisher.Mono;
 
 class SpringCacheTest {
 
@@ -92,5 +95,26 @@ class SpringCacheTest {
               .cause()
               .isSameAs(failure);
         });
+  }
+
+  static class Flaky {
+    private final AtomicInteger attempts = new AtomicInteger();
+
+    @Cacheable("a")
+    public Mono<Integer> find(int id) {
+      return Mono.fromSupplier(attempts::incrementAndGet).filter(attempt -> attempt > 1).single();
+    }
+  }
+
+  @Test
+  void aMonoThatSucceedsOnRetryIsCached() {
+    Contexts.runner()
+        .withBean(Flaky.class)
+        .run(
+            context -> {
+              Flaky flaky = context.getBean(Flaky.class);
+              assertThat(flaky.find(1).retry(1).block()).isEqualTo(2);
+              assertThat(flaky.find(1).block()).isEqualTo(2);
+            });
   }
 }

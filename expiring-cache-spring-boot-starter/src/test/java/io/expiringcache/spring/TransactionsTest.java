@@ -107,6 +107,16 @@ class TransactionsTest {
       return price;
     }
 
+    @CacheEvict(key = "#id")
+    public CompletableFuture<String> evictAfter(int id, CompletableFuture<String> work) {
+      return work;
+    }
+
+    @CachePut(key = "#id")
+    public CompletableFuture<String> putAfter(int id, CompletableFuture<String> work) {
+      return work;
+    }
+
     @Cacheable
     @Transactional
     public String transactional(int id) {
@@ -296,5 +306,48 @@ class TransactionsTest {
               replaced.await();
               assertThat(prices.transactional(1)).matches("expiring-cache-refresh-\\d true");
             });
+  }
+
+  @Test
+  void aPutThatIsOvertakenDuringItsOwnCommitEvictsInstead() {
+    runner("transaction-aware=true")
+        .withBean(
+            RemovalListener.class,
+            () ->
+                (key, value, cause) -> {
+                  if (key.equals("first")) {
+                    CompletableFuture.runAsync(() -> cache.put(1, "newer")).join();
+                  }
+                })
+        .run(
+            context -> {
+              cache = cache(context, "a");
+              cache.put("first", 0);
+              inTransaction(
+                  status -> {
+                    cache.clear();
+                    cache.put(1, "older");
+                    cache.put(2, "undisturbed");
+                  });
+              assertThat(cache.get(1)).isNull();
+              assertThat(cache.get(2, String.class)).isEqualTo("undisturbed");
+            });
+  }
+
+  @Test
+  void workThatEndsAfterARollbackStillInvalidates() {
+    run(
+        () -> {
+          List.of(1, 2).forEach(key -> cache.put(key, "old"));
+          var work = new CompletableFuture<String>();
+          inTransaction(
+              status -> {
+                prices.evictAfter(1, work);
+                prices.putAfter(2, work);
+                status.setRollbackOnly();
+              });
+          work.complete("new");
+          assertThat(Stream.of(1, 2).map(cache::get)).containsOnlyNulls();
+        });
   }
 }

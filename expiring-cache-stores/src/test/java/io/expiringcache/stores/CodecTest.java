@@ -10,15 +10,23 @@ import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.stores.internal.codec.Keys;
 import io.expiringcache.stores.internal.codec.Records;
 import io.expiringcache.stores.internal.codec.UnstorableException;
+import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.Date;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.TreeMap;
 import java.util.TreeSet;
+import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -127,7 +135,7 @@ class CodecTest {
             "~[\"io.expiringcache.stores.Samples$Colour\",\"GREEN\"]");
   }
 
-  static final class User {
+  static class User {
     int id;
     String note;
     transient String secret;
@@ -184,6 +192,9 @@ class CodecTest {
         Arguments.of(Optional.of(cycle), "nested over 100"),
         Arguments.of(new TreeSet<>(Comparator.reverseOrder()), "comparator"),
         Arguments.of((Runnable) () -> {}, "lambda"),
+        Arguments.of(new ConcurrentSkipListMap<>(Map.of(1, 1)).headMap(2), "is not one of"),
+        Arguments.of(new Locale("en_US"), "does not come back equal"),
+        Arguments.of(new Guarded("secret"), "final transient field"),
         Arguments.of(new User(1, "a", "secret"), "does not come back equal"),
         Arguments.of(new byte[8 << 20], "over 8 MB"));
   }
@@ -255,5 +266,37 @@ class CodecTest {
     assertThat(read("[\"io.expiringcache.stores.Samples$Base#\",{\"id\":1}]"))
         .isInstanceOf(Samples.Base.class);
     assertThatThrownBy(() -> read(json)).isInstanceOf(RuntimeException.class);
+  }
+
+  @Test
+  void aSortedViewStaysSorted() {
+    var map = new TreeMap<>(Map.of(1, "a", 2, "b"));
+    for (Object view :
+        List.of(
+            map.headMap(2), Collections.unmodifiableSortedMap(map), Collections.emptySortedMap())) {
+      assertThat(roundTrip(Samples.CODEC, view)).isEqualTo(view).isInstanceOf(NavigableMap.class);
+    }
+    assertThat(roundTrip(Samples.CODEC, map.navigableKeySet()))
+        .isEqualTo(map.keySet())
+        .isInstanceOf(NavigableSet.class);
+  }
+
+  record Link(URI uri) {}
+
+  @Test
+  void equalDatesAndUrisAreOneKey() {
+    assertThat(text(new java.sql.Date(5))).isEqualTo(text(new Date(5)));
+    URI loud = URI.create("HTTP://Me@Example.COM/Example.COM%2f");
+    URI quiet = URI.create("http://Me@example.com/Example.COM%2F");
+    assertThat(text(loud)).isEqualTo(text(quiet)).contains("Me@example.com/Example.COM");
+    assertThat(text(new Link(loud))).isEqualTo(text(new Link(quiet)));
+  }
+
+  static final class Guarded {
+    final transient Object lock;
+
+    Guarded(Object lock) {
+      this.lock = lock;
+    }
   }
 }

@@ -1,4 +1,7 @@
 package io.expiringcache.stores;
+import java.util.concurrent.atomic.AtomicBoolean;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import io.expiringcache.Ticker;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -96,5 +99,35 @@ class DiskFailureTest extends DiskFixture {
     assertThat(store.problem()).get().asString().contains("format 2");
     stop();
     assertThat(folder.resolve("cache.db")).hasBinaryContent(before);
+  }
+
+  @Test
+  void aCacheThatOnlyEverSawTheFileFailIsMadeUpForToo() throws SQLException {
+    stop();
+    whileWritesFail(
+        () -> {
+          restart();
+          cache.remove(0);
+          cache.close();
+        });
+    restart();
+    assertThat(Stream.of(0, 1).map(cache::get).map(Objects::nonNull)).containsExactly(false, true);
+  }
+
+  @Test
+  void anErrorInTheMiddleOfAWriteLeavesNothingOldToRead() {
+    var armed = new AtomicBoolean(true);
+    Ticker failingInTheWrite =
+        () -> {
+          boolean writing =
+              StackWalker.getInstance().walk(frames -> frames.anyMatch(frame -> frame.getClassName().endsWith(".Database")));
+          if (writing && armed.getAndSet(false)) {
+            throw new OutOfMemoryError();
+          }
+          return 0;
+        };
+    restart(builder -> builder.ticker(failingInTheWrite));
+    assertThatThrownBy(() -> cache.remove(0)).isInstanceOf(OutOfMemoryError.class);
+    assertThat(cache.get(0)).isNull();
   }
 }

@@ -1,5 +1,6 @@
 package io.expiringcache.stores;
 
+import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -20,6 +21,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
@@ -201,6 +203,84 @@ class DiskStoreTest extends DiskFixture {
     assertThat(cache.preload()).isEqualTo(values.size());
     for (int i = 0; i < values.size(); i++) {
       assertThat(cache.get(CacheKey.of(i, "a:b", Samples.Colour.RED))).isEqualTo(values.get(i));
+    }
+  }
+
+  @Test
+  void anEvictAfterClosingStillReachesTheFile() {
+    List.of(1, 2).forEach(key -> cache.put(key, "old"));
+    stop();
+    cache.remove(1);
+    restart();
+    assertThat(Stream.of(1, 2).map(cache::get)).containsExactly(null, "old");
+  }
+
+  @Test
+  void asynchronousLoadersMayBlockOnEachOtherOnAllOfTheStoresThreads() {
+    var gate = new CompletableFuture<>();
+    Thread caller = Thread.currentThread();
+    var calls =
+        IntStream.range(0, 200)
+            .mapToObj(
+                id ->
+                    cache.getAsync(
+                        id,
+                        key -> {
+                          if (Thread.currentThread() != caller) {
+                            gate.join();
+                          }
+                          return completedFuture(
+                              cache.getAsync("inner" + id, inner -> completedFuture(id)).join());
+                        }))
+            .toList();
+    gate.complete(true);
+    assertThat(calls.stream().map(CompletableFuture::join)).doesNotHaveDuplicates().hasSize(200);
+  }
+
+  record Tenanted(String tenant, long id) {}
+
+  @Test
+  void aPrefixReachesStoredKeysThatTheApplicationSplits() {
+    restart(
+        builder ->
+            builder.keyParts(key -> key instanceof Tenanted own ? List.of(own.tenant()) : null));
+    var keys = List.of(new Tenanted("a", 1), new Tenanted("b", 1), new Tenanted("b", 2));
+    keys.forEach(key -> cache.put(key, key.id()));
+    cache.removeByPrefix("a");
+    assertThat(keys.stream().map(cache::get)).containsExactly(null, 1L, 2L);
+  }
+
+  @Test
+  void anEvictByAnEqualKeyOfAnotherClassReachesTheRow() {
+    cache.put(CacheKey.of(new CodecTest.User(1, "a", null), 2), "old");
+    restart();
+    cache.remove(CacheKey.of(new CodecTest.User(1, "a", null) {}, 2));
+    assertThat(cache.get(CacheKey.of(new CodecTest.User(1, "a", null), 2))).isNull();
+  }
+
+  @Test
+  void putIfAbsentHasOneWinnerThoughMemoryForgetsAtOnce() {
+    var winners = new AtomicIntegerArray(1000);
+    Runnable contender =
+        () ->
+            IntStream.range(0, 1000)
+                .filter(key -> cache.putIfAbsent(key, key) == null)
+                .forEach(winners::incrementAndGet);
+    Stream.generate(() -> CompletableFuture.runAsync(contender, task -> new Thread(task).start()))
+        .limit(4)
+        .toList()
+        .forEach(CompletableFuture::join);
+    assertThat(IntStream.range(0, 1000).map(winners::get)).containsOnly(1);
+  }
+
+  @Test
+  void aFullFileMakesRoomForANewCache() {
+    maxBytes = 128 << 10;
+    restart();
+    for (int name = 0; name < 100; name++) {
+      IntStream.range(0, 150).forEach(key -> cache.put(key, "x".repeat(700)));
+      ExpiringCache.builder().name("n".repeat(200) + name).store(store).build();
+      assertThat(store.problem()).isEmpty();
     }
   }
 }

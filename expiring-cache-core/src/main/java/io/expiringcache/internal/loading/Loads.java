@@ -2,10 +2,12 @@ package io.expiringcache.internal.loading;
 
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Memory;
+import io.expiringcache.internal.memory.Notifier;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.store.Pending;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.Futures;
+import io.expiringcache.internal.support.PinnedKey;
 import io.expiringcache.internal.tiers.Tiers;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -26,10 +28,11 @@ import org.jspecify.annotations.Nullable;
  * get the result, which is not kept, and later callers start anew.
  *
  * <p>A caller with many keys starts its own loads before it waits for anyone's, so two such callers
- * cannot wait for each other.
+ * cannot wait for each other. A removal listener waits for nobody's: it may have interrupted the
+ * saving of a load that they need.
  */
 final class Loads<K, V> {
-  private final ConcurrentHashMap<K, Load<K, V>> running = new ConcurrentHashMap<>();
+  private final ConcurrentHashMap<PinnedKey<K>, Load<K, V>> running = new ConcurrentHashMap<>();
   private final Memory<K, V> memory;
   private final Tiers<K, V> tiers;
   private final LoaderCalls calls;
@@ -40,14 +43,17 @@ final class Loads<K, V> {
     this.calls = calls;
   }
 
-  /** Returns a load for each key. Those that nobody else had running belong to the given run. */
+  /**
+   * Returns a load for each key, in order. Those that nobody else had running belong to the run.
+   */
   List<Load<K, V>> startOrJoin(Collection<K> keys, Loader<K, V> loader, Run run) {
     try {
       List<Load<K, V>> loads = new ArrayList<>();
+      boolean shared = loader.isShared() && !Notifier.isTelling();
       for (K key : keys) {
-        loads.add(loader.isShared() ? acquire(key, run) : new Load<>(memory.claim(key), run));
+        loads.add(shared ? acquire(key, run) : new Load<>(memory.claim(key), run));
       }
-      start(loads.stream().filter(load -> load.run == run).toList(), loader, run);
+      start(loads.stream().filter(load -> load.run == run).toList(), loader, run, shared);
       return loads;
     } catch (RuntimeException | Error e) {
       // A stack overflow can strike in our own frames. No call is safe then, but a write is.
@@ -61,21 +67,21 @@ final class Loads<K, V> {
 
   private Load<K, V> acquire(K key, Run run) {
     while (true) {
-      Load<K, V> other = running.get(key);
+      Load<K, V> other = running.get(new PinnedKey<>(key));
       if (other != null && other.canBeJoined()) {
         return other;
+      } else if (other != null) {
+        other.place.removeFrom(running);
       }
       Load<K, V> load = new Load<>(memory.claim(key), run);
-      if (other == null
-          ? running.putIfAbsent(key, load) == null
-          : running.replace(key, other, load)) {
+      if (running.putIfAbsent(load.place, load) == null) {
         return load;
       }
       memory.release(load.claim);
     }
   }
 
-  private void start(List<Load<K, V>> own, Loader<K, V> loader, Run run) {
+  private void start(List<Load<K, V>> own, Loader<K, V> loader, Run run, boolean shared) {
     // Another load may have ended between the miss and the claim.
     List<Load<K, V>> absent = endCached(own, key -> loader.mayRead(key) ? memory.peek(key) : null);
     List<Claim<K>> readable =
@@ -85,7 +91,7 @@ final class Loads<K, V> {
             .toList();
     // Two nodes that each held a key for the other would never finish, so only single keys exclude.
     Store.Intent intent =
-        loader.isShared() && absent.size() == 1 ? Store.Intent.LOAD_ALONE : Store.Intent.LOAD;
+        shared && absent.size() == 1 ? Store.Intent.LOAD_ALONE : Store.Intent.LOAD;
     Futures.whenDone(
         tiers.fetch(readable, intent, run.blocking),
         (stored, failure) ->
@@ -157,7 +163,7 @@ final class Loads<K, V> {
 
   /** Waiters hear last, so that one who retries at once finds the load gone. */
   private void end(Load<K, V> load, Outcome<V> outcome) {
-    running.remove(load.key(), load);
+    load.place.removeFrom(running);
     load.outcome.complete(outcome);
   }
 }

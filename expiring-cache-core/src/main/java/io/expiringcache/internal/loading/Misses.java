@@ -9,6 +9,7 @@ import io.expiringcache.internal.tiers.Tiers;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
+import java.util.Iterator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -44,13 +45,16 @@ public final class Misses<K, V> {
     for (Collection<K> open = keys; !open.isEmpty(); ) {
       Run run = new Run(true);
       List<K> again = new ArrayList<>();
+      // By the caller's own keys: a loader may have changed the equal ones that it was given.
+      Iterator<K> own = open.iterator();
       for (Load<K, V> load : loads.startOrJoin(open, loader, run)) {
+        K key = own.next();
         Outcome<V> outcome = Load.await(outcomeOf(load));
         // Another caller's interruption says nothing about this one, which takes the load over.
         if (outcome.interrupted() && load.run != run) {
-          again.add(load.key());
+          again.add(key);
         } else {
-          outcomes.put(load.key(), outcome);
+          outcomes.put(key, outcome);
         }
       }
       open = again;
@@ -61,9 +65,10 @@ public final class Misses<K, V> {
   /** The future is the caller's own, so cancelling it harms nobody. */
   public CompletableFuture<Map<K, V>> loadAsync(Collection<K> keys, Loader<K, V> loader) {
     Map<K, CompletableFuture<Outcome<V>>> waits = new LinkedHashMap<>();
+    Iterator<K> own = keys.iterator();
     loads
         .startOrJoin(keys, loader, new Run(false))
-        .forEach(load -> waits.put(load.key(), outcomeOf(load)));
+        .forEach(load -> waits.put(own.next(), outcomeOf(load)));
     return CompletableFuture.allOf(waits.values().toArray(CompletableFuture<?>[]::new))
         .thenApply(
             all -> {

@@ -115,10 +115,14 @@ public final class Refreshes<K, V> {
     for (Due<K> each : due) {
       V value = values.get(each.claim.key());
       Write<K, V> write = Write.refresh(each.claim, each.entry, value, calls.ttlOf(loader, value));
-      if (loader.defers(write)) {
+      if (!loader.defers(write)) {
+        tiers.write(write, pending);
+      }
+      // Also after a removeIf, which revokes the claims of the entries that it keeps.
+      if (memory.entry(each.claim.key()) == each.entry) {
         putOff(each);
       } else {
-        tiers.write(write, pending);
+        tiers.release(each.claim);
       }
     }
     pending.finish(false);

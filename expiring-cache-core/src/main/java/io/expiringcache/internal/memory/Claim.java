@@ -9,19 +9,23 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Claim<K> {
   final K key;
-  final Claims.Term term;
+  final Claims.Term<K> term;
   volatile boolean used;
 
   /** The same right in a shared store, once that has been asked. */
   public volatile Store.@Nullable Lease lease;
 
-  Claim(K key, Claims.Term term) {
+  Claim(K key, Claims.Term<K> term) {
     this.key = key;
     this.term = term;
   }
 
   public K key() {
     return key;
+  }
+
+  public boolean wasUsed() {
+    return used;
   }
 
   public boolean isValid() {

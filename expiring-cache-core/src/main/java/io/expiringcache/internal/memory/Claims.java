@@ -1,5 +1,6 @@
 package io.expiringcache.internal.memory;
 
+import io.expiringcache.internal.support.PinnedKey;
 import io.expiringcache.internal.support.WriteLock;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
@@ -17,15 +18,20 @@ import org.jspecify.annotations.Nullable;
  * here.
  */
 final class Claims<K> {
-  private final Map<K, Open<K>> open = new HashMap<>();
-  private final ReferenceQueue<Term> abandoned = new ReferenceQueue<>();
+  private final Map<PinnedKey<K>, Open<K>> open = new HashMap<>();
+  private final ReferenceQueue<Term<K>> abandoned = new ReferenceQueue<>();
 
   Claim<K> take(K key) {
     dropAbandoned();
-    Term term = termOf(open.get(key));
+    PinnedKey<K> place = new PinnedKey<>(key);
+    Open<K> current = open.get(place);
+    Term<K> term = current == null ? null : current.get();
     if (term == null) {
-      term = new Term();
-      open.put(key, new Open<>(key, term, abandoned));
+      if (current != null) {
+        current.place.removeFrom(open);
+      }
+      term = new Term<>(place);
+      open.put(place, new Open<>(term, abandoned));
     }
     term.claims++;
     return new Claim<>(key, term);
@@ -38,21 +44,21 @@ final class Claims<K> {
     }
     claim.used = true;
     if (--claim.term.claims == 0) {
-      open.remove(claim.key);
+      claim.term.place.removeFrom(open);
     }
     return true;
   }
 
   void revoke(K key) {
     if (!open.isEmpty()) {
-      end(open.remove(key));
+      end(open.remove(new PinnedKey<>(key)));
     }
   }
 
   void revokeIf(Predicate<? super K> test) {
     for (Iterator<Open<K>> all = open.values().iterator(); all.hasNext(); ) {
       Open<K> next = all.next();
-      if (test.test(next.key)) {
+      if (test.test(next.place.key)) {
         all.remove();
         end(next);
       }
@@ -65,34 +71,35 @@ final class Claims<K> {
       if (!(abandoned.poll() instanceof Open<?> gone)) {
         return false;
       }
-      open.remove(gone.key, gone);
+      gone.place.removeFrom(open);
     }
     return true;
   }
 
   private void end(@Nullable Open<K> reference) {
-    Term term = termOf(reference);
+    Term<K> term = reference == null ? null : reference.get();
     if (term != null) {
       term.ended = true;
     }
   }
 
-  private @Nullable Term termOf(@Nullable Open<K> reference) {
-    return reference == null ? null : reference.get();
-  }
-
   /** The time between two invalidations of a key. */
-  static final class Term {
+  static final class Term<K> {
+    final PinnedKey<K> place;
     volatile boolean ended;
     int claims;
+
+    Term(PinnedKey<K> place) {
+      this.place = place;
+    }
   }
 
-  private static final class Open<K> extends WeakReference<Term> {
-    final K key;
+  private static final class Open<K> extends WeakReference<Term<K>> {
+    final PinnedKey<K> place;
 
-    Open(K key, Term term, ReferenceQueue<Term> queue) {
+    Open(Term<K> term, ReferenceQueue<Term<K>> queue) {
       super(term, queue);
-      this.key = key;
+      this.place = term.place;
     }
   }
 }

@@ -15,6 +15,7 @@ import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
@@ -194,10 +195,12 @@ public final class Memory<K, V> {
   }
 
   private void settleClaims(Write<K, V> write, boolean applied) {
-    Claim<K> claim = write.claim();
-    if (claim != null) {
-      claims.use(claim);
-    } else if (applied) {
+    Claim<K> spent = applied && write.guard() != null ? write.guard() : write.claim();
+    if (spent != null) {
+      claims.use(spent);
+    }
+    // A refresh outdates what others are reading from the store, as a put does.
+    if (applied && (write.claim() == null || write.replaces() != null)) {
       claims.revoke(write.key());
     }
   }
@@ -213,7 +216,15 @@ public final class Memory<K, V> {
   }
 
   public void revokeClaims() {
-    locked(() -> claims.revokeIf(key -> true));
+    revokeClaims(key -> true, () -> {});
+  }
+
+  private void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
+    locked(
+        () -> {
+          claims.revokeIf(scope);
+          inTheSameTurn.run();
+        });
   }
 
   /** Gives up a claim. Harmless if it has been used or revoked. */
@@ -223,26 +234,29 @@ public final class Memory<K, V> {
     }
   }
 
-  /** Removes the keys that start with these parts. See {@link #removeIf}. */
-  public long removeByPrefix(KeyParts<K> keyParts, List<?> parts, Runnable inTheFirstTurn) {
+  /**
+   * Removes the keys that start with these parts, and returns how many were live.
+   *
+   * @param writtenNext keys whose claims stay valid, since the caller goes on to write them
+   */
+  public long removeByPrefix(
+      KeyParts<K> keyParts, List<?> parts, Set<K> writtenNext, Runnable inTheFirstTurn) {
     Observer observer = counters.observer;
     if (observer != null && parts.isEmpty()) {
       observer.cleared();
     }
-    return removeIf(keyParts.startWith(parts), (key, value) -> true, inTheFirstTurn);
+    Predicate<K> scope = keyParts.startWith(parts);
+    revokeClaims(scope.and(key -> !writtenNext.contains(key)), inTheFirstTurn);
+    return removeAll(scope, (key, value) -> true);
   }
 
-  /**
-   * Revokes the claims on the keys in scope, then removes those of their entries that pass the
-   * test. Returns how many live entries that was. Only the scope is tested under the lock.
-   */
-  public long removeIf(
-      Predicate<? super K> scope, BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
-    locked(
-        () -> {
-          claims.revokeIf(scope);
-          inTheFirstTurn.run();
-        });
+  /** Revokes every claim, then removes the entries that pass, and returns how many were live. */
+  public long removeIf(BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
+    revokeClaims(key -> true, inTheFirstTurn);
+    return removeAll(key -> true, test);
+  }
+
+  private long removeAll(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
     AtomicLong removed = new AtomicLong();
     map.forEach(
         seen -> {

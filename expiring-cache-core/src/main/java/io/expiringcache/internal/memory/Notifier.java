@@ -12,6 +12,8 @@ import org.jspecify.annotations.Nullable;
 
 /** Collects removals under the write lock, and tells the listeners once it is released. */
 public final class Notifier<K, V> {
+  private static final ThreadLocal<@Nullable Boolean> TELLING = new ThreadLocal<>();
+
   private final List<RemovalListener<? super K, ? super V>> listeners;
   private final Counters counters;
   private final FailureLog log;
@@ -44,7 +46,18 @@ public final class Notifier<K, V> {
     }
     pending = List.of();
     lock.unlock();
-    removals.forEach(this::tell);
+    Boolean outer = TELLING.get();
+    TELLING.set(true);
+    try {
+      removals.forEach(this::tell);
+    } finally {
+      TELLING.set(outer);
+    }
+  }
+
+  /** Whether this thread is inside a listener, of any cache. */
+  public static boolean isTelling() {
+    return TELLING.get() != null;
   }
 
   private void tell(Removal<K, V> removal) {

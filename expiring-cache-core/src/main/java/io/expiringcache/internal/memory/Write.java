@@ -10,6 +10,7 @@ import org.jspecify.annotations.Nullable;
  *
  * @param value null for a removal
  * @param claim set if the value was computed or copied, so that the write yields to invalidations
+ * @param guard set if a write of the application's applies only while this claim is valid
  * @param replaces set for a refresh, which applies only over the entry that it was started for
  * @param savedAt set for a copy from a store, whose TTL is already running
  */
@@ -19,43 +20,50 @@ public record Write<K, V>(
     Ttl ttl,
     boolean onlyIfAbsent,
     @Nullable Claim<K> claim,
+    @Nullable Claim<K> guard,
     @Nullable Entry<K> replaces,
     @Nullable Long savedAt) {
 
   public static <K, V> Write<K, V> put(K key, V value, Ttl ttl) {
-    return new Write<>(key, value, ttl, false, null, null, null);
+    return new Write<>(key, value, ttl, false, null, null, null, null);
   }
 
   public static <K, V> Write<K, V> putIfAbsent(K key, V value, Ttl ttl) {
-    return new Write<>(key, value, ttl, true, null, null, null);
+    return new Write<>(key, value, ttl, true, null, null, null, null);
   }
 
   /** A null value says that the source has none, so that a stale one must go. */
   public static <K, V> Write<K, V> fill(Claim<K> claim, @Nullable V value, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, true, claim, null, null);
+    return new Write<>(claim.key, value, ttl, true, claim, null, null, null);
   }
 
   public static <K, V> Write<K, V> refresh(
       Claim<K> claim, Entry<K> old, @Nullable V value, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, false, claim, old, null);
+    return new Write<>(claim.key, value, ttl, false, claim, null, old, null);
   }
 
   public static <K, V> Write<K, V> copy(Claim<K> claim, V value, long savedAt, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, true, claim, null, savedAt);
+    return new Write<>(claim.key, value, ttl, true, claim, null, null, savedAt);
   }
 
   public static <K, V> Write<K, V> remove(K key) {
-    return new Write<>(key, null, Ttl.ZERO, false, null, null, null);
+    return new Write<>(key, null, Ttl.ZERO, false, null, null, null, null);
   }
 
   public Write<K, V> withTtl(Ttl other) {
     return other.equals(ttl)
         ? this
-        : new Write<>(key, value, other, onlyIfAbsent, claim, replaces, savedAt);
+        : new Write<>(key, value, other, onlyIfAbsent, claim, guard, replaces, savedAt);
+  }
+
+  /** The claim is used up if, and only if, the write applies. */
+  public Write<K, V> guardedBy(Claim<K> since) {
+    return new Write<>(key, value, ttl, onlyIfAbsent, claim, since, replaces, savedAt);
   }
 
   boolean appliesOver(@Nullable Entry<K> current, boolean live) {
     return (claim == null || claim.isValid())
+        && (guard == null || guard.isValid())
         && (replaces == null || replaces == current)
         && !(onlyIfAbsent && live);
   }

@@ -1,5 +1,8 @@
 package io.expiringcache.internal.support;
 
+import java.util.concurrent.CancellationException;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import org.jspecify.annotations.Nullable;
 
@@ -7,10 +10,26 @@ import org.jspecify.annotations.Nullable;
 public final class Futures {
   private Futures() {}
 
-  /** Calls back with the value or the unwrapped failure. The callback must not throw. */
+  /**
+   * Calls back with the value or the unwrapped failure. If the stage has ended already, an error in
+   * the callback reaches the caller: a future would swallow it, and a stack overflow strikes
+   * anywhere.
+   */
   @SuppressWarnings("FutureReturnValueIgnored") // It would only repeat what the callback is told.
   public static <T extends @Nullable Object> void whenDone(
       CompletionStage<T> stage, Callback<T> callback) {
+    // Subclasses may refuse to say whether they are done.
+    if (stage.getClass() == CompletableFuture.class && stage.toCompletableFuture().isDone()) {
+      T value = null;
+      Throwable failure = null;
+      try {
+        value = stage.toCompletableFuture().join();
+      } catch (CompletionException | CancellationException e) {
+        failure = Failures.unwrap(e);
+      }
+      callback.done(value, failure);
+      return;
+    }
     stage.whenComplete(
         (value, failure) ->
             callback.done(value, failure == null ? null : Failures.unwrap(failure)));

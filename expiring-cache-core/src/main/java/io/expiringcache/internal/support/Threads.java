@@ -1,7 +1,10 @@
 package io.expiringcache.internal.support;
 
+import java.util.concurrent.Executor;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.SynchronousQueue;
 import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -17,11 +20,21 @@ public final class Threads {
   public static ThreadFactory named(String job) {
     AtomicInteger count = new AtomicInteger();
     return task -> {
-      Thread thread =
-          new Thread(null, task, "expiring-cache-" + job + "-" + count.incrementAndGet(), 0, false);
+      Thread thread = new Worker(job, count.incrementAndGet(), task);
       thread.setDaemon(true);
       return thread;
     };
+  }
+
+  /** Whether the current thread is one of ours, made for this job. */
+  public static boolean isDoing(String job) {
+    return Thread.currentThread() instanceof Worker worker && worker.job.equals(job);
+  }
+
+  /** A bounded pool with no queue: a task starts at once, or is refused. */
+  public static ThreadPoolExecutor unqueued(String job, int threads) {
+    return new ThreadPoolExecutor(
+        0, threads, 10, TimeUnit.SECONDS, new SynchronousQueue<>(), named(job));
   }
 
   /** A bounded pool that has no thread while it is idle. */
@@ -31,6 +44,16 @@ public final class Threads {
             threads, threads, 1, TimeUnit.MINUTES, new LinkedBlockingQueue<>(queue), named(job));
     pool.allowCoreThreadTimeOut(true);
     return pool;
+  }
+
+  /** Returns false if there is no room for the task. */
+  public static boolean offer(Executor executor, Runnable task) {
+    try {
+      executor.execute(task);
+      return true;
+    } catch (RejectedExecutionException full) {
+      return false;
+    }
   }
 
   /** Drops what is queued, and interrupts what is running. */
@@ -48,6 +71,15 @@ public final class Threads {
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
+    }
+  }
+
+  private static final class Worker extends Thread {
+    final String job;
+
+    Worker(String job, int number, Runnable task) {
+      super(null, task, "expiring-cache-" + job + "-" + number, 0, false);
+      this.job = job;
     }
   }
 }

@@ -5,6 +5,7 @@ import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.store.Attachment;
 import io.expiringcache.internal.support.KeyParts;
 import java.util.List;
+import java.util.Set;
 
 /** Applies another node's invalidations to memory alone. */
 public record MemoryCopies<K, V>(Memory<K, V> memory, KeyParts<K> keyParts)
@@ -17,6 +18,6 @@ public record MemoryCopies<K, V>(Memory<K, V> memory, KeyParts<K> keyParts)
 
   @Override
   public void dropByPrefix(List<?> parts) {
-    memory.removeByPrefix(keyParts, parts, () -> {});
+    memory.removeByPrefix(keyParts, parts, Set.of(), () -> {});
   }
 }

@@ -64,6 +64,26 @@ public final class Tiers<K, V> {
     }
   }
 
+  /** Looks in both tiers, and again if another writer comes between that and the write. */
+  public @Nullable V writeIfAbsent(Write<K, V> write, Pending pending) {
+    if (store == null) {
+      return write(write, pending);
+    }
+    while (true) {
+      Claim<K> since = memory.claim(write.key());
+      try {
+        V held = memory.peek(write.key());
+        held = held != null ? held : fetch(List.of(write.key()), true).join().get(write.key());
+        held = held != null ? held : write(write.guardedBy(since), pending);
+        if (held != null || since.wasUsed()) {
+          return held;
+        }
+      } finally {
+        memory.release(since);
+      }
+    }
+  }
+
   private Change changeFor(Store<K, V> store, Write<K, V> write) {
     V value = write.keepsValue() ? write.value() : null;
     Claim<K> claim = write.claim();
@@ -81,7 +101,7 @@ public final class Tiers<K, V> {
     releaseLease(claim);
   }
 
-  private void releaseLease(@Nullable Claim<K> claim) {
+  public void releaseLease(@Nullable Claim<K> claim) {
     Store.Lease lease = claim == null ? null : claim.lease;
     if (lease != null) {
       lease.release();
@@ -128,13 +148,18 @@ public final class Tiers<K, V> {
 
   /** Removes the keys that start with these parts, and returns how many were live in memory. */
   public long removeByPrefix(List<?> parts, Pending pending) {
+    return removeByPrefix(parts, Set.of(), pending);
+  }
+
+  /** See {@link Memory#removeByPrefix}. */
+  public long removeByPrefix(List<?> parts, Set<K> writtenNext, Pending pending) {
     Change change = store == null ? Change.NONE : store.removeByPrefix(parts);
-    return memory.removeByPrefix(keyParts, parts, () -> pending.add(change.enqueue()));
+    return memory.removeByPrefix(keyParts, parts, writtenNext, () -> pending.add(change.enqueue()));
   }
 
   public long removeIf(BiPredicate<? super K, ? super V> test) {
     if (store == null) {
-      return memory.removeIf(key -> true, test, () -> {});
+      return memory.removeIf(test, () -> {});
     }
     // Only this side can run the test, so each match is removed by key, from every tier and node.
     memory.revokeClaims();
@@ -142,7 +167,7 @@ public final class Tiers<K, V> {
     Pending pending = new Pending();
     if (stored.isEmpty()) {
       Change clear = store.removeByPrefix(List.of());
-      long removed = memory.removeIf(key -> true, test, () -> pending.add(clear.enqueue()));
+      long removed = memory.removeIf(test, () -> pending.add(clear.enqueue()));
       pending.await();
       return removed;
     }
@@ -160,7 +185,6 @@ public final class Tiers<K, V> {
       }
     }
     memory.removeIf(
-        key -> true,
         (key, value) -> {
           // Only noted here, and removed below.
           if (test.test(key, value)) {

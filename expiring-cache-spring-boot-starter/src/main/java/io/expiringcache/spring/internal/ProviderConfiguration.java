@@ -6,6 +6,7 @@ import io.expiringcache.spring.internal.cache.Advisors;
 import io.expiringcache.spring.internal.cache.ApplicationBeans;
 import io.expiringcache.spring.internal.cache.Caches;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.cache.LastToClose;
 import io.expiringcache.spring.internal.cache.Stores;
 import io.expiringcache.spring.internal.cache.SweepSchedule;
 import io.expiringcache.spring.internal.cache.WarmUp;
@@ -34,14 +35,27 @@ public final class ProviderConfiguration {
   }
 
   @Bean
-  Stores expiringCacheStores(
-      Settings settings, ConfigurableListableBeanFactory beans, ApplicationContext context) {
-    return new Stores(settings, new ApplicationBeans(beans), context);
+  static LastToClose expiringCacheLastToClose() {
+    return new LastToClose();
   }
 
   @Bean
-  Caches expiringCaches(Settings settings, Stores stores, ConfigurableListableBeanFactory beans) {
-    return new Caches(settings, stores, new ApplicationBeans(beans));
+  Stores expiringCacheStores(
+      Settings settings,
+      ConfigurableListableBeanFactory beans,
+      ApplicationContext context,
+      LastToClose last) {
+    Stores stores = new Stores(settings, new ApplicationBeans(beans), context);
+    last.add(stores::release);
+    return stores;
+  }
+
+  @Bean
+  Caches expiringCaches(
+      Settings settings, Stores stores, ConfigurableListableBeanFactory beans, LastToClose last) {
+    Caches caches = new Caches(settings, stores, new ApplicationBeans(beans));
+    last.add(caches.registry()::close);
+    return caches;
   }
 
   @Bean

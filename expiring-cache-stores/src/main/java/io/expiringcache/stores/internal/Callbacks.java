@@ -3,30 +3,53 @@ package io.expiringcache.stores.internal;
 import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.support.Threads;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.Supplier;
 
-/** The threads on which a store does its waiting for asynchronous callers, and resumes them. */
+/**
+ * The threads on which a store does its waiting for asynchronous callers, and resumes them.
+ *
+ * <p>The application's code runs on them, and may block on another call to the store. That call is
+ * never queued, since every thread ahead of it could be waiting likewise. It gets a spare thread,
+ * or failing that runs on the one that asked.
+ */
 public final class Callbacks {
+  private final String store;
   private final ThreadPoolExecutor pool;
+  private final ThreadPoolExecutor spare;
 
   public Callbacks(String store) {
-    pool = Threads.pool(store, 32, 10_000);
+    this.store = store;
+    this.pool = Threads.pool(store, 32, 10_000);
+    this.spare = Threads.unqueued(store, 32);
   }
 
-  /** Returns false if there is no room for the task. */
-  public boolean run(Runnable task) {
-    try {
+  /** Where to run what the current thread asks for, now or later. It refuses when it is full. */
+  public Executor executor() {
+    return Threads.isDoing(store) ? this::runUnqueued : pool;
+  }
+
+  private void runUnqueued(Runnable task) {
+    if (Threads.offer(spare, task)) {
+      return;
+    } else if (Threads.isDoing(store)) {
+      task.run();
+    } else {
       pool.execute(task);
-      return true;
-    } catch (RejectedExecutionException e) {
-      return false;
     }
   }
 
-  /** A reply that does its work when it is asked for. With no room for that, it is the fallback. */
-  public <T> Reply<T> reply(Supplier<T> work, T fallback) {
+  /** For a task that nobody waits for, and that is dropped if there is no room. */
+  public void run(Runnable task) {
+    Threads.offer(pool, task);
+  }
+
+  /**
+   * A reply that does its work when it is asked for. With no room for that, it has the fallback.
+   */
+  public <T> Reply<T> reply(Supplier<T> work, Supplier<T> fallback) {
     return new Reply<>() {
       @Override
       public T await() {
@@ -35,11 +58,7 @@ public final class Callbacks {
 
       @Override
       public CompletableFuture<T> async() {
-        try {
-          return CompletableFuture.supplyAsync(work, pool);
-        } catch (RejectedExecutionException e) {
-          return CompletableFuture.completedFuture(fallback);
-        }
+        return supply(work, fallback, executor());
       }
     };
   }
@@ -56,12 +75,23 @@ public final class Callbacks {
 
       @Override
       public CompletableFuture<Boolean> async() {
-        return work.thenCompose(done -> reply(this::await, false).async());
+        Executor executor = executor();
+        return work.thenCompose(done -> supply(this::await, () -> false, executor));
       }
     };
   }
 
+  private static <T> CompletableFuture<T> supply(
+      Supplier<T> work, Supplier<T> fallback, Executor executor) {
+    try {
+      return CompletableFuture.supplyAsync(work, executor);
+    } catch (RejectedExecutionException e) {
+      return CompletableFuture.completedFuture(fallback.get());
+    }
+  }
+
   public void close() {
     Threads.finishAndAwait(pool);
+    Threads.finishAndAwait(spare);
   }
 }

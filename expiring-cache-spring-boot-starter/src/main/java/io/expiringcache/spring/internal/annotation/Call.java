@@ -90,7 +90,8 @@ final class Call {
   @Nullable Object staleOrThrow(Throwable thrown) {
     Throwable failure = thrown instanceof ThrowableWrapper wrapper ? wrapper.getOriginal() : thrown;
     views.forEach(view -> view.countLoad(Event.LOAD_FAILURE));
-    views.forEach(CallCache::releaseClaim);
+    // A publisher may be retried, and then still needs its claim.
+    views.forEach(shape.blocks() ? CallCache::releaseClaim : CallCache::releaseLease);
     for (CallCache view : views) {
       Object held = shape == Shape.FOREIGN ? null : view.stale(failure);
       if (held != null) {

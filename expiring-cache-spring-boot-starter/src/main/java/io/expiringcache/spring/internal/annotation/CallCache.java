@@ -123,6 +123,10 @@ final class CallCache extends SpringCache {
     }
   }
 
+  void releaseLease() {
+    parts.tiers.releaseLease(claim);
+  }
+
   /** A failure is counted, may have a stale value, and after a late miss is left in a wrapper. */
   boolean watchesFailure() {
     return claim != null;

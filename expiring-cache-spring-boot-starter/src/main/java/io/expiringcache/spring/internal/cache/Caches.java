@@ -88,9 +88,9 @@ public final class Caches implements SmartInitializingSingleton, AutoCloseable {
     all().forEach(watcher);
   }
 
+  /** Refreshes call the application's beans, so they end before those do. The caches stay open. */
   @Override
   public void close() {
     refreshExecutor.close();
-    registry.close();
   }
 }

@@ -21,7 +21,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Keys that it has written or evicted are hidden from it, so that it reads them from its own
  * view of the database. The result of an asynchronous method may arrive on another thread and after
- * the end, so each method returns whether it took the change: after a commit it does not.
+ * the end, so each method returns whether it took the change. Late work may have succeeded outside
+ * the transaction: its removals always apply, and its values only after a commit.
  */
 public final class Deferred {
   /** Past this many changes, the commit clears the cache instead. */
@@ -53,9 +54,24 @@ public final class Deferred {
         || prefixes.values().stream().anyMatch(test -> test.test(key));
   }
 
-  synchronized boolean defer(Write<Object, Object> write) {
+  boolean defer(Write<Object, Object> write) {
+    End ended = holdUnlessEnded(write);
+    Claim<Object> claim = write.claim();
+    if (ended == null || ended == End.COMMITTED || (claim == null && !write.keepsValue())) {
+      return ended == null;
+    } else if (claim != null) {
+      parts.tiers.release(claim);
+    } else {
+      Pending pending = new Pending();
+      parts.tiers.write(Write.remove(write.key()), pending);
+      pending.finish(false);
+    }
+    return true;
+  }
+
+  private synchronized @Nullable End holdUnlessEnded(Write<Object, Object> write) {
     if (end != null) {
-      return end == End.ROLLED_BACK || (end == End.UNKNOWN && write.claim() != null);
+      return end;
     } else if (write.claim() != null) {
       if (fills.size() < LIMIT) {
         fills.add(write);
@@ -66,12 +82,12 @@ public final class Deferred {
         putClaims.computeIfAbsent(write.key(), parts.memory::claim);
       }
     }
-    return true;
+    return null;
   }
 
   synchronized boolean deferRemoveByPrefix(List<?> prefix) {
     if (end != null) {
-      return end == End.ROLLED_BACK;
+      return false;
     }
     Predicate<Object> matches = parts.keyParts.startWith(prefix);
     writes.keySet().removeIf(matches);
@@ -106,6 +122,7 @@ public final class Deferred {
   void end(End how, Pending pending) {
     List<List<?>> duePrefixes;
     List<Write<Object, Object>> due = new ArrayList<>();
+    Set<Object> written = new HashSet<>();
     synchronized (this) {
       end = how;
       if (how == End.ROLLED_BACK) {
@@ -117,23 +134,25 @@ public final class Deferred {
       }
       duePrefixes = overflowed ? List.of(List.of()) : List.copyOf(prefixes.keySet());
       if (!overflowed) {
-        writes
-            .values()
-            .forEach(write -> due.add(isOvertaken(write) ? Write.remove(write.key()) : write));
+        due.addAll(writes.values());
+        written.addAll(writes.keySet());
       }
       due.addAll(fills);
-      putClaims.values().forEach(parts.tiers::release);
       writes.clear();
       prefixes.clear();
       overflowed = false;
     }
-    duePrefixes.forEach(prefix -> parts.tiers.removeByPrefix(prefix, pending));
-    due.forEach(write -> parts.tiers.write(write, pending));
+    duePrefixes.forEach(prefix -> parts.tiers.removeByPrefix(prefix, written, pending));
+    due.forEach(write -> apply(write, pending));
+    putClaims.values().forEach(parts.tiers::release);
   }
 
   /** If another writer came between a put and its commit, either value may be the newer. */
-  private boolean isOvertaken(Write<Object, Object> write) {
-    Claim<Object> claim = putClaims.get(write.key());
-    return claim != null && !claim.isValid();
+  private void apply(Write<Object, Object> write, Pending pending) {
+    Claim<Object> since = write.claim() == null ? putClaims.get(write.key()) : null;
+    parts.tiers.write(since == null ? write : write.guardedBy(since), pending);
+    if (since != null && !since.wasUsed()) {
+      parts.tiers.write(Write.remove(write.key()), pending);
+    }
   }
 }

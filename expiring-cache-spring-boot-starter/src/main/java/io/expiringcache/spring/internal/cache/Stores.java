@@ -27,8 +27,7 @@ import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.util.function.SingletonSupplier;
 
 /** The stores that the settings ask for. One that no cache uses is never opened. */
-public final class Stores
-    implements SmartLifecycle, ApplicationListener<ContextClosedEvent>, AutoCloseable {
+public final class Stores implements SmartLifecycle, ApplicationListener<ContextClosedEvent> {
   private final Settings settings;
   private final @Nullable DiskStore disk;
   private final @Nullable RedisStore redis;
@@ -141,8 +140,8 @@ public final class Stores
     return true;
   }
 
-  @Override
-  public void close() {
+  /** Not named close, which Spring would call too early. */
+  public void release() {
     if (redis != null) {
       redis.close();
     }

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.codec;
 
+import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.function.Function;
@@ -14,5 +15,14 @@ public record Adapter<T>(
 
   Collection<?> split(Object value) {
     return toParts.apply(type.cast(value));
+  }
+
+  void checkRoundTrip(Object value) {
+    if (!value.equals(fromParts.apply(new ArrayList<>(split(value))))) {
+      throw new UnstorableException(
+          type,
+          "does not come back equal from the adapter " + name,
+          "Check the value and the adapter.");
+    }
   }
 }

@@ -64,6 +64,16 @@ public final class CacheCodec<K, V> {
     }
   }
 
+  /** Whether a key or a prefix that has no text may yet be equal to one that has, as a proxy is. */
+  public boolean mayEqualAStoredKey(Object withoutText) {
+    try {
+      json.keyText(withoutText, 0);
+      return false;
+    } catch (RuntimeException | LinkageError e) {
+      return Json.asUnstorable(withoutText, e).lookalike;
+    }
+  }
+
   /** Leaves out the keys that cannot be stored. */
   public Map<String, K> byText(Collection<K> all) {
     Map<String, K> byText = new LinkedHashMap<>();

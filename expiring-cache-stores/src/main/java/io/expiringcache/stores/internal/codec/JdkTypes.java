@@ -3,6 +3,8 @@ package io.expiringcache.stores.internal.codec;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.CacheKey;
+import java.io.Serializable;
+import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;
@@ -39,8 +41,14 @@ import java.util.LinkedList;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.NavigableMap;
+import java.util.NavigableSet;
+import java.util.Objects;
 import java.util.Optional;
+import java.util.RandomAccess;
 import java.util.Set;
+import java.util.SortedMap;
+import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
 import java.util.UUID;
@@ -49,6 +57,7 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.function.BiFunction;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -103,11 +112,33 @@ final class JdkTypes {
           "set", Set.class, items -> Collections.unmodifiableSet(new LinkedHashSet<>(items)));
   static final Adapter<?> ANY_MAP = map("map", Map.class, Collections::unmodifiableMap);
 
+  private static final Adapter<?> ANY_SORTED_SET =
+      collection(
+          "sortedSet",
+          SortedSet.class,
+          items -> Collections.unmodifiableNavigableSet(new TreeSet<>(items)));
+  private static final Adapter<?> ANY_SORTED_MAP =
+      map(
+          "sortedMap",
+          SortedMap.class,
+          entries -> Collections.unmodifiableNavigableMap(new TreeMap<>(entries)));
+
+  /** Markers, and what a sorted view's copy has beyond its adapter's type. */
+  private static final List<Class<?>> NEVER_MISSED =
+      List.of(
+          Serializable.class,
+          Cloneable.class,
+          RandomAccess.class,
+          NavigableSet.class,
+          NavigableMap.class);
+
   static final List<Adapter<?>> ADAPTERS =
       List.of(
           ANY_LIST,
           ANY_SET,
           ANY_MAP,
+          ANY_SORTED_SET,
+          ANY_SORTED_MAP,
           collection("ArrayList", ArrayList.class, ArrayList::new),
           collection("LinkedList", LinkedList.class, LinkedList::new),
           collection("ArrayDeque", ArrayDeque.class, ArrayDeque::new),
@@ -155,7 +186,42 @@ final class JdkTypes {
           as("Locale", Locale.class, Locale::toLanguageTag, String.class, Locale::forLanguageTag),
           as("ZoneId", ZoneId.of("UTC").getClass(), ZoneId::getId, String.class, ZoneId::of));
 
+  private static final Set<String> LOSSLESS =
+      ADAPTERS.stream()
+          .filter(adapter -> adapter.type() != Locale.class)
+          .map(Adapter::name)
+          .collect(Collectors.toSet());
+
   private JdkTypes() {}
+
+  /** A view's class has no name that a caller can use, so its interfaces are all that must stay. */
+  static @Nullable Adapter<?> forView(Object view) {
+    Adapter<?> adapter =
+        view instanceof SortedSet<?>
+            ? ANY_SORTED_SET
+            : view instanceof SortedMap<?, ?> ? ANY_SORTED_MAP : general(view);
+    return adapter != null
+            && Stream.<Class<?>>iterate(view.getClass(), Objects::nonNull, Class::getSuperclass)
+                .flatMap(type -> Stream.of(type.getInterfaces()))
+                .filter(
+                    type -> Modifier.isPublic(type.getModifiers()) && !NEVER_MISSED.contains(type))
+                .allMatch(type -> type.isAssignableFrom(adapter.type()))
+        ? adapter
+        : null;
+  }
+
+  static @Nullable Adapter<?> general(Object value) {
+    return value instanceof List<?>
+        ? ANY_LIST
+        : value instanceof Set<?> ? ANY_SET : value instanceof Map<?, ?> ? ANY_MAP : null;
+  }
+
+  /**
+   * A language tag leaves out what is ill-formed, and an application's adapter may leave out more.
+   */
+  static boolean keepsAllState(Adapter<?> adapter) {
+    return LOSSLESS.contains(adapter.name());
+  }
 
   private static <T> Adapter<T> collection(
       String name, Class<T> type, Function<List<@Nullable Object>, ?> make) {

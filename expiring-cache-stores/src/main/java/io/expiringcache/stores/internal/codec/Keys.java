@@ -35,12 +35,10 @@ public final class Keys {
   public <K> String text(K key, KeyParts<K> keyParts) {
     try {
       List<?> parts = keyParts.of(key);
-      Adapter<?> kind =
-          parts.size() == 1 && parts.get(0) == key ? null : json.types.adapter(key, true);
       String text =
-          kind == null
+          parts.size() == 1 && parts.get(0) == key
               ? part(key)
-              : (parts.isEmpty() ? "" : prefix(parts) + ":") + "=" + kind.name();
+              : (parts.isEmpty() ? "" : prefix(parts) + ":") + "=" + kind(key);
       if (text.length() > Json.MAX_KEY_LENGTH) {
         throw new UnstorableException(
             key.getClass(),
@@ -56,6 +54,12 @@ public final class Keys {
     } catch (RuntimeException | LinkageError e) {
       throw Json.asUnstorable(key, e);
     }
+  }
+
+  /** A key that no adapter can make from its parts is written whole after them. */
+  private String kind(Object composite) {
+    Adapter<?> adapter = json.types.adapter(composite, true);
+    return adapter != null ? adapter.name() : "~" + escape(json.keyText(composite, 0));
   }
 
   /** The text that a key with these first parts is, or starts with before a colon. */
@@ -86,6 +90,9 @@ public final class Keys {
     if (!text.startsWith("=", last + 1)) {
       Checks.that(last < 0, "A composite key has no kind");
       return requireNonNull(parsePart(text));
+    }
+    if (text.startsWith("~", last + 2)) {
+      return requireNonNull(parsePart(text.substring(last + 2)));
     }
     Adapter<?> kind = requireNonNull(json.types.adapter(text.substring(last + 2)));
     return kind.fromParts().apply(parsePrefix(text.substring(0, Math.max(last, 0))));

@@ -39,23 +39,20 @@ final class Layout {
   Layout(Class<?> type) {
     this.type = type;
     boolean anyTransient = false;
+    boolean anyFinalTransient = false;
     Class<?> level = type;
     for (; level != null && !Types.isJdk(level); level = level.getSuperclass()) {
       for (Field field : declaredFields(level)) {
         if (Modifier.isTransient(field.getModifiers())) {
           anyTransient = true;
+          anyFinalTransient |= Modifier.isFinal(field.getModifiers());
         } else {
           fields.add(field);
         }
       }
     }
     hasTransientState = anyTransient;
-    overridesEquals =
-        Stream.of(type.getMethods())
-            .anyMatch(
-                method ->
-                    method.getName().equals("equals")
-                        && method.getDeclaringClass() != Object.class);
+    overridesEquals = ownerOfEquals(type) != Object.class;
     CRC32 checksum = new CRC32();
     fields.forEach(
         field ->
@@ -64,7 +61,28 @@ final class Layout {
                     .getBytes(StandardCharsets.UTF_8)));
     fingerprint = Long.toHexString(checksum.getValue());
     constructor = findConstructor();
-    obstacle = findObstacle(level);
+    obstacle = findObstacle(level, anyFinalTransient);
+  }
+
+  static Class<?> ownerOfEquals(Class<?> type) {
+    try {
+      return type.getMethod("equals", Object.class).getDeclaringClass();
+    } catch (NoSuchMethodException e) {
+      throw new LinkageError(type.getName(), e);
+    }
+  }
+
+  private static boolean isProxy(Class<?> type) {
+    return type.getName().contains("$$") || type.getName().contains("$HibernateProxy");
+  }
+
+  /** Whether its objects may be equal to those of a superclass, whose text is another. */
+  static boolean isLookalike(Class<?> type) {
+    Class<?> parent = type.getSuperclass();
+    Class<?> owner = ownerOfEquals(parent != null && isProxy(type) ? parent : type);
+    return owner != type
+        && owner != Object.class
+        && (isProxy(type) || !Modifier.isAbstract(owner.getModifiers()));
   }
 
   /** A record's in the order of its constructor, and others' by name: reflection fixes no order. */
@@ -94,15 +112,21 @@ final class Layout {
     }
   }
 
-  private @Nullable UnstorableException findObstacle(@Nullable Class<?> jdkBase) {
+  private @Nullable UnstorableException findObstacle(
+      @Nullable Class<?> jdkBase, boolean anyFinalTransient) {
     String mend = "Cache plain data instead, or adapt the class in the codec.";
     if (jdkBase != Object.class && jdkBase != Record.class) {
       return new UnstorableException(type, "inherits state from the JDK", mend);
     } else if (type.isHidden()
         || type.isAnonymousClass()
-        || type.getName().matches(".*\\$(\\$|HibernateProxy).*")
+        || isProxy(type)
         || fields.stream().anyMatch(Field::isSynthetic)) {
       return new UnstorableException(type, "is a lambda, a proxy or an inner class", mend);
+    } else if (constructor == null && anyFinalTransient) {
+      return new UnstorableException(
+          type,
+          "has a final transient field, which would come back empty",
+          "Give it a constructor without parameters, which may be private.");
     } else if (!fields.stream().allMatch(Field::trySetAccessible)) {
       return new UnstorableException(
           type, "is in a module that is not open", "Open its package to the codec.");

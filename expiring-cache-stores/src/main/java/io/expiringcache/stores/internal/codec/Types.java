@@ -7,7 +7,6 @@ import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.concurrent.ConcurrentHashMap;
@@ -89,21 +88,12 @@ public final class Types {
     }
     Class<?> type = value instanceof EnumSet<?> ? EnumSet.class : value.getClass();
     Adapter<?> exact = adaptersByType.get(type);
-    Adapter<?> general =
-        value instanceof List<?>
-            ? JdkTypes.ANY_LIST
-            : value instanceof Set<?>
-                ? JdkTypes.ANY_SET
-                : value instanceof Map<?, ?> ? JdkTypes.ANY_MAP : null;
+    Adapter<?> general = JdkTypes.general(value);
     if (inKey && general != null) {
       return general;
     }
-    // A view or wrapper has a class that no caller can name, so an equal collection will do.
-    return exact == null
-            && general != null
-            && isJdk(type)
-            && !Modifier.isPublic(type.getModifiers())
-        ? general
+    return exact == null && isJdk(type) && !Modifier.isPublic(type.getModifiers())
+        ? JdkTypes.forView(value)
         : exact;
   }
 

@@ -1,6 +1,7 @@
 package io.expiringcache.stores.internal.codec;
 
 import java.lang.reflect.Field;
+import java.net.URI;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
@@ -55,7 +56,7 @@ final class ValueWriter {
           "Cache a flatter copy.");
     }
     out.writeStartArray();
-    writeNameAndContent(value);
+    writeNameAndContent(inKey ? Canonical.of(value) : value);
     out.writeEndArray();
     depth--;
   }
@@ -69,6 +70,9 @@ final class ValueWriter {
     }
     Adapter<?> adapter = types.adapter(value, inKey);
     if (adapter != null) {
+      if (!JdkTypes.keepsAllState(adapter) && Layout.ownerOfEquals(type) != Object.class) {
+        adapter.checkRoundTrip(value);
+      }
       out.writeString(adapter.name());
       if (inKey && (value instanceof Set<?> || value instanceof Map<?, ?>)) {
         writeSorted(new ArrayList<>(adapter.split(value)), value instanceof Map<?, ?> ? 2 : 1);
@@ -84,6 +88,8 @@ final class ValueWriter {
       // Arrays in keys are compared by content alone.
       parts.add(0, componentName(inKey ? Object.class : type.getComponentType()));
       writeAll(parts);
+    } else if (inKey && Layout.isLookalike(type)) {
+      throw UnstorableException.lookalike(type);
     } else {
       writeObject(value, types.layout(type));
     }
@@ -131,7 +137,8 @@ final class ValueWriter {
       Field field = layout.fields.get(i);
       out.writeName(field.getName());
       if (types.isExact(field.getType())) {
-        jackson.writeValue(out, values[i]);
+        jackson.writeValue(
+            out, inKey && values[i] instanceof URI uri ? Canonical.of(uri) : values[i]);
       } else {
         write(values[i]);
       }

@@ -5,6 +5,7 @@ import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.stores.internal.Callbacks;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 import java.util.HashMap;
@@ -15,6 +16,7 @@ import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -54,7 +56,7 @@ public final class Disk {
   private int editsSinceSync;
   private boolean behind;
   private boolean dropAll;
-  private boolean closed;
+  private volatile boolean closed;
   private long retryAt = System.nanoTime();
 
   public Disk(Path path, long maxBytes) {
@@ -74,6 +76,10 @@ public final class Disk {
 
   public Optional<String> problem() {
     return Optional.ofNullable(problem);
+  }
+
+  boolean isClosed() {
+    return closed;
   }
 
   public Set<String> cacheNames() {
@@ -103,7 +109,7 @@ public final class Disk {
       use(
           shelf,
           db -> {
-            db.register(shelf, false);
+            register(db, shelf, false);
             return true;
           });
       shelves.put(shelf.name, shelf);
@@ -136,11 +142,15 @@ public final class Disk {
       }
     } catch (SQLException | IOException | RuntimeException | LinkageError e) {
       giveUp(e);
+    } catch (Error e) {
+      giveUp(e);
+      throw e;
     } finally {
-      if (!edits.isEmpty()) {
+      try {
         miss(edits);
+      } finally {
+        lock.unlock();
       }
-      lock.unlock();
     }
     if (forWhom != null) {
       forWhom.counters.count(Event.STORE_FAILURE);
@@ -189,13 +199,49 @@ public final class Disk {
     return freed || db.removeOldest();
   }
 
+  private void register(Database db, Shelf shelf, boolean timeIsRunning) throws SQLException {
+    for (int purges = 0; ; purges++) {
+      try {
+        db.register(shelf, timeIsRunning);
+        return;
+      } catch (SQLException e) {
+        if (!Sql.isFull(e) || purges == MAX_PURGES || !db.removeOldest()) {
+          throw e;
+        }
+      }
+    }
+  }
+
+  /** What is evicted after closing must not come back either, so the file is opened for it. */
+  private void removeAfterClosing(List<Edit> edits) {
+    try {
+      if (Files.exists(folder.database)) {
+        Disk again = new Disk(folder.path, maxBytes);
+        try {
+          edits.stream().map(Edit::shelf).distinct().forEach(again::attach);
+          edits.forEach(edit -> again.queue.add(edit.asRemoval()));
+        } finally {
+          again.close();
+        }
+      }
+    } catch (IllegalStateException inUse) {
+      log.report(inUse);
+    }
+  }
+
   private void miss(List<Edit> edits) {
+    if (edits.isEmpty()) {
+      return;
+    } else if (closed) {
+      removeAfterClosing(edits);
+      return;
+    }
     for (Edit edit : edits) {
       edit.shelf().counters.count(Event.STORE_FAILURE);
       missed.add(edit.asRemoval());
     }
     try {
-      if (!behind && !closed) {
+      if (!behind) {
         folder.markBehind(true);
         behind = true;
       }
@@ -243,15 +289,19 @@ public final class Disk {
     if (dropAll) {
       db.removeAll();
     }
-    for (Shelf shelf : shelves.values()) {
-      db.register(shelf, true);
-    }
     List<Edit> removals = missed.take();
     try {
+      // A cache that has been closed since may still have removals here.
+      for (Shelf shelf :
+          Stream.concat(removals.stream().map(Edit::shelf), shelves.values().stream())
+              .distinct()
+              .toList()) {
+        register(db, shelf, true);
+      }
       db.apply(removals);
-    } catch (SQLException e) {
+      removals = List.of();
+    } finally {
       removals.forEach(missed::add);
-      throw e;
     }
     // Written even if it is unchanged, so that the byte has its place before the disk fills.
     folder.markBehind(false);

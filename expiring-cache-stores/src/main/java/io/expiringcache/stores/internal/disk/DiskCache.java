@@ -12,6 +12,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -29,13 +30,13 @@ public final class DiskCache<K, V> implements Store<K, V> {
     disk.attach(shelf);
     this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock() + shelf.offset);
     shelf.clock = codec::now;
-    this.flushed =
-        disk.background.reply(
-            () -> {
-              disk.flush();
-              return true;
-            },
-            false);
+    Supplier<Boolean> flush =
+        () -> {
+          disk.flush();
+          return true;
+        };
+    // With no thread to spare the caller writes: a change that has returned must be in the file.
+    this.flushed = disk.background.reply(flush, flush);
   }
 
   @Override
@@ -43,7 +44,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
     // No other process has the file, so there are no leases, and a refresh has nothing to ask.
     return intent == Intent.REFRESH
         ? Reply.of(Map.of())
-        : disk.background.reply(() -> readNow(keys), Map.of());
+        : disk.background.reply(() -> readNow(keys), Map::of);
   }
 
   private Map<K, Found<V>> readNow(Collection<K> keys) {
@@ -60,35 +61,47 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   @Override
   public Change put(K key, V value, Ttl ttl) {
+    return save(key, value, ttl).orElseGet(() -> remove(key));
+  }
+
+  /** Returns nothing if the key has no text. */
+  private Optional<Change> save(K key, V value, Ttl ttl) {
     String text = codec.keyText(key);
     long now = codec.now();
     byte[] record = codec.record(text, value, now, ttl, disk.maxRecordBytes);
     if (text == null) {
-      return Change.NONE;
+      return Optional.empty();
     }
     long expires =
         ttl.toNanos() > Long.MAX_VALUE - now || ttl.isForever()
             ? Long.MAX_VALUE
             : now + ttl.toNanos();
-    return change(
-        record == null ? new Edit.Remove(shelf, text) : new Edit.Put(shelf, text, expires, record));
+    return Optional.of(
+        change(
+            record == null
+                ? new Edit.Remove(shelf, text)
+                : new Edit.Put(shelf, text, expires, record)));
   }
 
   @Override
   public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
-    return put(key, value, ttl);
+    return disk.isClosed() ? Change.NONE : save(key, value, ttl).orElse(Change.NONE);
   }
 
   @Override
   public Change remove(K key) {
     String text = codec.keyText(key);
-    return text == null ? Change.NONE : change(new Edit.Remove(shelf, text));
+    return text == null ? removeLookalikes(key) : change(new Edit.Remove(shelf, text));
   }
 
   @Override
   public Change removeByPrefix(List<?> parts) {
     String text = codec.prefixText(parts);
-    return text == null ? Change.NONE : change(new Edit.RemoveByPrefix(shelf, text));
+    return text == null ? removeLookalikes(parts) : change(new Edit.RemoveByPrefix(shelf, text));
+  }
+
+  private Change removeLookalikes(Object withoutText) {
+    return codec.mayEqualAStoredKey(withoutText) ? removeByPrefix(List.of()) : Change.NONE;
   }
 
   private Change change(Edit edit) {

@@ -126,18 +126,17 @@ final class Connections {
   }
 
   /** A master that has joined or taken over since we connected would be missed by a scan. */
-  void checkSameMasters(String clusterNodes) {
-    // In CLUSTER NODES a line starts with the id, and slots follow the eighth field.
+  boolean hasSameMasters(String clusterNodes) {
+    // In CLUSTER NODES a line starts with the id, and slots follow the eighth field. One in
+    // brackets is only being moved.
     Set<String> now =
         clusterNodes
             .lines()
             .map(line -> line.split(" ", -1))
-            .filter(fields -> fields.length > 8)
+            .filter(fields -> fields.length > 8 && !fields[8].startsWith("["))
             .map(fields -> fields[0])
             .collect(Collectors.toSet());
-    if (!now.equals(masterIds)) {
-      throw new IllegalStateException("The cluster's masters have changed");
-    }
+    return now.equals(masterIds);
   }
 
   private void watch(StatefulConnection<?, ?> connection) {

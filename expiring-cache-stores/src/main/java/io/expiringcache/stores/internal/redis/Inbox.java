@@ -2,7 +2,6 @@ package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.internal.support.Threads;
 import java.util.Map;
-import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.atomic.AtomicBoolean;
 
@@ -23,19 +22,10 @@ final class Inbox {
 
   void accept(byte[] bytes) {
     Message message = Message.parse(bytes);
-    if (!message.node().equals(node) && !offer(() -> deliver(message))) {
+    if (!message.node().equals(node) && !Threads.offer(thread, () -> deliver(message))) {
       // The queue may empty before the flag is set, so one more delivery is asked for.
       overflowed.set(true);
-      offer(this::catchUp);
-    }
-  }
-
-  private boolean offer(Runnable task) {
-    try {
-      thread.execute(task);
-      return true;
-    } catch (RejectedExecutionException full) {
-      return false;
+      Threads.offer(thread, this::catchUp);
     }
   }
 

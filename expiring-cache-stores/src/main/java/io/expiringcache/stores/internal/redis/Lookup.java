@@ -6,6 +6,7 @@ import io.expiringcache.internal.expiry.Freshness;
 import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.Failures;
+import io.expiringcache.internal.support.Threads;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.ScriptOutputType;
 import java.nio.charset.StandardCharsets;
@@ -14,6 +15,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 
@@ -49,24 +51,24 @@ final class Lookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
   @Override
   public CompletableFuture<Map<K, Store.Found<V>>> async() {
     CompletableFuture<Map<K, Store.Found<V>>> reply = new CompletableFuture<>();
-    attemptInBackground(reply);
+    attemptOn(cache.link.callbacks.executor(), reply);
     return reply;
   }
 
   /** No thread is held between attempts. With no room for one, the keys are misses. */
-  private void attemptInBackground(CompletableFuture<Map<K, Store.Found<V>>> reply) {
+  private void attemptOn(Executor executor, CompletableFuture<Map<K, Store.Found<V>>> reply) {
     Runnable task =
         () -> {
           boolean again = false;
           try {
-            again = !attempt() && cache.link.after(pause(), () -> attemptInBackground(reply));
+            again = !attempt() && cache.link.after(pause(), () -> attemptOn(executor, reply));
           } finally {
             if (!again) {
               reply.complete(found);
             }
           }
         };
-    if (!cache.link.callbacks.run(task)) {
+    if (!Threads.offer(executor, task)) {
       reply.complete(found);
     }
   }

@@ -61,7 +61,9 @@ final class Outbox {
   synchronized CompletableFuture<?> put(String key, String version, byte[] record, long millis) {
     return isBeingRemoved(key)
         ? remove(key)
-        : invalidate(key, open -> script(open, Scripts.PUT, key, version, record, millis));
+        : invalidate(
+            key,
+            open -> script(open, Scripts.PUT, key, version, record, millis, open.putDeadline()));
   }
 
   synchronized CompletableFuture<?> remove(String key) {

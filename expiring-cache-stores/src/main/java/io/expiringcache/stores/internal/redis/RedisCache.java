@@ -114,14 +114,21 @@ public final class RedisCache<K, V> implements Store<K, V> {
   @Override
   public Change remove(K key) {
     String text = codec.keyText(key);
-    return () -> reply(text == null ? outbox.dropElsewhere() : outbox.remove(text), () -> {});
+    return text == null ? removeLookalikes(key) : () -> reply(outbox.remove(text), () -> {});
   }
 
   @Override
   public Change removeByPrefix(List<?> parts) {
     String text = codec.prefixText(parts);
-    return () ->
-        reply(text == null ? outbox.dropElsewhere() : outbox.removeByPrefix(text), () -> {});
+    return text == null
+        ? removeLookalikes(parts)
+        : () -> reply(outbox.removeByPrefix(text), () -> {});
+  }
+
+  private Change removeLookalikes(Object withoutText) {
+    return codec.mayEqualAStoredKey(withoutText)
+        ? removeByPrefix(List.of())
+        : () -> reply(outbox.dropElsewhere(), () -> {});
   }
 
   private Reply<Boolean> reply(CompletableFuture<?> sent, Runnable afterwards) {

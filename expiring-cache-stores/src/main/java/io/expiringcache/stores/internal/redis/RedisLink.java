@@ -13,14 +13,11 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.concurrent.SynchronousQueue;
-import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.locks.LockSupport;
@@ -30,15 +27,14 @@ import org.jspecify.annotations.Nullable;
 /**
  * This node's tie to Redis: it keeps a {@link Session} open, and recovers when one fails.
  *
- * <p>Recovery goes in this order, so that nothing stale survives it. Subscribe. If the server is
- * not the one from before, delete the application's keys, since it may have lost invalidations.
- * Drop memory, since this node may have. Then let each cache replay its own, ahead of any new
- * command.
+ * <p>Recovery goes in this order, so that nothing stale survives it. Let the failed session settle.
+ * Subscribe. If the server is not the one from before, delete the application's keys, since it may
+ * have lost invalidations. Drop memory, since this node may have. Then let each cache replay its
+ * own, ahead of any new command.
  */
 public final class RedisLink {
   private static final System.Logger LOG = System.getLogger("io.expiringcache");
   private static final long BEAT_MILLIS = 500;
-  private static final long CONNECT_SECONDS = 3;
 
   final String node = UUID.randomUUID().toString();
   final Names names;
@@ -49,18 +45,13 @@ public final class RedisLink {
   private final ScheduledExecutorService timers =
       Executors.newScheduledThreadPool(2, Threads.named("redis-timer"));
 
-  /** A silent server holds an attempt for a minute, so a few may overlap. */
-  private final ThreadPoolExecutor connecting =
-      new ThreadPoolExecutor(
-          0, 20, 10, TimeUnit.SECONDS, new SynchronousQueue<>(), Threads.named("redis-connect"));
-
   private final Map<String, RedisCache<?, ?>> caches = new ConcurrentHashMap<>();
   private final Inbox inbox = new Inbox(node, caches);
   private final Set<Runnable> paused = ConcurrentHashMap.newKeySet();
   private final Set<Session> watched = ConcurrentHashMap.newKeySet();
   private final FailureLog log =
       new FailureLog("Redis cannot be used, so its caches run on memory alone", System::nanoTime);
-  private final Supplier<? extends AbstractRedisClient> client;
+  private final Connector connector;
   private final Duration timeout;
 
   private volatile @Nullable Session session;
@@ -71,7 +62,12 @@ public final class RedisLink {
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
   public RedisLink(Supplier<? extends AbstractRedisClient> client, Names names, Duration timeout) {
-    this.client = client;
+    this.connector =
+        new Connector(
+            () ->
+                new Connections(
+                    client.get(), names.invalidations(), names.heartbeat(node), inbox::accept),
+            timeout);
     this.names = names;
     this.timeout = timeout;
     long tick = Math.max(1, Math.min(25, timeout.toMillis() / 5));
@@ -118,14 +114,8 @@ public final class RedisLink {
   }
 
   private void checkTimeouts() {
-    for (Session each : List.copyOf(watched)) {
-      boolean open = each.isOpen();
-      each.check();
-      if (!open) {
-        each.connections.close();
-        watched.remove(each);
-      }
-    }
+    watched.forEach(Session::check);
+    watched.removeIf(Session::hasSettled);
   }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The proof of a heartbeat is its arrival.
@@ -133,7 +123,8 @@ public final class RedisLink {
     Session current = session;
     if (current != null && current.isOpen()) {
       current.send(redis -> redis.publish(names.heartbeat(node), new byte[0]));
-      current.readClocks();
+      current.checkMasters();
+      connector.dropLate();
       renewed.removeIf(lease -> !lease.renew(current));
       return;
     }
@@ -142,7 +133,9 @@ public final class RedisLink {
         report(current.failure());
         session = null;
       }
-      recover();
+      if (watched.isEmpty()) {
+        recover();
+      }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } catch (ExecutionException | TimeoutException | RuntimeException e) {
@@ -158,7 +151,7 @@ public final class RedisLink {
   }
 
   private void recover() throws InterruptedException, ExecutionException, TimeoutException {
-    Session fresh = new Session(connect(), timeout);
+    Session fresh = new Session(connector.connect(), timeout);
     watched.add(fresh);
     try {
       if (!servers.isEmpty() && !servers.equals(fresh.connections.servers)) {
@@ -193,31 +186,6 @@ public final class RedisLink {
     }
   }
 
-  private Connections connect() throws InterruptedException, ExecutionException, TimeoutException {
-    CompletableFuture<Connections> attempt = new CompletableFuture<>();
-    connecting.execute(
-        () -> {
-          try {
-            Connections made =
-                new Connections(
-                    client.get(), names.invalidations(), names.heartbeat(node), inbox::accept);
-            if (!attempt.complete(made)) {
-              made.close();
-            }
-          } catch (RuntimeException | LinkageError e) {
-            attempt.completeExceptionally(e);
-          }
-        });
-    try {
-      return attempt.get(Math.max(CONNECT_SECONDS, 10 * timeout.toSeconds()), TimeUnit.SECONDS);
-    } catch (InterruptedException | TimeoutException e) {
-      if (!attempt.cancel(false) && !attempt.isCompletedExceptionally()) {
-        attempt.join().close();
-      }
-      throw e;
-    }
-  }
-
   public void close() {
     if (closed) {
       return;
@@ -230,7 +198,7 @@ public final class RedisLink {
       LockSupport.parkNanos(1_000_000);
     }
     Threads.interruptAndAwait(timers);
-    Threads.interruptAndAwait(connecting);
+    connector.close();
     watched.forEach(each -> each.fail(new IOException("The store is closed")));
     checkTimeouts();
     if (caches.values().stream().anyMatch(cache -> cache.outbox.hasBacklog())) {

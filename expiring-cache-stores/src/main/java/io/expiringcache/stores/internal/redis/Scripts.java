@@ -80,13 +80,21 @@ final class Scripts {
       return redis.call('PUBLISH', ARGV[1], ARGV[2])
       """;
 
+  /**
+   * One that arrives late, or finds Redis full, only removes. Redis checks its memory at a script's
+   * first write alone, so that must not be the DEL.
+   */
   static final String PUT =
       NOW
           + """
       local deadline = now + ARGV[5]
+      local probe = redis.pcall('HSET', KEYS[1], 'until', 0)
+      local full = type(probe) == 'table' and string.find(probe.err, 'OOM')
       redis.call('DEL', KEYS[1])
-      redis.call('HSET', KEYS[1], 'value:' .. ARGV[3], ARGV[4], 'until:' .. ARGV[3], deadline, 'until', deadline)
-      redis.call('PEXPIREAT', KEYS[1], deadline)
+      if not full and now <= tonumber(ARGV[6]) then
+        redis.call('HSET', KEYS[1], 'value:' .. ARGV[3], ARGV[4], 'until:' .. ARGV[3], deadline, 'until', deadline)
+        redis.call('PEXPIREAT', KEYS[1], deadline)
+      end
       return redis.call('PUBLISH', ARGV[1], ARGV[2])
       """;
 

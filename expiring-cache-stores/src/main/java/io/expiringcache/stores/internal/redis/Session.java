@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.redis;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Futures;
 import io.lettuce.core.KeyScanCursor;
@@ -21,6 +23,7 @@ import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +38,7 @@ final class Session {
   private static final int MAX_IN_FLIGHT = 100_000;
   private static final int TOLERATED_FAILURES = 2;
   private static final int PATIENCE_IN_A_QUEUE = 8;
+  private static final int BEATS_PER_TOPOLOGY_CHECK = 4;
   private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   final Connections connections;
@@ -44,7 +48,10 @@ final class Session {
   private final AtomicInteger waiting = new AtomicInteger();
   private final AtomicInteger failuresInARow = new AtomicInteger();
   private volatile @Nullable Throwable failure;
+  private final AtomicIntegerArray unansweredProbes;
   private volatile boolean beating;
+  private int beats;
+  private @Nullable Long closedAt;
   private long lastProgress = System.nanoTime();
   private long lastCheck = System.nanoTime();
   private long awakeSince = System.nanoTime();
@@ -52,6 +59,7 @@ final class Session {
   Session(Connections connections, Duration timeout) {
     this.connections = connections;
     this.timeout = timeout.toNanos();
+    this.unansweredProbes = new AtomicIntegerArray(connections.masters.size());
   }
 
   boolean isOpen() {
@@ -136,9 +144,7 @@ final class Session {
       scans.add(done);
     }
     if (connections.cluster) {
-      scans.add(
-          send(redis -> connections.masters.get(0).clusterNodes())
-              .thenAccept(connections::checkSameMasters));
+      scans.add(checkTopology());
     }
     return CompletableFuture.allOf(scans.toArray(CompletableFuture<?>[]::new));
   }
@@ -165,8 +171,29 @@ final class Session {
         });
   }
 
-  /** Lets a plain read tell how much life a value has left. */
-  void readClocks() {
+  /** A planned failover breaks no connection, so only asking shows it. */
+  private CompletableFuture<?> checkTopology() {
+    return send(redis -> connections.masters.get(0).clusterNodes())
+        .thenAccept(
+            nodes -> {
+              if (!connections.hasSameMasters(nodes)) {
+                IllegalStateException changed =
+                    new IllegalStateException("The cluster's masters have changed");
+                fail(changed);
+                throw changed;
+              }
+            });
+  }
+
+  /**
+   * Asks each master for its time. That lets a plain read tell how much life a value has left, and
+   * finds a silent master whose failures the others' answers would hide.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // What it finds fails the session.
+  void checkMasters() {
+    if (connections.cluster && ++beats % BEATS_PER_TOPOLOGY_CHECK == 0) {
+      checkTopology();
+    }
     for (int i = 0; i < connections.masters.size(); i++) {
       int master = i;
       long asked = System.nanoTime();
@@ -175,9 +202,25 @@ final class Session {
           (time, thrown) -> {
             if (time != null) {
               connections.noteTime(master, time, asked);
+              unansweredProbes.set(master, 0);
+            } else if (unansweredProbes.incrementAndGet(master) > TOLERATED_FAILURES) {
+              fail(requireNonNull(thrown));
             }
           });
     }
+  }
+
+  /** The time on Redis's clock after which a put that is sent now must no longer be kept. */
+  long putDeadline() {
+    return connections.serverMillis() + TimeUnit.NANOSECONDS.toMillis(timeout);
+  }
+
+  /**
+   * Whether it failed long enough ago that its invalidations are back in their queues, and that no
+   * put of its, still in the network, can be kept. On the thread that checks.
+   */
+  boolean hasSettled() {
+    return closedAt != null && System.nanoTime() - closedAt > timeout;
   }
 
   void expectHeartbeats() {
@@ -203,6 +246,10 @@ final class Session {
         && now - connections.lastHeard > SILENCE_NANOS + timeout
         && now - awakeSince > SILENCE_NANOS) {
       fail(new TimeoutException("The subscription has gone silent"));
+    }
+    if (!isOpen() && closedAt == null) {
+      closedAt = now;
+      connections.close();
     }
     for (Sent first = inFlight.peek(); first != null; first = inFlight.peek()) {
       if (first.reply.isDone()) {
