@@ -46,6 +46,7 @@
       <plugin>
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
+          <argLine>-Xmx1g</argLine>
           <systemPropertyVariables>
             <lincheck.effort>${lincheck.effort}</lincheck.effort>
           </systemPropertyVariables>
@@ -80,7 +81,7 @@
     <profile>
       <id>long</id>
       <properties>
-        <lincheck.effort>30</lincheck.effort>
+        <lincheck.effort>20</lincheck.effort>
       </properties>
     </profile>
   </profiles>

@@ -180,7 +180,7 @@
         <artifactId>maven-surefire-plugin</artifactId>
         <configuration>
           <!-- Spring's own caches hold class loaders softly, which the leak test must not wait out. -->
-          <argLine>-XX:SoftRefLRUPolicyMSPerMB=0</argLine>
+          <argLine>-XX:SoftRefLRUPolicyMSPerMB=0 -XX:TieredStopAtLevel=1</argLine>
           <classpathDependencyExcludes>${hidden.from.tests}</classpathDependencyExcludes>
         </configuration>
       </plugin>

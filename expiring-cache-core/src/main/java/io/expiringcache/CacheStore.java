@@ -16,6 +16,12 @@ public interface CacheStore {
   /** Returns what is wrong with the store at present, if anything. It shows no key or value. */
   Optional<String> problem();
 
-  /** Called by a cache as it is built. Not supported API. */
+  /**
+   * Called by a cache as it is built. Not supported API.
+   *
+   * @hidden
+   */
+  @SuppressWarnings(
+      "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   <K, V> Store<K, V> attach(Attachment<K> cache);
 }

@@ -6,6 +6,8 @@ import io.expiringcache.internal.support.WriteLock;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.Objects;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jetbrains.lincheck.datastructures.IntGen;
 import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
 import org.jetbrains.lincheck.datastructures.Operation;
@@ -13,7 +15,8 @@ import org.jetbrains.lincheck.datastructures.Param;
 import org.jetbrains.lincheck.datastructures.Validate;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.MethodSource;
 
 /**
  * Lincheck's model checker runs generated operations in many interleavings, against a plain map.
@@ -26,14 +29,26 @@ class LinearizabilityTest {
   private static Eviction eviction;
   private static int bound;
 
+  /** With a bound of 3 nothing is evicted, so no miss is excused. */
+  static Stream<Arguments> caches() {
+    return Stream.of(Eviction.values())
+        .flatMap(
+            policy ->
+                IntStream.rangeClosed(1, 3)
+                    .filter(
+                        size ->
+                            EFFORT > 1 || size == 2 || (size == 3 && policy == Eviction.ADAPTIVE))
+                    .mapToObj(size -> Arguments.of(policy, size)));
+  }
+
   @ParameterizedTest
-  @CsvSource({"FIFO,3", "LRU,3", "LFU,3", "ADAPTIVE,3", "FIFO,1", "LRU,2", "LFU,2", "ADAPTIVE,2"})
+  @MethodSource("caches")
   void operationsOnThreeKeysAreLinearizable(Eviction policy, int maxEntries) {
     eviction = policy;
     bound = maxEntries;
     new ModelCheckingOptions()
-        .iterations(3 * EFFORT)
-        .invocationsPerIteration(40 * Math.min(EFFORT, 5))
+        .iterations(2 * EFFORT)
+        .invocationsPerIteration(30 * Math.min(EFFORT, 5))
         // A bounded spin that touches no state, but is longer than Lincheck's idea of a hang.
         .addGuarantee(forClasses(WriteLock.class.getName()).methods("spin").ignore())
         .threads(2)

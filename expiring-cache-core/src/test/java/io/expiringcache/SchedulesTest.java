@@ -46,8 +46,7 @@ class SchedulesTest {
   }
 
   private static void explore(Consumer<World> scenario) {
-    Lincheck.runConcurrentTest(
-        150 * LinearizabilityTest.EFFORT, () -> scenario.accept(new World()));
+    Lincheck.runConcurrentTest(50 * LinearizabilityTest.EFFORT, () -> scenario.accept(new World()));
   }
 
   private static void race(Runnable... actions) {

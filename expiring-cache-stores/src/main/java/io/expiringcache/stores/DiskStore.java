@@ -67,6 +67,13 @@ public final class DiskStore implements CacheStore, AutoCloseable {
     return disk.problem();
   }
 
+  /**
+   * Not supported API.
+   *
+   * @hidden
+   */
+  @SuppressWarnings(
+      "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   @Override
   public <K, V> Store<K, V> attach(Attachment<K> cache) {
     return new DiskCache<>(disk, json, cache);

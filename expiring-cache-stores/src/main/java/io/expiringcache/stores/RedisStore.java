@@ -69,6 +69,13 @@ public final class RedisStore implements CacheStore, AutoCloseable {
     return link.problem();
   }
 
+  /**
+   * Not supported API.
+   *
+   * @hidden
+   */
+  @SuppressWarnings(
+      "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   @Override
   public <K, V> Store<K, V> attach(Attachment<K> cache) {
     return new RedisCache<>(link, json, cache, true);

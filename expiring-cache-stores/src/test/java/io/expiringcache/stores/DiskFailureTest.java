@@ -1,10 +1,9 @@
 package io.expiringcache.stores;
-import java.util.concurrent.atomic.AtomicBoolean;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import io.expiringcache.Ticker;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.expiringcache.Ticker;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.sql.Connection;
@@ -12,6 +11,7 @@ import java.sql.SQLException;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
@@ -120,7 +120,10 @@ class DiskFailureTest extends DiskFixture {
     Ticker failingInTheWrite =
         () -> {
           boolean writing =
-              StackWalker.getInstance().walk(frames -> frames.anyMatch(frame -> frame.getClassName().endsWith(".Database")));
+              StackWalker.getInstance()
+                  .walk(
+                      frames ->
+                          frames.anyMatch(frame -> frame.getClassName().endsWith(".Database")));
           if (writing && armed.getAndSet(false)) {
             throw new OutOfMemoryError();
           }

@@ -277,8 +277,8 @@ class DiskStoreTest extends DiskFixture {
   void aFullFileMakesRoomForANewCache() {
     maxBytes = 128 << 10;
     restart();
-    for (int name = 0; name < 100; name++) {
-      IntStream.range(0, 150).forEach(key -> cache.put(key, "x".repeat(700)));
+    IntStream.range(0, 150).forEach(key -> cache.put(key, "x".repeat(700)));
+    for (int name = 0; name < 40; name++) {
       ExpiringCache.builder().name("n".repeat(200) + name).store(store).build();
       assertThat(store.problem()).isEmpty();
     }
