@@ -66,7 +66,7 @@
         <configuration>
           <excludedTestClasses>
             <param>*.LinearizabilityTest*</param>
-            <param>*.SchedulesTest</param>
+            
             <param>*.ArchitectureTest</param>
           </excludedTestClasses>
           <outputFormats>CSV,HTML</outputFormats>

@@ -1,20 +1,33 @@
 package io.expiringcache;
 
+import static org.assertj.core.api.Assertions.assertThat;
+
 import java.time.Duration;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.function.Consumer;
-import org.jetbrains.lincheck.Lincheck;
+import java.util.function.BiConsumer;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Races between load, refresh, evict, expiry and sweep, under schedules that Lincheck controls. */
-@Timeout(3600)
+/**
+ * Races between load, refresh, evict, expiry and sweep. A thread can be stopped wherever the cache
+ * reads the time, hashes a key, or calls a loader or a listener.
+ */
 class SchedulesTest {
+  private static final Key KEY = new Key(1);
+
+  private record Key(int id) {
+    @Override
+    public boolean equals(Object other) {
+      return other instanceof Key that && id == that.id;
+    }
+
+    @Override
+    public int hashCode() {
+      Schedule.step();
+      return id;
+    }
+  }
 
   /** A cache of one entry over a row that can change. */
   private static final class World {
@@ -22,21 +35,26 @@ class SchedulesTest {
     final AtomicInteger row = new AtomicInteger(1);
     final AtomicInteger loads = new AtomicInteger();
     final AtomicInteger heard = new AtomicInteger();
-    final ExpiringCache<String, Integer> cache =
-        ExpiringCache.<String, Integer>builder()
+    final ExpiringCache<Key, Integer> cache =
+        ExpiringCache.<Key, Integer>builder()
             .maxEntries(1)
-            .ticker(ticker)
+            .ticker(() -> withStep(ticker.read()))
             .ttl(Duration.ofNanos(10))
             .refreshAfter(Duration.ofNanos(5), Runnable::run)
-            .removalListener((key, value, cause) -> heard.incrementAndGet())
+            .removalListener((key, value, cause) -> withStep(heard.incrementAndGet()))
             .build();
+
+    private static <T> T withStep(T value) {
+      Schedule.step();
+      return value;
+    }
 
     Integer read() {
       return cache.get(
-          "k",
+          KEY,
           key -> {
             loads.incrementAndGet();
-            return row.get();
+            return withStep(row.get());
           });
     }
 
@@ -45,93 +63,80 @@ class SchedulesTest {
     }
   }
 
-  private static void explore(Consumer<World> scenario) {
-    Lincheck.runConcurrentTest(50 * LinearizabilityTest.EFFORT, () -> scenario.accept(new World()));
-  }
-
-  private static void race(Runnable... actions) {
-    List<Thread> threads = new ArrayList<>();
-    for (Runnable action : actions) {
-      threads.add(new Thread(action));
-    }
-    threads.forEach(Thread::start);
-    for (Thread thread : threads) {
-      try {
-        thread.join();
-      } catch (InterruptedException e) {
-        throw new AssertionError(e);
-      }
-    }
-  }
-
-  /** Not AssertJ, all of which the model checker would have to instrument. */
-  private static void check(boolean condition, String what) {
-    if (!condition) {
-      throw new AssertionError(what);
-    }
+  private static void explore(BiConsumer<World, Schedule> scenario) {
+    Schedule.explore(
+        schedule -> {
+          World world = new World();
+          scenario.accept(world, schedule);
+          Invariants.check(world.cache);
+        });
   }
 
   @ParameterizedTest
-  @CsvSource({"false,false", "false,true", "true,false", "true,true"})
-  void anInvalidationBeatsALoadOrARefresh(boolean refresh, boolean clear) {
+  @CsvSource({"false,remove", "false,clear", "false,put", "true,remove", "true,clear", "true,put"})
+  void anInvalidationBeatsALoadOrARefresh(boolean refresh, String how) {
     explore(
-        world -> {
+        (world, schedule) -> {
           if (refresh) {
             world.read();
             world.pass(5);
           }
-          race(
+          schedule.race(
               world::read,
               () -> {
                 world.row.set(2);
-                if (clear) {
-                  world.cache.clear();
-                } else {
-                  world.cache.remove("k");
+                switch (how) {
+                  case "remove" -> world.cache.remove(KEY);
+                  case "clear" -> world.cache.clear();
+                  default -> {
+                    world.cache.put(KEY, 2);
+                    world.cache.put(new Key(2), 0);
+                  }
                 }
               });
-          check(world.read() == 2, "the old row came back");
+          assertThat(world.read()).isEqualTo(2);
         });
   }
 
   @Test
   void racingMissesShareOneLoad() {
     explore(
-        world -> {
-          race(world::read, world::read);
-          check(world.loads.get() == 1, "the row was loaded twice");
+        (world, schedule) -> {
+          schedule.race(world::read, world::read);
+          assertThat(world.loads).hasValue(1);
         });
   }
 
   @Test
   void expirySweepAndEvictionRemoveEachEntryOnce() {
     explore(
-        world -> {
+        (world, schedule) -> {
           world.read();
           world.row.set(2);
           world.pass(10);
-          AtomicInteger seen = new AtomicInteger();
-          race(() -> seen.set(world.read()), world.cache::sweep, () -> world.cache.put("other", 0));
-          check(seen.get() == 2, "an expired value was read");
-          check(
-              world.cache.size() == 1 && world.heard.get() == 2,
-              "of three entries, one stays and two are reported");
+          schedule.race(
+              () -> assertThat(world.read()).isEqualTo(2),
+              world.cache::sweep,
+              () -> world.cache.put(new Key(2), 0));
+          assertThat(world.cache.size()).isEqualTo(1);
+          assertThat(world.heard).hasValue(2);
         });
   }
 
   @Test
   void aSweepNeverTakesTheValueThatReplacedAnExpiringOne() {
     explore(
-        world -> {
+        (world, schedule) -> {
           world.read();
           world.pass(9);
-          race(
-              () -> world.cache.put("k", 7),
+          schedule.race(
+              () -> world.cache.put(KEY, 7),
               () -> {
                 world.pass(1);
                 world.cache.sweep();
-              });
-          check(Objects.equals(world.cache.get("k"), 7), "the new value was lost");
+              },
+              () -> world.cache.get(KEY));
+          assertThat(world.cache.get(KEY)).isEqualTo(7);
         });
   }
 }
