@@ -56,7 +56,11 @@ final class AdviceAccuracy {
       for (int threads : List.of(1, 2)) {
         List<Double> scores =
             Jmh.measure(
-                options, Speed.class, "hit", threads, List.of(Subject.ADAPTIVE, Subject.ADVISED));
+                options.twice(),
+                Speed.class,
+                "hit",
+                threads,
+                List.of(Subject.ADAPTIVE, Subject.ADVISED));
         report.row(threads, scores, scores.get(1) / scores.get(0));
       }
     }

@@ -17,6 +17,10 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs a JMH benchmark. Subjects take turns, so that a noisy minute falls on all of them. */
 final class Jmh {
+  /** On two busy cores the compiler needs some 2 s for a cache's code, and 3 s for Spring's. */
+  private static final Map<Class<?>, Integer> WARM_UP_ITERATIONS =
+      Map.of(Speed.class, 11, Annotations.class, 18);
+
   private Jmh() {}
 
   /** Returns each subject's median iteration, in millions of operations a second. */
@@ -31,9 +35,9 @@ final class Jmh {
             .threads(threads)
             .forks(options.quick() ? 0 : 1)
             .jvmArgs("-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
-            .warmupIterations(options.quick() ? 0 : 6)
+            .warmupIterations(options.quick() ? 0 : requireNonNull(WARM_UP_ITERATIONS.get(type)))
             .warmupTime(iteration)
-            .measurementIterations(options.quick() ? 1 : 4)
+            .measurementIterations(options.quick() ? 1 : 5)
             .measurementTime(iteration)
             .timeUnit(TimeUnit.MICROSECONDS)
             .shouldFailOnError(true)

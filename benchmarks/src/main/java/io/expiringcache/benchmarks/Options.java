@@ -23,6 +23,11 @@ record Options(
     return new Options(sections, traces, chart, quick, 1);
   }
 
+  /** For a difference that is no larger than the noise. */
+  Options twice() {
+    return new Options(sections, traces, chart, quick, 2 * rounds);
+  }
+
   static Options parse(String[] args, Set<String> known) {
     String usage =
         "Usage: benchmarks/run [--traces FOLDER] [--chart FILE.svg] [--rounds N] [--quick] "
