@@ -193,7 +193,9 @@
       <id>boot4</id>
       <properties>
         <boot.version>${boot4.version}</boot.version>
-        <hidden.from.tests>none:none</hidden.from.tests>
+        <!-- Boot 4's test support needs JUnit 6, and refuses Tomcat and Netty side by side. -->
+        <junit.version>6.1.3</junit.version>
+        <hidden.from.tests>org.springframework.boot:spring-boot-reactor-netty</hidden.from.tests>
       </properties>
     </profile>
   </profiles>

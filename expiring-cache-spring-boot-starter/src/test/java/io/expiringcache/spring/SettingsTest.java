@@ -112,6 +112,7 @@ class SettingsTest {
       sweep.sample-size       | 10001    | from 1 to 10000
       tiers.short             | 5m       | built-in
       tiers.price             | 30       | 30s
+      tiers                   | a:\u00a01s | no-break space
       enabled                 | nope     | true or false
       """)
   void refusesWithThePropertyTheValueAndTheMend(String property, String value, String mend) {
