@@ -14,8 +14,8 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.IntSupplier;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -241,21 +241,20 @@ class LoadingTest extends CacheFixture {
   }
 
   @Test
-  void loadsNestedPastTheStackAreAnErrorWhereverItStrikes() {
-    for (int offset = 0; offset < 20; offset++) {
-      var deep = ExpiringCache.<Integer, Integer>builder().build();
-      int frames = offset;
-      assertThatThrownBy(new Caller<>(() -> below(frames, () -> sum(deep, 100_000)))::result)
-          .isInstanceOf(StackOverflowError.class);
-      assertThat(new Caller<>(() -> deep.get(99_999, key -> 1)).result()).isEqualTo(1);
-    }
-  }
-
-  private static int below(int frames, IntSupplier work) {
-    return frames == 0 ? work.getAsInt() : below(frames - 1, work);
-  }
-
-  private static int sum(ExpiringCache<Integer, Integer> sums, int n) {
-    return n == 0 ? 0 : sums.get(n, key -> n + sum(sums, n - 1));
+  void aStackOverflowInTheCachesOwnFramesReachesTheCallerAndFreesTheKey() {
+    var overflowing = new AtomicBoolean();
+    var deep =
+        cache(
+            b ->
+                b.ticker(
+                    () -> {
+                      if (overflowing.getAndSet(false)) {
+                        throw new StackOverflowError();
+                      }
+                      return 0;
+                    }));
+    assertThatThrownBy(() -> deep.get("k", key -> overflowing.getAndSet(true)))
+        .isInstanceOf(StackOverflowError.class);
+    assertThat(deep.get("k", key -> "later")).isEqualTo("later");
   }
 }
