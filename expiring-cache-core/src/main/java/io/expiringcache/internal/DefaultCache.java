@@ -129,12 +129,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   }
 
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
-    requireNonNull(value, "value");
-    Pending pending = new Pending();
-    V held =
-        tiers.writeIfAbsent(Write.putIfAbsent(requireNonNull(key, "key"), value, ttl), pending);
-    pending.await();
-    return held;
+    return write(Write.putIfAbsent(key, requireNonNull(value, "value"), ttl));
   }
 
   @Override
@@ -145,7 +140,8 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   private @Nullable V write(Write<K, V> write) {
     requireNonNull(write.key(), "key");
     Pending pending = new Pending();
-    V previous = tiers.write(write, pending);
+    V previous =
+        write.onlyIfAbsent() ? tiers.writeIfAbsent(write, pending) : tiers.write(write, pending);
     pending.await();
     return previous;
   }

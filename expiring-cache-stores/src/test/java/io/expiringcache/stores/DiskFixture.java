@@ -22,11 +22,12 @@ abstract class DiskFixture {
   DiskStore store;
   ExpiringCache<Object, Object> cache;
   long maxBytes = 1 << 30;
+  JsonCodec codec = Samples.CODEC;
 
   void restart(UnaryOperator<CacheBuilder<Object, Object>> settings) {
     stop();
     ticker = new ManualTicker();
-    store = DiskStore.open(folder, maxBytes, Samples.CODEC);
+    store = DiskStore.open(folder, maxBytes, codec);
     cache =
         settings
             .apply(ExpiringCache.builder().name("a").maxEntries(2).ticker(ticker).store(store))

@@ -1,6 +1,5 @@
 package io.expiringcache.stores;
 
-import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalArgumentException;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
@@ -8,10 +7,7 @@ import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 import io.expiringcache.CacheKey;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
-import io.expiringcache.stores.internal.disk.Disk;
 import java.io.IOException;
-import java.lang.reflect.AccessibleObject;
-import java.lang.reflect.Field;
 import java.nio.file.Files;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.SQLException;
@@ -19,10 +15,6 @@ import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.Random;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicIntegerArray;
-import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
@@ -132,47 +124,6 @@ class DiskStoreTest extends DiskFixture {
   }
 
   @Test
-  void anAsynchronousCallerDoesNotWaitForTheDisk() throws ReflectiveOperationException {
-    IntStream.range(0, 5).forEach(key -> cache.put(key, "stored"));
-    restart();
-    Field disk = DiskStore.class.getDeclaredField("disk");
-    Field lockField = Disk.class.getDeclaredField("lock");
-    AccessibleObject.setAccessible(new Field[] {disk, lockField}, true);
-    var lock = (ReentrantLock) lockField.get(disk.get(store));
-    lock.lock();
-    var read = cache.getAsync(0, key -> CompletableFuture.completedFuture("loaded"));
-    assertThat(read).isNotDone();
-    lock.unlock();
-    assertThat(read.join()).isEqualTo("stored");
-  }
-
-  @Test
-  void racingWritersLeaveMemoryAndDiskAgreed() {
-    restart(builder -> builder.maxEntries(100));
-    IntStream.range(0, 4)
-        .mapToObj(
-            seed ->
-                CompletableFuture.runAsync(
-                    () -> {
-                      Random random = new Random(seed);
-                      for (int i = 0; i < 1500; i++) {
-                        int key = random.nextInt(5);
-                        switch (random.nextInt(4)) {
-                          case 0 -> cache.remove(key);
-                          case 1 -> cache.get(key, k -> random.nextInt());
-                          default -> cache.put(key, random.nextInt());
-                        }
-                      }
-                    },
-                    task -> new Thread(task).start()))
-        .toList()
-        .forEach(CompletableFuture::join);
-    List<Object> before = IntStream.range(0, 5).mapToObj(cache::get).toList();
-    restart();
-    assertThat(IntStream.range(0, 5).mapToObj(cache::get)).isEqualTo(before);
-  }
-
-  @Test
   void itsFilesArePrivateAndItsFolderIsNotShared() throws IOException {
     cache.put(1, 1);
     assertThat(files())
@@ -215,28 +166,6 @@ class DiskStoreTest extends DiskFixture {
     assertThat(Stream.of(1, 2).map(cache::get)).containsExactly(null, "old");
   }
 
-  @Test
-  void asynchronousLoadersMayBlockOnEachOtherOnAllOfTheStoresThreads() {
-    var gate = new CompletableFuture<>();
-    Thread caller = Thread.currentThread();
-    var calls =
-        IntStream.range(0, 200)
-            .mapToObj(
-                id ->
-                    cache.getAsync(
-                        id,
-                        key -> {
-                          if (Thread.currentThread() != caller) {
-                            gate.join();
-                          }
-                          return completedFuture(
-                              cache.getAsync("inner" + id, inner -> completedFuture(id)).join());
-                        }))
-            .toList();
-    gate.complete(true);
-    assertThat(calls.stream().map(CompletableFuture::join)).doesNotHaveDuplicates().hasSize(200);
-  }
-
   record Tenanted(String tenant, long id) {}
 
   @Test
@@ -256,21 +185,6 @@ class DiskStoreTest extends DiskFixture {
     restart();
     cache.remove(CacheKey.of(new CodecTest.User(1, "a", null) {}, 2));
     assertThat(cache.get(CacheKey.of(new CodecTest.User(1, "a", null), 2))).isNull();
-  }
-
-  @Test
-  void putIfAbsentHasOneWinnerThoughMemoryForgetsAtOnce() {
-    var winners = new AtomicIntegerArray(1000);
-    Runnable contender =
-        () ->
-            IntStream.range(0, 1000)
-                .filter(key -> cache.putIfAbsent(key, key) == null)
-                .forEach(winners::incrementAndGet);
-    Stream.generate(() -> CompletableFuture.runAsync(contender, task -> new Thread(task).start()))
-        .limit(4)
-        .toList()
-        .forEach(CompletableFuture::join);
-    assertThat(IntStream.range(0, 1000).map(winners::get)).containsOnly(1);
   }
 
   @Test

@@ -25,7 +25,7 @@ final class Claims<K> {
     dropAbandoned();
     PinnedKey<K> place = new PinnedKey<>(key);
     Open<K> current = open.get(place);
-    Term<K> term = current == null ? null : current.get();
+    Term<K> term = termOf(current);
     if (term == null) {
       if (current != null) {
         current.place.removeFrom(open);
@@ -76,8 +76,12 @@ final class Claims<K> {
     return true;
   }
 
+  private @Nullable Term<K> termOf(@Nullable Open<K> reference) {
+    return reference == null ? null : reference.get();
+  }
+
   private void end(@Nullable Open<K> reference) {
-    Term<K> term = reference == null ? null : reference.get();
+    Term<K> term = termOf(reference);
     if (term != null) {
       term.ended = true;
     }

@@ -25,12 +25,11 @@ public final class Pending {
   }
 
   /** Waits if the caller may block, and otherwise lets the changes finish by themselves. */
-  @SuppressWarnings("FutureReturnValueIgnored") // A reply never fails.
   public void finish(boolean blocking) {
     if (blocking) {
       await();
     } else {
-      replies.forEach(Reply::async);
+      replies.forEach(Reply::leave);
     }
   }
 }

@@ -2,7 +2,7 @@ package io.expiringcache.internal.store;
 
 import java.util.concurrent.CompletableFuture;
 
-/** A store's answer, taken in one of two ways. Neither fails. */
+/** A store's answer, which may be waited for, taken later or left. It never fails. */
 public interface Reply<T> {
 
   /** Waits, and may do the work on this thread. */
@@ -10,6 +10,12 @@ public interface Reply<T> {
 
   /** Does not wait. The future completes on a thread that the application's code may use. */
   CompletableFuture<T> async();
+
+  /** Lets the work finish by itself. */
+  @SuppressWarnings("FutureReturnValueIgnored") // A reply never fails.
+  default void leave() {
+    async();
+  }
 
   /** A reply that is there already. */
   static <T> Reply<T> of(T value) {

@@ -41,6 +41,13 @@ public final class Callbacks {
     }
   }
 
+  /** For a task that must run: with no room for it, it runs on this thread. */
+  public void runAnywhere(Runnable task) {
+    if (!Threads.offer(pool, task) && !Threads.offer(spare, task)) {
+      task.run();
+    }
+  }
+
   /** For a task that nobody waits for, and that is dropped if there is no room. */
   public void run(Runnable task) {
     Threads.offer(pool, task);

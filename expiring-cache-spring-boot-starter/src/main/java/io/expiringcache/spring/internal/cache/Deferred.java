@@ -56,17 +56,27 @@ public final class Deferred {
 
   boolean defer(Write<Object, Object> write) {
     End ended = holdUnlessEnded(write);
+    if (ended == null) {
+      return true;
+    }
+    boolean isRemoval = write.claim() == null && !write.keepsValue();
+    if (ended == End.COMMITTED || isRemoval) {
+      return false;
+    }
+    discard(write);
+    return true;
+  }
+
+  /** A late put is not kept, but has still outdated the value before it. */
+  private void discard(Write<Object, Object> write) {
     Claim<Object> claim = write.claim();
-    if (ended == null || ended == End.COMMITTED || (claim == null && !write.keepsValue())) {
-      return ended == null;
-    } else if (claim != null) {
+    if (claim != null) {
       parts.tiers.release(claim);
     } else {
       Pending pending = new Pending();
       parts.tiers.write(Write.remove(write.key()), pending);
       pending.finish(false);
     }
-    return true;
   }
 
   private synchronized @Nullable End holdUnlessEnded(Write<Object, Object> write) {

@@ -17,8 +17,8 @@ public record Adapter<T>(
     return toParts.apply(type.cast(value));
   }
 
-  void checkRoundTrip(Object value) {
-    if (!value.equals(fromParts.apply(new ArrayList<>(split(value))))) {
+  void checkRoundTrip(Object value, Collection<?> parts) {
+    if (!value.equals(fromParts.apply(new ArrayList<>(parts)))) {
       throw new UnstorableException(
           type,
           "does not come back equal from the adapter " + name,

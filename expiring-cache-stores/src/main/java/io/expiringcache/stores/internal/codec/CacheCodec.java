@@ -54,41 +54,30 @@ public final class CacheCodec<K, V> {
     return timeAtTickZero + cache.ticker().read();
   }
 
-  /** Returns null if the key cannot be stored. */
-  public @Nullable String keyText(K key) {
-    try {
-      return keys.text(key, cache.keyParts());
-    } catch (UnstorableException e) {
-      warnOnce(e);
-      return null;
-    }
+  public Scope scopeOfKey(K key) {
+    return scope(key, () -> new Scope(keys.text(key, cache.keyParts()), null));
   }
 
-  /** Whether a key or a prefix that has no text may yet be equal to one that has, as a proxy is. */
-  public boolean mayEqualAStoredKey(Object withoutText) {
+  public Scope scopeOfPrefix(List<?> parts) {
+    return scope(parts, () -> new Scope(null, keys.prefix(parts)));
+  }
+
+  private Scope scope(Object subject, Supplier<Scope> encode) {
     try {
-      json.keyText(withoutText, 0);
-      return false;
+      return encode.get();
     } catch (RuntimeException | LinkageError e) {
-      return Json.asUnstorable(withoutText, e).lookalike;
+      UnstorableException refusal = Json.asUnstorable(subject, e);
+      warnOnce(refusal);
+      return Scope.withoutText(refusal);
     }
   }
 
   /** Leaves out the keys that cannot be stored. */
   public Map<String, K> byText(Collection<K> all) {
     Map<String, K> byText = new LinkedHashMap<>();
-    all.forEach(key -> Optional.ofNullable(keyText(key)).ifPresent(text -> byText.put(text, key)));
+    all.forEach(
+        key -> Optional.ofNullable(scopeOfKey(key).key()).ifPresent(text -> byText.put(text, key)));
     return byText;
-  }
-
-  /** Returns null if no stored key can start with these parts. */
-  public @Nullable String prefixText(List<?> parts) {
-    try {
-      return keys.prefix(parts);
-    } catch (RuntimeException e) {
-      warnOnce(Json.asUnstorable(parts, e));
-      return null;
-    }
   }
 
   /** Returns null if the key had no text, or the value cannot be stored in so many bytes. */

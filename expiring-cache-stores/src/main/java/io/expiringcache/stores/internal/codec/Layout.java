@@ -23,6 +23,18 @@ import org.objenesis.ObjenesisStd;
  * may leave state out, and they need annotations to build most immutable classes.
  */
 final class Layout {
+  private static final ClassValue<Class<?>> OWNERS_OF_EQUALS =
+      new ClassValue<>() {
+        @Override
+        protected Class<?> computeValue(Class<?> type) {
+          try {
+            return type.getMethod("equals", Object.class).getDeclaringClass();
+          } catch (NoSuchMethodException e) {
+            throw new LinkageError(type.getName(), e);
+          }
+        }
+      };
+
   final Class<?> type;
   final List<Field> fields = new ArrayList<>();
 
@@ -65,11 +77,7 @@ final class Layout {
   }
 
   static Class<?> ownerOfEquals(Class<?> type) {
-    try {
-      return type.getMethod("equals", Object.class).getDeclaringClass();
-    } catch (NoSuchMethodException e) {
-      throw new LinkageError(type.getName(), e);
-    }
+    return OWNERS_OF_EQUALS.get(type);
   }
 
   private static boolean isProxy(Class<?> type) {

@@ -70,14 +70,15 @@ final class ValueWriter {
     }
     Adapter<?> adapter = types.adapter(value, inKey);
     if (adapter != null) {
+      Collection<?> parts = adapter.split(value);
       if (!JdkTypes.keepsAllState(adapter) && Layout.ownerOfEquals(type) != Object.class) {
-        adapter.checkRoundTrip(value);
+        adapter.checkRoundTrip(value, parts);
       }
       out.writeString(adapter.name());
       if (inKey && (value instanceof Set<?> || value instanceof Map<?, ?>)) {
-        writeSorted(new ArrayList<>(adapter.split(value)), value instanceof Map<?, ?> ? 2 : 1);
+        writeSorted(new ArrayList<>(parts), value instanceof Map<?, ?> ? 2 : 1);
       } else {
-        writeAll(adapter.split(value));
+        writeAll(parts);
       }
     } else if (value instanceof Enum<?> constant) {
       out.writeString(types.nameOf(constant.getDeclaringClass()));

@@ -32,13 +32,15 @@ import org.jspecify.annotations.Nullable;
 public final class Disk {
   public static final long MIN_BYTES = 64 << 10;
 
+  static final String JOB = "disk";
   private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
-  private static final int MAX_PURGES = 100;
+
   private static final int EAGER_FLUSH = 500;
   private static final int EDITS_PER_SYNC = 1000;
 
   final long maxRecordBytes;
-  final Callbacks background = new Callbacks("disk");
+  final Callbacks background = new Callbacks(JOB);
+  final Flushes flushed = new Flushes(this::flush, background);
 
   private final ReentrantLock lock = new ReentrantLock();
   private final Folder folder;
@@ -159,24 +161,11 @@ public final class Disk {
   }
 
   private void write(Database db, List<Edit> edits) throws SQLException {
-    for (int purges = 0; !edits.isEmpty(); purges++) {
-      try {
-        db.apply(edits);
-        syncLogAhead(edits.size());
-        return;
-      } catch (SQLException e) {
-        if (!Sql.isFull(e)) {
-          throw e;
-        } else if (edits.size() > 1) {
-          // The batch itself may be larger than the file.
-          write(db, edits.subList(0, edits.size() / 2));
-          write(db, edits.subList(edits.size() / 2, edits.size()));
-          return;
-        } else if (purges == MAX_PURGES || !makeRoom(db, purges > 0)) {
-          throw e;
-        }
-      }
+    if (edits.isEmpty()) {
+      return;
     }
+    Room.write(db, edits, shelves.values());
+    syncLogAhead(edits.size());
   }
 
   /** A checkpoint syncs the log while callers wait. This leaves it little to sync. */
@@ -188,28 +177,8 @@ public final class Disk {
     }
   }
 
-  private boolean makeRoom(Database db, boolean stillFull) throws SQLException {
-    if (stillFull) {
-      db.recycleLog();
-    }
-    boolean freed = false;
-    for (Shelf shelf : shelves.values()) {
-      freed |= db.removeExpired(shelf);
-    }
-    return freed || db.removeOldest();
-  }
-
   private void register(Database db, Shelf shelf, boolean timeIsRunning) throws SQLException {
-    for (int purges = 0; ; purges++) {
-      try {
-        db.register(shelf, timeIsRunning);
-        return;
-      } catch (SQLException e) {
-        if (!Sql.isFull(e) || purges == MAX_PURGES || !db.removeOldest()) {
-          throw e;
-        }
-      }
-    }
+    Room.makeFor(db, () -> db.register(shelf, timeIsRunning), shelves.values());
   }
 
   /** What is evicted after closing must not come back either, so the file is opened for it. */
@@ -341,6 +310,7 @@ public final class Disk {
 
   public void close() {
     background.close();
+    flushed.close();
     lock.lock();
     try {
       if (!closed) {

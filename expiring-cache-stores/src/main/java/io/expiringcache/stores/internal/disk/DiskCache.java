@@ -7,12 +7,12 @@ import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.Json;
+import io.expiringcache.stores.internal.codec.Scope;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -22,7 +22,6 @@ public final class DiskCache<K, V> implements Store<K, V> {
   private final Disk disk;
   private final Shelf shelf;
   private final CacheCodec<K, V> codec;
-  private final Reply<Boolean> flushed;
 
   public DiskCache(Disk disk, Json json, Attachment<K> cache) {
     this.disk = disk;
@@ -30,13 +29,6 @@ public final class DiskCache<K, V> implements Store<K, V> {
     disk.attach(shelf);
     this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock() + shelf.offset);
     shelf.clock = codec::now;
-    Supplier<Boolean> flush =
-        () -> {
-          disk.flush();
-          return true;
-        };
-    // With no thread to spare the caller writes: a change that has returned must be in the file.
-    this.flushed = disk.background.reply(flush, flush);
   }
 
   @Override
@@ -61,53 +53,55 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   @Override
   public Change put(K key, V value, Ttl ttl) {
-    return save(key, value, ttl).orElseGet(() -> remove(key));
+    return save(codec.scopeOfKey(key), value, ttl);
   }
 
-  /** Returns nothing if the key has no text. */
-  private Optional<Change> save(K key, V value, Ttl ttl) {
-    String text = codec.keyText(key);
+  /** What cannot be stored still displaces what was. */
+  private Change save(Scope scope, V value, Ttl ttl) {
+    String text = scope.key();
     long now = codec.now();
     byte[] record = codec.record(text, value, now, ttl, disk.maxRecordBytes);
-    if (text == null) {
-      return Optional.empty();
+    if (text == null || record == null) {
+      return removal(scope);
     }
     long expires =
         ttl.toNanos() > Long.MAX_VALUE - now || ttl.isForever()
             ? Long.MAX_VALUE
             : now + ttl.toNanos();
-    return Optional.of(
-        change(
-            record == null
-                ? new Edit.Remove(shelf, text)
-                : new Edit.Put(shelf, text, expires, record)));
+    return change(new Edit.Put(shelf, text, expires, record));
   }
 
   @Override
   public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
-    return disk.isClosed() ? Change.NONE : save(key, value, ttl).orElse(Change.NONE);
+    // A load outdates no other key, so it never reaches further than its own.
+    return disk.isClosed()
+        ? Change.NONE
+        : save(new Scope(codec.scopeOfKey(key).key(), null), value, ttl);
   }
 
   @Override
   public Change remove(K key) {
-    String text = codec.keyText(key);
-    return text == null ? removeLookalikes(key) : change(new Edit.Remove(shelf, text));
+    return removal(codec.scopeOfKey(key));
   }
 
   @Override
   public Change removeByPrefix(List<?> parts) {
-    String text = codec.prefixText(parts);
-    return text == null ? removeLookalikes(parts) : change(new Edit.RemoveByPrefix(shelf, text));
+    return removal(codec.scopeOfPrefix(parts));
   }
 
-  private Change removeLookalikes(Object withoutText) {
-    return codec.mayEqualAStoredKey(withoutText) ? removeByPrefix(List.of()) : Change.NONE;
+  private Change removal(Scope scope) {
+    if (scope.key() != null) {
+      return change(new Edit.Remove(shelf, scope.key()));
+    }
+    return scope.prefix() == null
+        ? Change.NONE
+        : change(new Edit.RemoveByPrefix(shelf, scope.prefix()));
   }
 
   private Change change(Edit edit) {
     return () -> {
       disk.enqueue(edit);
-      return flushed;
+      return disk.flushed;
     };
   }
 

@@ -10,6 +10,7 @@ import io.expiringcache.internal.store.Store;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.Json;
 import io.expiringcache.stores.internal.codec.Keys;
+import io.expiringcache.stores.internal.codec.Scope;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -70,18 +71,19 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   @Override
   public Change put(K key, V value, Ttl ttl) {
-    String text = codec.keyText(key);
+    Scope scope = codec.scopeOfKey(key);
+    String text = scope.key();
     byte[] record =
         holdsValues ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE) : null;
     return text == null || record == null
-        ? remove(key)
+        ? removal(scope)
         : () -> reply(outbox.put(text, version, record, millis(ttl)), () -> {});
   }
 
   /** Not announced: a fill outdates nobody's copy. */
   @Override
   public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
-    String text = holdsValues ? codec.keyText(key) : null;
+    String text = holdsValues ? codec.scopeOfKey(key).key() : null;
     byte[] record =
         holdsValues && (text == null || lease != null)
             ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE)
@@ -89,7 +91,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
     if (text == null || !(lease instanceof RedisLease held)) {
       return Change.NONE;
     } else if (record == null) {
-      return held.replacing ? remove(key) : Change.NONE;
+      return held.replacing ? removal(new Scope(text, null)) : Change.NONE;
     }
     return () -> {
       if (outbox.isBeingRemoved(text)) {
@@ -113,22 +115,24 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   @Override
   public Change remove(K key) {
-    String text = codec.keyText(key);
-    return text == null ? removeLookalikes(key) : () -> reply(outbox.remove(text), () -> {});
+    return removal(codec.scopeOfKey(key));
   }
 
   @Override
   public Change removeByPrefix(List<?> parts) {
-    String text = codec.prefixText(parts);
-    return text == null
-        ? removeLookalikes(parts)
-        : () -> reply(outbox.removeByPrefix(text), () -> {});
+    return removal(codec.scopeOfPrefix(parts));
   }
 
-  private Change removeLookalikes(Object withoutText) {
-    return codec.mayEqualAStoredKey(withoutText)
-        ? removeByPrefix(List.of())
-        : () -> reply(outbox.dropElsewhere(), () -> {});
+  private Change removal(Scope scope) {
+    return () -> reply(sendRemoval(scope), () -> {});
+  }
+
+  /** A key that has no text is not in Redis, but may be in the memory of other nodes. */
+  private CompletableFuture<?> sendRemoval(Scope scope) {
+    if (scope.key() != null) {
+      return outbox.remove(scope.key());
+    }
+    return scope.prefix() != null ? outbox.removeByPrefix(scope.prefix()) : outbox.dropElsewhere();
   }
 
   private Reply<Boolean> reply(CompletableFuture<?> sent, Runnable afterwards) {
