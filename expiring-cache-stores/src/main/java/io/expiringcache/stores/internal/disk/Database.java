@@ -21,16 +21,17 @@ final class Database {
   /** A commit logs whole pages, at least three of them, so small ones mean far fewer bytes. */
   private static final int PAGE_BYTES = 1024;
 
-  private static final long MAX_LOG_BYTES = 32 << 20;
   private static final int ROWS_PER_TURN = 1000;
 
   /** How far ahead the latest time is noted, so that it need not be rewritten with every row. */
   private static final long SEEN_MARGIN = TimeUnit.SECONDS.toNanos(1);
 
+  private final SizeLimit limit;
   private final Sql sql;
 
-  Database(Path file, long maxBytes) throws SQLException {
+  Database(Path file, SizeLimit limit) throws SQLException {
     sql = new Sql(file);
+    this.limit = limit;
     try {
       sql.execute("PRAGMA page_size = " + PAGE_BYTES);
       checkOrCreate();
@@ -38,7 +39,8 @@ final class Database {
       sql.execute("PRAGMA journal_mode = WAL");
       sql.execute("PRAGMA synchronous = NORMAL");
       sql.execute("PRAGMA cache_size = -16000");
-      limitTo(maxBytes);
+      shrinkTo(limit.maxPages(sql));
+      limit.fit(sql);
     } catch (SQLException | RuntimeException e) {
       sql.close();
       throw e;
@@ -73,13 +75,12 @@ final class Database {
     sql.execute("PRAGMA user_version = " + FORMAT);
   }
 
-  /** Leaves a quarter for the log, which can overshoot its own limit by one transaction. */
-  private void limitTo(long maxBytes) throws SQLException {
-    long logBytes = Math.min(MAX_LOG_BYTES, maxBytes / 8);
-    long pageBytes = sql.number("PRAGMA page_size");
-    long pages = Math.min((maxBytes - 2 * logBytes) / pageBytes, Integer.MAX_VALUE);
-    sql.execute("PRAGMA wal_autocheckpoint = " + Math.max(1, logBytes / pageBytes));
-    sql.execute("PRAGMA journal_size_limit = " + logBytes);
+  /** See {@link SizeLimit#fit}. */
+  boolean fitLimit() throws SQLException {
+    return limit.fit(sql);
+  }
+
+  private void shrinkTo(long pages) throws SQLException {
     if (sql.number("PRAGMA page_count") > pages) {
       boolean more = true;
       while (more
@@ -89,7 +90,6 @@ final class Database {
       sql.execute("VACUUM");
       sql.execute("PRAGMA wal_checkpoint(TRUNCATE)");
     }
-    sql.execute("PRAGMA max_page_count = " + pages);
   }
 
   /** Finds or makes a cache's row. If the wall clock has gone back, the cache's time does not. */

@@ -38,13 +38,13 @@ public final class Disk {
   private static final int EAGER_FLUSH = 500;
   private static final int EDITS_PER_SYNC = 1000;
 
-  final long maxRecordBytes;
+  final SizeLimit limit;
   final Callbacks background = new Callbacks(JOB);
   final Flushes flushed = new Flushes(this::flush, background);
 
   private final ReentrantLock lock = new ReentrantLock();
   private final Folder folder;
-  private final long maxBytes;
+
   private final FailureLog log =
       new FailureLog("The disk store failed, so its caches run on memory alone", System::nanoTime);
   private final Edits queue = new Edits();
@@ -63,8 +63,7 @@ public final class Disk {
 
   public Disk(Path path, long maxBytes) {
     this.folder = new Folder(path);
-    this.maxBytes = maxBytes;
-    this.maxRecordBytes = maxBytes / 4;
+    this.limit = new SizeLimit(maxBytes, folder::room);
     try {
       dropAll = folder.isBehind();
     } catch (IOException e) {
@@ -185,7 +184,7 @@ public final class Disk {
   private void removeAfterClosing(List<Edit> edits) {
     try {
       if (Files.exists(folder.database)) {
-        Disk again = new Disk(folder.path, maxBytes);
+        Disk again = new Disk(folder.path, limit.maxBytes);
         try {
           edits.stream().map(Edit::shelf).distinct().forEach(again::attach);
           edits.forEach(edit -> again.queue.add(edit.asRemoval()));
@@ -227,17 +226,20 @@ public final class Disk {
         failure instanceof SQLException || failure instanceof IOException
             ? failure.getMessage()
             : failure.getClass().getName();
-    if (failure instanceof Exception exception && Sql.isDamage(exception)) {
-      try {
+    try {
+      if (Sql.isDamage(failure)) {
         System.getLogger("io.expiringcache")
             .log(
                 Level.WARNING,
                 FailureLog.oneLine("The cache file is damaged, and is now " + folder.setAside()));
         retryAt = System.nanoTime();
         return;
-      } catch (IOException e) {
-        failure.addSuppressed(e);
+      } else if (Sql.isFull(failure)) {
+        // There is no room even to delete rows, and there may never be.
+        folder.deleteDatabase();
       }
+    } catch (IOException e) {
+      failure.addSuppressed(e);
     }
     log.report(failure);
   }
@@ -253,7 +255,7 @@ public final class Disk {
               + format
               + ", which is newer than this release's, and is left untouched");
     }
-    Database db = new Database(folder.createPrivately(folder.database), maxBytes);
+    Database db = new Database(folder.createPrivately(folder.database), limit);
     database = db;
     if (dropAll) {
       db.removeAll();
@@ -280,8 +282,9 @@ public final class Disk {
     return db;
   }
 
-  /** Removes what has expired, in turns. */
+  /** Follows the room on the volume, and removes what has expired, in turns. */
   void sweep(Shelf shelf) {
+    use(null, Database::fitLimit);
     boolean more = true;
     while (more) {
       more = use(null, db -> db.removeExpired(shelf)).orElse(false);

@@ -60,7 +60,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   private Change save(Scope scope, V value, Ttl ttl) {
     String text = scope.key();
     long now = codec.now();
-    byte[] record = codec.record(text, value, now, ttl, disk.maxRecordBytes);
+    byte[] record = codec.record(text, value, now, ttl, disk.limit.maxRecordBytes());
     if (text == null || record == null) {
       return removal(scope);
     }

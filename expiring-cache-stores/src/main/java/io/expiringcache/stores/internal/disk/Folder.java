@@ -1,6 +1,8 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.internal.support.Failures;
+import java.io.File;
+import java.io.FileInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.RandomAccessFile;
@@ -27,6 +29,9 @@ import java.util.concurrent.ConcurrentHashMap;
 final class Folder {
   /** Closing any handle to a file drops the process's lock on it, so a second open must not try. */
   private static final Set<Path> OPEN = ConcurrentHashMap.newKeySet();
+
+  /** The log is first: left behind, it would be replayed into the next database. */
+  private static final List<String> SUFFIXES = List.of("-wal", "-shm", "");
 
   private static final int IN_STEP = '0';
   private static final int BEHIND = '1';
@@ -106,7 +111,7 @@ final class Folder {
     if (!Files.isRegularFile(database)) {
       return 0;
     }
-    try (InputStream in = new java.io.FileInputStream(database.toFile())) {
+    try (InputStream in = new FileInputStream(database.toFile())) {
       byte[] header = in.readNBytes(USER_VERSION_OFFSET + Integer.BYTES);
       boolean sqlite =
           header.length > USER_VERSION_OFFSET + 3
@@ -118,14 +123,30 @@ final class Folder {
   /** Returns the database's new name. */
   Path setAside() throws IOException {
     Path aside = path.resolve("cache.db.damaged-" + System.currentTimeMillis());
-    // The log goes first: left behind, it would be replayed into the next database.
-    for (String suffix : List.of("-wal", "-shm", "")) {
+    for (String suffix : SUFFIXES) {
       Path file = Path.of(database + suffix);
       if (Files.exists(file)) {
         Files.move(file, Path.of(aside + suffix));
       }
     }
     return aside;
+  }
+
+  void deleteDatabase() throws IOException {
+    for (String suffix : SUFFIXES) {
+      Files.deleteIfExists(Path.of(database + suffix));
+    }
+  }
+
+  /** The bytes that the database has, and those that are free beside it. */
+  long room() {
+    File volume = path.toFile();
+    if (volume.getTotalSpace() == 0) {
+      // This file system does not say.
+      return Long.MAX_VALUE;
+    }
+    long own = SUFFIXES.stream().mapToLong(suffix -> new File(database + suffix).length()).sum();
+    return own + Math.min(volume.getUsableSpace(), Long.MAX_VALUE - own);
   }
 
   /** SQLite keeps no lock on the log itself, so opening and closing it here is safe. */

@@ -45,6 +45,9 @@ final class Room {
     if (stillFull) {
       db.recycleLog();
     }
+    if (db.fitLimit()) {
+      return true;
+    }
     boolean freed = false;
     for (Shelf shelf : shelves) {
       freed |= db.removeExpired(shelf);

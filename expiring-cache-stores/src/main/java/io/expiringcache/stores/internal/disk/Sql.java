@@ -27,11 +27,11 @@ final class Sql {
     connection = config.createConnection("jdbc:sqlite:" + file.toUri().toASCIIString());
   }
 
-  static boolean isFull(Exception failure) {
+  static boolean isFull(Throwable failure) {
     return is(failure, SQLiteErrorCode.SQLITE_FULL);
   }
 
-  static boolean isDamage(Exception failure) {
+  static boolean isDamage(Throwable failure) {
     return is(failure, SQLiteErrorCode.SQLITE_CORRUPT)
         || is(failure, SQLiteErrorCode.SQLITE_NOTADB);
   }
@@ -40,7 +40,7 @@ final class Sql {
     return new SQLException(what, null, SQLiteErrorCode.SQLITE_CORRUPT.code);
   }
 
-  private static boolean is(Exception failure, SQLiteErrorCode code) {
+  private static boolean is(Throwable failure, SQLiteErrorCode code) {
     return failure instanceof SQLException sql && (sql.getErrorCode() & 0xFF) == code.code;
   }
 
