@@ -47,6 +47,30 @@ abstract class RedisFixture {
     return own(new RedisProcess(folder, configuration, options));
   }
 
+  /** Starts masters with equal shares of the slots, in order. */
+  List<RedisProcess> cluster(int size) throws IOException {
+    List<RedisProcess> masters = new ArrayList<>();
+    for (int i = 0; i < size; i++) {
+      RedisProcess master = redis("save \"\"\ncluster-enabled yes");
+      int share = i;
+      master.command(
+          "CLUSTER ADDSLOTS "
+              + IntStream.range(0, 16384)
+                  .filter(slot -> slot * size / 16384 == share)
+                  .mapToObj(String::valueOf)
+                  .collect(Collectors.joining(" ")));
+      masters.forEach(other -> master.command("CLUSTER MEET 127.0.0.1 " + other.port));
+      masters.add(master);
+    }
+    eventually()
+        .until(
+            () ->
+                masters.stream()
+                    .allMatch(
+                        master -> master.command("CLUSTER INFO").contains("cluster_state:ok")));
+    return masters;
+  }
+
   Node node(int port, String... settings) {
     return node("spring.data.redis.port=" + port, settings).connected();
   }

@@ -213,4 +213,32 @@ class RedisOutageTest extends RedisFixture {
     assertThat(redis.command("DBSIZE")).isEqualTo("0");
     assertThat(writer.cache().get(1)).isEqualTo("new");
   }
+
+  @Test
+  void loadsThatEndOnAFullRedisAreNotSavedAndCauseNoOutage() {
+    Node node = node(redis.port);
+
+    node.cache()
+        .getAll(
+            List.of(1, 2, 3, 4),
+            keys -> {
+              redis.command("CONFIG SET maxmemory 1");
+              return Map.of(1, "a", 2, "b", 3, "c", 4, "d");
+            });
+
+    assertThat(node.isConnected()).isTrue();
+    assertThat(redis.command("DBSIZE")).isEqualTo("0");
+    assertThat(node.cache().get(4)).isEqualTo("d");
+  }
+
+  @Test
+  void bootsIndicatorStaysOnIfAHealthGroupNamesIt() {
+    Node node =
+        node(
+            "management.endpoint.health.group.readiness.exclude=db,redis spring.data.redis.port="
+                + redis.port);
+
+    assertThat(node.context().getEnvironment().getProperty("management.health.redis.enabled"))
+        .isNull();
+  }
 }

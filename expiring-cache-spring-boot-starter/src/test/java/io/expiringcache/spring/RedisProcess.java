@@ -27,7 +27,11 @@ final class RedisProcess implements AutoCloseable {
 
   RedisProcess(Path parent, String configuration, String... options) throws IOException {
     if (binary == null) {
-      binary = ExecutableProvider.newJarResourceProvider().get().toPath();
+      String other = System.getProperty("redis.binary");
+      binary =
+          other != null
+              ? Path.of(other)
+              : ExecutableProvider.newJarResourceProvider().get().toPath();
     }
     folder = Files.createDirectory(parent.resolve("redis-" + port));
     Path file =

@@ -5,35 +5,20 @@ import static org.assertj.core.api.Assertions.assertThat;
 import java.io.IOException;
 import java.net.InetAddress;
 import java.net.ServerSocket;
-import java.util.ArrayList;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
+import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
 
 class RedisTopologyTest extends RedisFixture {
 
   @Test
   void aClusterOfThreeMasters() throws Exception {
-    List<RedisProcess> masters = new ArrayList<>();
-    for (int i = 0; i < 3; i++) {
-      RedisProcess master = redis("save \"\"\ncluster-enabled yes");
-      int third = i;
-      master.command(
-          "CLUSTER ADDSLOTS "
-              + IntStream.range(0, 16384)
-                  .filter(slot -> slot * 3 / 16384 == third)
-                  .mapToObj(String::valueOf)
-                  .collect(Collectors.joining(" ")));
-      masters.forEach(other -> master.command("CLUSTER MEET 127.0.0.1 " + other.port));
-      masters.add(master);
-    }
-    eventually()
-        .until(
-            () ->
-                masters.stream()
-                    .allMatch(
-                        master -> master.command("CLUSTER INFO").contains("cluster_state:ok")));
+    List<RedisProcess> masters = cluster(3);
     Node first =
         node("spring.data.redis.cluster.nodes=127.0.0.1:" + masters.get(0).port).connected();
     Node second =
@@ -117,6 +102,39 @@ class RedisTopologyTest extends RedisFixture {
     replica.command("CLUSTER FAILOVER TAKEOVER");
     eventually().until(() -> replica.command("DBSIZE").equals("0"));
     assertThat(replica.command("ROLE")).startsWith("master");
+  }
+
+  @Test
+  void aStaticListOfReplicasIsRefused() throws IOException {
+    var listed = new RedisStaticMasterReplicaConfiguration("127.0.0.1", redis("save \"\"").port);
+    Contexts.runner("defaults.store=redis", "redis.key-prefix=shop")
+        .withBean(LettuceConnectionFactory.class, () -> new LettuceConnectionFactory(listed))
+        .run(
+            context ->
+                assertThat(context).getFailure().rootCause().hasMessageContaining("static list"));
+  }
+
+  @Test
+  void theManualsPermissionsAreEnough() throws IOException {
+    RedisProcess redis = redis("save \"\"");
+    String acl =
+        Files.readAllLines(Path.of("../docs/redis.md")).stream()
+            .filter(line -> line.startsWith("ACL SETUSER"))
+            .findFirst()
+            .orElseThrow();
+    assertThat(redis.command(acl)).isEqualTo("OK");
+    String connection =
+        "spring.data.redis.username=shop spring.data.redis.password=secret spring.data.redis.port="
+            + redis.port;
+    Node first = node(connection).connected();
+    Node second = node(connection).connected();
+
+    assertInvalidationsCross(first, second);
+    first.call("plainSync", 1, () -> "loaded");
+
+    second.sees(1, "loaded");
+    assertThat(first.cache().stats().storeFailures() + second.cache().stats().storeFailures())
+        .isZero();
   }
 
   @Test

@@ -37,7 +37,7 @@ public final class JsonCodec {
   public static final class Builder {
     private final List<String> packages = new ArrayList<>();
     private final List<Adapter<?>> adapters = new ArrayList<>();
-    private Consumer<JsonMapper.Builder> customizer = mapper -> {};
+    private final List<Consumer<JsonMapper.Builder>> customizers = new ArrayList<>();
     private ClassLoader classLoader =
         Objects.requireNonNullElse(
             Thread.currentThread().getContextClassLoader(), JsonCodec.class.getClassLoader());
@@ -77,7 +77,7 @@ public final class JsonCodec {
 
     /** Adjusts the private mapper. An allowed class that is given a serializer is stored by it. */
     public Builder customize(Consumer<JsonMapper.Builder> step) {
-      customizer = customizer.andThen(step);
+      customizers.add(requireNonNull(step, "step"));
       return this;
     }
 
@@ -89,7 +89,7 @@ public final class JsonCodec {
 
     /** Builds the codec. */
     public JsonCodec build() {
-      return new JsonCodec(new Json(new Types(packages, adapters, classLoader), customizer));
+      return new JsonCodec(new Json(new Types(packages, adapters, classLoader), customizers));
     }
   }
 }

@@ -12,6 +12,8 @@ import io.expiringcache.stores.internal.codec.Records;
 import io.expiringcache.stores.internal.codec.UnstorableException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
+import java.time.LocalDateTime;
+import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -40,6 +42,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 import tools.jackson.core.JsonParser;
 import tools.jackson.databind.DeserializationContext;
 import tools.jackson.databind.deser.std.StdDeserializer;
+import tools.jackson.databind.ext.javatime.ser.LocalDateTimeSerializer;
 import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.std.ToStringSerializer;
 
@@ -298,5 +301,22 @@ class CodecTest {
     Guarded(Object lock) {
       this.lock = lock;
     }
+  }
+
+  @Test
+  void aCustomizedFormatThatRoundsIsRefused() {
+    var toTheDay =
+        new SimpleModule()
+            .addSerializer(
+                new LocalDateTimeSerializer(DateTimeFormatter.ofPattern("yyyy-MM-dd'T'00:00")));
+    JsonCodec codec = JsonCodec.builder().customize(mapper -> mapper.addModule(toTheDay)).build();
+
+    assertThatThrownBy(() -> write(codec, List.of(LocalDateTime.of(2020, 1, 1, 12, 30))))
+        .hasMessageContainingAll("LocalDateTime", "customized mapper");
+  }
+
+  @Test
+  void aDoubleHasOneTextOnEveryJdk() {
+    assertThat(text(2e23)).contains("2.0E23");
   }
 }

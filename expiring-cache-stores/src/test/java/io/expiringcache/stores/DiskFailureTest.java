@@ -17,7 +17,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.ValueSource;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class DiskFailureTest extends DiskFixture {
 
@@ -75,11 +75,11 @@ class DiskFailureTest extends DiskFixture {
   }
 
   @ParameterizedTest
-  @ValueSource(ints = {0, 4096, 5 * 4096})
-  void aDamagedFileIsSetAside(int from) throws IOException {
+  @CsvSource({"0,", "4096,", "20480,", "18,19", "47,48"})
+  void aDamagedFileIsSetAside(int from, Integer to) throws IOException {
     stop();
     byte[] damaged = Files.readAllBytes(folder.resolve("cache.db"));
-    Arrays.fill(damaged, from, damaged.length, (byte) 'x');
+    Arrays.fill(damaged, from, to == null ? damaged.length : to, (byte) 'x');
     Files.write(folder.resolve("cache.db"), damaged);
     restart();
     assertThat(cache.get(0)).isNull();

@@ -5,7 +5,12 @@ import io.expiringcache.spring.internal.settings.InvalidSettingException;
 import io.expiringcache.spring.internal.settings.Setting;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.util.Map;
+import java.util.Set;
+import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.DefaultValue;
 import org.springframework.context.ApplicationContextInitializer;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.ConfigurableEnvironment;
@@ -23,7 +28,9 @@ final class RedisHealthDefault
   @Override
   public void initialize(ConfigurableApplicationContext context) {
     ConfigurableEnvironment environment = context.getEnvironment();
-    if (!environment.containsProperty(PROPERTY) && usesRedis(environment)) {
+    if (!environment.containsProperty(PROPERTY)
+        && usesRedis(environment)
+        && !isInAGroup(environment)) {
       environment
           .getPropertySources()
           .addLast(new MapPropertySource("expiringCacheDefaults", Map.of(PROPERTY, false)));
@@ -34,6 +41,20 @@ final class RedisHealthDefault
                   + " to true.");
     }
   }
+
+  /** Boot refuses to start if a group names an indicator that is off. */
+  private static boolean isInAGroup(ConfigurableEnvironment environment) {
+    return Binder.get(environment)
+        .bind("management.endpoint.health.group", Bindable.mapOf(String.class, Group.class))
+        .orElse(Map.of())
+        .values()
+        .stream()
+        .flatMap(group -> Stream.of(group.include(), group.exclude()))
+        .flatMap(Set::stream)
+        .anyMatch(name -> name.equals("redis") || name.startsWith("redis/"));
+  }
+
+  record Group(@DefaultValue Set<String> include, @DefaultValue Set<String> exclude) {}
 
   private static boolean usesRedis(ConfigurableEnvironment environment) {
     try {

@@ -62,7 +62,7 @@ final class BulkAdvisor extends StaticMethodMatcherPointcutAdvisor {
     List<Consumer<@Nullable Object>> afterwards = new ArrayList<>();
     for (BulkEvict evict : plan.evicts) {
       for (String name : evict.cacheNames()) {
-        SpringCache view = call.view(cache(name), false, value -> true);
+        SpringCache view = call.view(cache(name), false);
         if (evict.before()) {
           evict.apply(view, invocation.getArguments(), null);
         } else {

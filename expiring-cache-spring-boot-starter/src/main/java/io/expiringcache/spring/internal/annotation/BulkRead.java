@@ -65,7 +65,7 @@ record BulkRead(String cacheName, boolean sync, boolean takesSet) {
     }
     Map<Object, @Nullable Object> idsByKey = new LinkedHashMap<>();
     ids.forEach(id -> idsByKey.put(SimpleKeyGenerator.generateKey(new Object[] {id}), id));
-    CallCache view = call.view(cache, true, value -> true);
+    CallCache view = call.view(cache, true);
     return call.shape.produce(
         collect ->
             view.getAll(

@@ -17,6 +17,7 @@ import java.util.function.Predicate;
 import org.aopalliance.aop.Advice;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheOperationInvoker.ThrowableWrapper;
 
 /** One call of an annotated method, and the views of our caches that it uses. */
@@ -42,11 +43,18 @@ final class Call {
    *
    * @param fills whether a put is the result of a miss, rather than the application's own write
    * @param mayCache the operation's {@code unless}, for a refresh
+   * @param group all the caches of the operation, in order
    */
-  CallCache view(SpringCache cache, boolean fills, Predicate<@Nullable Object> mayCache) {
-    CallCache view = new CallCache(cache, this, fills, mayCache);
+  CallCache view(
+      SpringCache cache, boolean fills, Predicate<@Nullable Object> mayCache, List<Cache> group) {
+    CallCache view = new CallCache(cache, this, fills, mayCache, group);
     views.add(view);
     return view;
+  }
+
+  /** For a bulk annotation, which has no {@code unless}. */
+  CallCache view(SpringCache cache, boolean fills) {
+    return view(cache, fills, value -> true, List.of());
   }
 
   Ttl ttlOf(@Nullable Object result, Ttl usual) {

@@ -16,6 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
+import org.springframework.cache.Cache;
 
 /**
  * A cache as one call of an annotated method sees it.
@@ -27,18 +28,26 @@ final class CallCache extends SpringCache {
   private final Call call;
   private final boolean fills;
   private final Predicate<@Nullable Object> mayCache;
+  private final List<Cache> group;
   private final @Nullable Deferred transaction;
   private volatile @Nullable Claim<Object> claim;
+  private volatile @Nullable Claim<Object> claimIfUnread;
   private volatile long missedAt;
 
   /** For a bulk method, which is not rerun with the same arguments. */
   private @Nullable Function<Rerun, Loader<Object, Object>> bulkRefresh;
 
-  CallCache(SpringCache original, Call call, boolean fills, Predicate<@Nullable Object> mayCache) {
+  CallCache(
+      SpringCache original,
+      Call call,
+      boolean fills,
+      Predicate<@Nullable Object> mayCache,
+      List<Cache> group) {
     super(original);
     this.call = call;
     this.fills = fills;
     this.mayCache = mayCache;
+    this.group = group;
     this.transaction = super.transaction();
   }
 
@@ -69,18 +78,31 @@ final class CallCache extends SpringCache {
     Claim<Object> taken = parts.memory.claim(key);
     claim = taken;
     missedAt = parts.freshness.now();
+    if (!blocking) {
+      claimInLaterCaches(key);
+    }
     return isHidden(key) ? missed(key) : parts.reads.fetchClaimed(taken, blocking);
+  }
+
+  /** For an asynchronous method, Spring may put to the later caches without having read them. */
+  private void claimInLaterCaches(Object key) {
+    for (Cache later : group.subList(group.indexOf(this) + 1, group.size())) {
+      if (later instanceof CallCache view && view.claimIfUnread == null) {
+        view.claimIfUnread = view.parts.memory.claim(key);
+      }
+    }
   }
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    Claim<Object> taken = claim;
+    Claim<Object> taken = claim != null ? claim : claimIfUnread;
     if (!fills) {
       super.put(key, value);
     } else if (taken != null) {
       // From here the claim belongs to the write, which a transaction may hold past this call.
       countLoad(Event.LOAD);
       claim = null;
+      claimIfUnread = null;
       writeAll(List.of(Write.fill(taken, Nulls.toCache(value), ttlOf(value))));
     } else {
       // No miss was seen, so nothing is stored. If the key was at fault, it fails as in any put.

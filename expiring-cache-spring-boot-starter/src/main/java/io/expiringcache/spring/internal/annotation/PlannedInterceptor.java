@@ -9,6 +9,7 @@ import java.lang.reflect.Method;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -18,6 +19,8 @@ import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
 import org.springframework.cache.interceptor.CacheableOperation;
 import org.springframework.core.BridgeMethodResolver;
+import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.core.SpringProperties;
 
 /**
  * Spring's interceptor, with a short cut before it and richer caches behind it.
@@ -55,7 +58,7 @@ final class PlannedInterceptor extends CacheInterceptor {
 
   private Plan plan(Method called, Class<?> targetClass) {
     AnnotatedMethod method = AnnotatedMethod.of(called, targetClass);
-    Shape shape = Shape.of(BridgeMethodResolver.findBridgedMethod(called));
+    Shape shape = shapeToSpring(BridgeMethodResolver.findBridgedMethod(called));
     Collection<CacheOperation> operations =
         requireNonNull(getCacheOperationSource()).getCacheOperations(called, targetClass);
     // Spring traces each hit, and whoever asked for that should see them.
@@ -68,6 +71,16 @@ final class PlannedInterceptor extends CacheInterceptor {
         shape,
         TtlRule.of(method, settings.get()),
         fast ? FastHit.plan(method, requireNonNull(operations), this) : null);
+  }
+
+  /** Spring can be told to cache a publisher itself, as it would any other object. */
+  private static Shape shapeToSpring(Method method) {
+    boolean ignored =
+        SpringProperties.getFlag(IGNORE_REACTIVESTREAMS_PROPERTY_NAME)
+            && ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType())
+                != null
+            && !CompletableFuture.class.isAssignableFrom(method.getReturnType());
+    return ignored ? Shape.PLAIN : Shape.of(method);
   }
 
   @Override
@@ -128,7 +141,7 @@ final class PlannedInterceptor extends CacheInterceptor {
       for (Cache cache : super.getCaches()) {
         views.add(
             cache instanceof SpringCache ours
-                ? call.view(ours, fills, this::canPutToCache)
+                ? call.view(ours, fills, this::canPutToCache, views)
                 : cache);
       }
     }

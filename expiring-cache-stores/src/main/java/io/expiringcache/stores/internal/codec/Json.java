@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.internal.support.Checks;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
+import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.ConcurrentHashMap;
@@ -15,6 +16,7 @@ import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.StreamReadConstraints;
+import tools.jackson.core.StreamWriteFeature;
 import tools.jackson.core.json.JsonFactory;
 import tools.jackson.databind.DeserializationContext;
 import tools.jackson.databind.MapperFeature;
@@ -35,14 +37,22 @@ public final class Json {
 
   final Types types;
   private final JsonMapper mapper;
+  private final boolean hasCustomizers;
   private final Map<Class<?>, Boolean> customized = new ConcurrentHashMap<>();
 
-  public Json(Types types, Consumer<JsonMapper.Builder> customizer) {
+  public Json(Types types, List<Consumer<JsonMapper.Builder>> customizers) {
     this.types = types;
+    this.hasCustomizers = !customizers.isEmpty();
     // Each level of a value is two of JSON.
     var limits = StreamReadConstraints.builder().maxNestingDepth(2 * MAX_DEPTH + 2).build();
+    // The JDK's own text for a double changed in 19, and a key must have one text on every node.
+    JsonFactory factory =
+        JsonFactory.builder()
+            .streamReadConstraints(limits)
+            .enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER)
+            .build();
     JsonMapper.Builder builder =
-        JsonMapper.builder(JsonFactory.builder().streamReadConstraints(limits).build())
+        JsonMapper.builder(factory)
             .disable(MapperFeature.USE_ANNOTATIONS)
             .disable(
                 DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE,
@@ -52,7 +62,7 @@ public final class Json {
                 new SimpleModule("expiring-cache")
                     .addSerializer(Outgoing.class, new Out())
                     .addDeserializer(Incoming.class, new In()));
-    customizer.accept(builder);
+    customizers.forEach(customizer -> customizer.accept(builder));
     this.mapper = builder.build();
   }
 
@@ -75,6 +85,19 @@ public final class Json {
         value.getClass(),
         "does not come back equal",
         "Check its transient fields and its serializer.");
+  }
+
+  /** A format that rounds would pass the read-back, since its copy writes the same bytes. */
+  void checkScalar(@Nullable Object scalar) {
+    if (hasCustomizers
+        && scalar != null
+        && !Objects.deepEquals(
+            scalar, mapper.readValue(mapper.writeValueAsBytes(scalar), scalar.getClass()))) {
+      throw new UnstorableException(
+          scalar.getClass(),
+          "does not come back equal from the customized mapper",
+          "Leave the JDK's types to the codec.");
+    }
   }
 
   /** A hash table need not iterate as the one that it was copied from. */

@@ -46,7 +46,7 @@ final class ValueWriter {
         || value instanceof String
         || value instanceof Integer
         || value instanceof Boolean) {
-      jackson.writeValue(out, value);
+      writeScalar(value);
       return;
     }
     if (++depth > Json.MAX_DEPTH) {
@@ -65,7 +65,7 @@ final class ValueWriter {
     Class<?> type = value.getClass();
     if (types.isScalar(type)) {
       out.writeString(type.getSimpleName());
-      jackson.writeValue(out, value);
+      writeScalar(value);
       return;
     }
     Adapter<?> adapter = types.adapter(value, inKey);
@@ -94,6 +94,11 @@ final class ValueWriter {
     } else {
       writeObject(value, types.layout(type));
     }
+  }
+
+  private void writeScalar(@Nullable Object value) {
+    json.checkScalar(value);
+    jackson.writeValue(out, value);
   }
 
   private String componentName(Class<?> type) {
@@ -138,8 +143,7 @@ final class ValueWriter {
       Field field = layout.fields.get(i);
       out.writeName(field.getName());
       if (types.isExact(field.getType())) {
-        jackson.writeValue(
-            out, inKey && values[i] instanceof URI uri ? Canonical.of(uri) : values[i]);
+        writeScalar(inKey && values[i] instanceof URI uri ? Canonical.of(uri) : values[i]);
       } else {
         write(values[i]);
       }

@@ -1,6 +1,7 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.stores.internal.codec.CacheCodec;
+import java.lang.System.Logger.Level;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -87,8 +88,23 @@ final class Database {
           && sql.number("PRAGMA page_count") - sql.number("PRAGMA freelist_count") > pages) {
         more = removeOldest();
       }
-      sql.execute("VACUUM");
+      vacuum();
       sql.execute("PRAGMA wal_checkpoint(TRUNCATE)");
+    }
+  }
+
+  /** It needs room for a copy. Without that the file keeps its size, and reuses its free pages. */
+  private void vacuum() throws SQLException {
+    try {
+      sql.execute("VACUUM");
+    } catch (SQLException e) {
+      if (Sql.isDamage(e)) {
+        throw e;
+      }
+      System.getLogger("io.expiringcache")
+          .log(
+              Level.WARNING,
+              "The cache file cannot be shrunk to its new maximum: " + e.getMessage());
     }
   }
 

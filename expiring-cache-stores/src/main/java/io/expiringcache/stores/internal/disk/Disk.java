@@ -248,13 +248,7 @@ public final class Disk {
     if (closed || System.nanoTime() - retryAt < 0) {
       return null;
     }
-    int format = folder.format();
-    if (format > Database.FORMAT) {
-      throw new IOException(
-          "The cache file has format "
-              + format
-              + ", which is newer than this release's, and is left untouched");
-    }
+    Header.check(folder.database);
     Database db = new Database(folder.createPrivately(folder.database), limit);
     database = db;
     if (dropAll) {

@@ -2,14 +2,10 @@ package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.internal.support.Failures;
 import java.io.File;
-import java.io.FileInputStream;
 import java.io.IOException;
-import java.io.InputStream;
 import java.io.RandomAccessFile;
-import java.nio.ByteBuffer;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
-import java.nio.charset.StandardCharsets;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -35,7 +31,6 @@ final class Folder {
 
   private static final int IN_STEP = '0';
   private static final int BEHIND = '1';
-  private static final int USER_VERSION_OFFSET = 60;
 
   final Path path;
   final Path database;
@@ -104,20 +99,6 @@ final class Folder {
       Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
     }
     return file;
-  }
-
-  /** Reads the header directly: merely opening a database can make SQLite write to it. */
-  int format() throws IOException {
-    if (!Files.isRegularFile(database)) {
-      return 0;
-    }
-    try (InputStream in = new FileInputStream(database.toFile())) {
-      byte[] header = in.readNBytes(USER_VERSION_OFFSET + Integer.BYTES);
-      boolean sqlite =
-          header.length > USER_VERSION_OFFSET + 3
-              && new String(header, StandardCharsets.ISO_8859_1).startsWith("SQLite format 3");
-      return sqlite ? ByteBuffer.wrap(header).getInt(USER_VERSION_OFFSET) : 0;
-    }
   }
 
   /** Returns the database's new name. */

@@ -8,7 +8,9 @@ import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.cluster.RedisClusterClient;
+import io.lettuce.core.cluster.SlotHash;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
@@ -19,6 +21,7 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
@@ -28,6 +31,7 @@ import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /**
  * A connection for commands and one for messages. Lettuce would reconnect either by itself and
@@ -45,6 +49,9 @@ final class Connections {
 
   /** Changes when any master restarts or is replaced, and may so have lost its latest writes. */
   final Set<String> servers = new HashSet<>();
+
+  /** An unused key on each master, with which to try a write there. */
+  final List<String> probeKeys = new ArrayList<>();
 
   volatile boolean broken;
   volatile long lastHeard;
@@ -66,6 +73,7 @@ final class Connections {
         for (var node : connection.getPartitions()) {
           if (!node.getSlots().isEmpty()) {
             masterIds.add(node.getNodeId());
+            keyOn(node, heartbeat).ifPresent(probeKeys::add);
             meet(connection.getConnection(node.getUri().getHost(), node.getUri().getPort()));
           }
         }
@@ -75,6 +83,7 @@ final class Connections {
             own(((RedisClient) client).connect(CODEC));
         commands = connection.async();
         meet(connection);
+        probeKeys.add(heartbeat);
         subscription = own(((RedisClient) client).connectPubSub(CODEC));
       }
       watch(subscription);
@@ -84,6 +93,14 @@ final class Connections {
       close();
       throw e;
     }
+  }
+
+  /** There is none if a hash tag in the prefix puts all our keys on another master. */
+  private static Optional<String> keyOn(RedisClusterNode master, String prefix) {
+    return IntStream.range(0, 4 * SlotHash.SLOT_COUNT)
+        .mapToObj(suffix -> prefix + ":" + suffix)
+        .filter(key -> master.hasSlot(SlotHash.getSlot(key.getBytes(StandardCharsets.UTF_8))))
+        .findFirst();
   }
 
   private <C extends StatefulConnection<?, ?>> C own(C connection) {
@@ -127,16 +144,20 @@ final class Connections {
 
   /** A master that has joined or taken over since we connected would be missed by a scan. */
   boolean hasSameMasters(String clusterNodes) {
-    // In CLUSTER NODES a line starts with the id, and slots follow the eighth field. One in
-    // brackets is only being moved.
+    // A line starts with the id. A slot in brackets is only being moved.
     Set<String> now =
         clusterNodes
             .lines()
-            .map(line -> line.split(" ", -1))
-            .filter(fields -> fields.length > 8 && !fields[8].startsWith("["))
-            .map(fields -> fields[0])
+            .filter(line -> !slotsOf(line).isEmpty() && !slotsOf(line).startsWith("["))
+            .map(line -> line.split(" ", 2)[0])
             .collect(Collectors.toSet());
     return now.equals(masterIds);
+  }
+
+  /** In a line of CLUSTER NODES, the slots follow the eighth field. */
+  static String slotsOf(String line) {
+    String[] fields = line.split(" ", 9);
+    return fields.length == 9 ? fields[8] : "";
   }
 
   private void watch(StatefulConnection<?, ?> connection) {

@@ -96,8 +96,8 @@ final class Outbox {
           return exact
               .thenCompose(
                   done ->
-                      open.deleteStartingWith(
-                          link.names.key(cache, prefix.isEmpty() ? "" : prefix + ":")))
+                      Purge.keysStartingWith(
+                          link.names.key(cache, prefix.isEmpty() ? "" : prefix + ":"), open))
               .thenCompose(done -> publish(open, true, prefix))
               .whenComplete((done, failure) -> endRemoving(prefix, open, failure));
         },

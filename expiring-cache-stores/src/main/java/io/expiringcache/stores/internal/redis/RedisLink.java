@@ -155,20 +155,17 @@ public final class RedisLink {
     watched.add(fresh);
     try {
       if (!servers.isEmpty() && !servers.equals(fresh.connections.servers)) {
-        fresh.deleteStartingWith(names.all()).get();
+        Purge.keysStartingWith(names.all(), fresh).get();
         fresh
             .send(redis -> redis.publish(names.invalidations(), Message.everything(node).bytes()))
             .get();
       }
       // A server that is loading, read-only or without quorum connects well enough, but fails this.
-      fresh
-          .eval(
-              Scripts.REMOVE,
-              ScriptOutputType.INTEGER,
-              List.of(names.heartbeat(node)),
-              names.heartbeat(node),
-              "")
-          .get();
+      for (String key : fresh.connections.probeKeys) {
+        fresh
+            .eval(Scripts.REMOVE, ScriptOutputType.INTEGER, List.of(key), names.heartbeat(node), "")
+            .get();
+      }
       servers = fresh.connections.servers;
       inbox.dropEverything();
     } catch (InterruptedException | ExecutionException | RuntimeException e) {

@@ -6,6 +6,10 @@ package io.expiringcache.stores.internal.redis;
  * <p>An invalidation deletes the whole hash, and with it every version's value and the token that
  * running loads must show to save theirs. Scripts are sent whole each time: retrying a digest that
  * the server had forgotten would let a later command overtake an earlier one.
+ *
+ * <p>Two rules of Redis fix the order of their steps. It checks its memory only until a script's
+ * first write, so saving a value comes first, and an HDEL, even of nothing, lets the rest through.
+ * And in a slot that is being moved, a script cannot touch a key again once it has deleted it.
  */
 final class Scripts {
   /** A load that takes longer than this loses its token, and is not kept. */
@@ -54,13 +58,15 @@ final class Scripts {
       local key, version, token, id, record = KEYS[1], ARGV[1], ARGV[2], ARGV[3], ARGV[4]
       local f = redis.pcall('HMGET', key, 'token', 'holder:' .. version, 'until')
       if f.err or f[1] ~= token then return 0 end
-      if f[2] == id then redis.call('HDEL', key, 'holder:' .. version, 'leased:' .. version) end
       local last = tonumber(f[3]) or 0
       if record ~= '' then
-        last = math.max(last, now + ARGV[5])
-        redis.call('HSET', key, 'value:' .. version, record, 'until:' .. version, now + ARGV[5], 'until', last)
+        local later = math.max(last, now + ARGV[5])
+        local saved = redis.pcall('HSET', key, 'value:' .. version, record, 'until:' .. version, now + ARGV[5], 'until', later)
+        if type(saved) ~= 'table' then last = later end
       end
+      redis.call('HDEL', key, unpack(f[2] == id and {'holder:' .. version, 'leased:' .. version} or {''}))
       local alone = redis.call('HINCRBY', key, 'loads', -1) <= 0
+      if alone and last <= now then redis.call('DEL', key) return 1 end
       if alone then redis.call('HDEL', key, 'token', 'loads') end
       if alone or redis.call('PTTL', key) < last - now then redis.call('PEXPIREAT', key, last) end
       return 1
@@ -70,7 +76,8 @@ final class Scripts {
       NOW
           + """
       if redis.pcall('HGET', KEYS[1], 'holder:' .. ARGV[1]) ~= ARGV[2] then return 0 end
-      return redis.call('HSET', KEYS[1], 'leased:' .. ARGV[1], now + LEASE)
+      redis.pcall('HSET', KEYS[1], 'leased:' .. ARGV[1], now + LEASE)
+      return 1
       """
               .replace("LEASE", "" + LEASE_MILLIS);
 
@@ -80,18 +87,19 @@ final class Scripts {
       return redis.call('PUBLISH', ARGV[1], ARGV[2])
       """;
 
-  /**
-   * One that arrives late, or finds Redis full, only removes. Redis checks its memory at a script's
-   * first write alone, so that must not be the DEL.
-   */
+  /** One that arrives late, or finds Redis full, only removes. */
   static final String PUT =
       NOW
           + """
       local deadline = now + ARGV[5]
       local probe = redis.pcall('HSET', KEYS[1], 'until', 0)
-      local full = type(probe) == 'table' and string.find(probe.err, 'OOM')
-      redis.call('DEL', KEYS[1])
-      if not full and now <= tonumber(ARGV[6]) then
+      local refused = type(probe) == 'table'
+      local keep = now <= tonumber(ARGV[6]) and not (refused and string.find(probe.err, 'OOM'))
+      if refused or not keep then redis.call('DEL', KEYS[1]) end
+      if keep then
+        for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
+          if field ~= 'until' then redis.call('HDEL', KEYS[1], field) end
+        end
         redis.call('HSET', KEYS[1], 'value:' .. ARGV[3], ARGV[4], 'until:' .. ARGV[3], deadline, 'until', deadline)
         redis.call('PEXPIREAT', KEYS[1], deadline)
       end

@@ -4,16 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Futures;
-import io.lettuce.core.KeyScanCursor;
 import io.lettuce.core.RedisFuture;
-import io.lettuce.core.ScanArgs;
-import io.lettuce.core.ScanCursor;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -98,7 +94,7 @@ final class Session {
     return reply;
   }
 
-  private static <T> void complete(
+  static <T> void complete(
       CompletableFuture<T> reply, @Nullable T value, @Nullable Throwable thrown) {
     if (thrown == null) {
       reply.complete(value);
@@ -129,50 +125,8 @@ final class Session {
     return send(redis -> redis.eval(script, output, keys.toArray(String[]::new), encoded));
   }
 
-  /**
-   * Deletes the keys that start with a text, a page at a time. Each master is scanned directly:
-   * Lettuce's scan of a cluster connects as it goes, which would block the event loop.
-   */
-  CompletableFuture<?> deleteStartingWith(String text) {
-    ScanArgs pattern =
-        ScanArgs.Builder.matches(Names.startingWith(text).getBytes(StandardCharsets.UTF_8))
-            .limit(1000);
-    List<CompletableFuture<?>> scans = new ArrayList<>();
-    for (var master : connections.masters) {
-      CompletableFuture<Boolean> done = new CompletableFuture<>();
-      deletePage(master, pattern, ScanCursor.INITIAL, done);
-      scans.add(done);
-    }
-    if (connections.cluster) {
-      scans.add(checkTopology());
-    }
-    return CompletableFuture.allOf(scans.toArray(CompletableFuture<?>[]::new));
-  }
-
-  private void deletePage(
-      RedisClusterAsyncCommands<String, byte[]> master,
-      ScanArgs pattern,
-      ScanCursor after,
-      CompletableFuture<Boolean> done) {
-    CompletableFuture<KeyScanCursor<String>> page = send(redis -> master.scan(after, pattern));
-    Futures.whenDone(
-        page.thenCompose(
-            found ->
-                found.getKeys().isEmpty()
-                    ? page
-                    : send(redis -> redis.unlink(found.getKeys().toArray(String[]::new)))
-                        .thenApply(count -> found)),
-        (found, thrown) -> {
-          if (found == null || found.isFinished()) {
-            complete(done, true, thrown);
-          } else {
-            deletePage(master, pattern, found, done);
-          }
-        });
-  }
-
   /** A planned failover breaks no connection, so only asking shows it. */
-  private CompletableFuture<?> checkTopology() {
+  CompletableFuture<?> checkTopology() {
     return send(redis -> connections.masters.get(0).clusterNodes())
         .thenAccept(
             nodes -> {

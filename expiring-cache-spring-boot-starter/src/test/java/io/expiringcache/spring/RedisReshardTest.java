@@ -1,0 +1,71 @@
+package io.expiringcache.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.net.Socket;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+
+/** A cluster of two masters, in which the slot of key 1 is on its way from one to the other. */
+class RedisReshardTest extends RedisFixture {
+  private RedisProcess source;
+  private RedisProcess target;
+  private Node node;
+
+  @BeforeEach
+  void beginToMoveTheSlot() throws IOException {
+    List<RedisProcess> masters = cluster(2);
+    node = node("spring.data.redis.cluster.nodes=127.0.0.1:" + masters.get(0).port).connected();
+    node.cache().put(1, "old");
+    int slot = Integer.parseInt(masters.get(0).command("CLUSTER KEYSLOT shop::a:1"));
+    source = masters.get(slot / 8192);
+    target = masters.get(1 - slot / 8192);
+    assertThat(
+            List.of(
+                target.command(
+                    "CLUSTER SETSLOT " + slot + " IMPORTING " + source.command("CLUSTER MYID")),
+                source.command(
+                    "CLUSTER SETSLOT " + slot + " MIGRATING " + target.command("CLUSTER MYID"))))
+        .containsOnly("OK");
+  }
+
+  @Test
+  void aPutIsKeptAndAClearFindsAKeyThatMovesBetweenItsScans() throws Exception {
+    node.cache().put(1, "new");
+    assertThat(node.cache().stats().storeFailures()).isZero();
+    assertThat(source.command("HGET shop::a:1 value:1")).contains("new");
+
+    try (Socket mover = new Socket("127.0.0.1", source.port)) {
+      send(mover, "PING");
+      assertThat(mover.getInputStream().read()).isEqualTo('+');
+      source.freeze(true);
+      send(mover, "MIGRATE 127.0.0.1 " + target.port + " shop::a:1 0 5000");
+      var clear = CompletableFuture.runAsync(node.cache()::clear);
+      eventually().until(() -> target.calls("scan") > 0);
+      source.freeze(false);
+      clear.join();
+    }
+
+    assertThat(List.of(source.command("DBSIZE"), target.command("DBSIZE"))).containsOnly("0");
+  }
+
+  private static void send(Socket socket, String command) throws IOException {
+    socket.getOutputStream().write((command + "\r\n").getBytes(StandardCharsets.US_ASCII));
+  }
+
+  @Test
+  void aMasterThatRefusesWritesDoesNotMakeTheNodeDropItsMemoryAgainAndAgain() {
+    source.command("CONFIG SET min-replicas-to-write 1");
+    node.cache().remove(1);
+    node.cache().put(2, "in memory");
+
+    int attempts = source.calls("subscribe") + target.calls("subscribe");
+    eventually().until(() -> source.calls("subscribe") + target.calls("subscribe") > attempts + 1);
+
+    assertThat(node.cache().get(2)).isEqualTo("in memory");
+  }
+}
