@@ -9,6 +9,7 @@ import io.expiringcache.internal.advice.Shadows;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.Executors;
 import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -104,5 +105,31 @@ class AdviceTest extends CacheFixture {
       fill(cache, 0, 4000);
       assertThat(cache.size()).isEqualTo(bound);
     }
+  }
+
+  @Test
+  void theShadowsFollowClearsOverwritesAndTheTtlsInUse() {
+    var cache = cache(b -> b.maxEntries(10).ttl(Ttl.FOREVER));
+    Shadows shadows = watch(cache);
+    IntStream.range(0, 1000).forEach(i -> cache.put("typical", i, minutes(10)));
+    IntConsumer read = key -> cache.get(key, k -> k);
+    fill(cache, 0, 4);
+
+    cache.removeIf((key, value) -> key.equals(0));
+    read.accept(0);
+    pass(8);
+    cache.put(1, "overwritten");
+    pass(8);
+    IntStream.of(1, 2).forEach(read);
+    cache.clear();
+    read.accept(1);
+    // Each on a thread of its own, which a lock that was left held would stop.
+    new Caller<>(Executors.callable(() -> shadows.replay(ALL_OF_IT))).result();
+    Estimate estimate = new Caller<>(shadows::estimate).result();
+
+    assertThat(estimate.missCauses().values()).containsExactly(0.0, 1 / 3.0, 0.0, 2 / 3.0);
+    assertThat(estimate.hitRatio(Eviction.ADAPTIVE, Estimate.TODAY)).isEqualTo(0.25);
+    shadows.replay(ALL_OF_IT);
+    assertThat(shadows.estimate()).isEqualTo(estimate);
   }
 }

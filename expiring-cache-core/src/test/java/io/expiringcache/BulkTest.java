@@ -77,4 +77,33 @@ class BulkTest extends CacheFixture {
     assertThat(cache.removeByPrefix(1)).isEqualTo(3);
     assertThat(keys.stream().map(cache::get)).containsExactly(null, null, null, "v", "v", "v");
   }
+
+  @Test
+  void removeIfTestsTheValueThatOverwroteTheOneItSaw() {
+    var cache = cache();
+    List.of("goes", "stays").forEach(key -> cache.put(key, "old"));
+
+    long removed =
+        cache.removeIf(
+            (key, value) -> {
+              if (value.equals("old")) {
+                cache.put(key, key);
+              }
+              return !value.equals("stays");
+            });
+
+    assertThat(removed).isEqualTo(1);
+    assertThat(cache.get("goes")).isNull();
+    assertThat(cache.get("stays")).isEqualTo("stays");
+  }
+
+  @Test
+  void whatHadExpiredIsNotCountedAsRemoved() {
+    var cache = cache();
+    cache.put("expired", 1, minutes(1));
+    cache.put("live", 1);
+    pass(1);
+
+    assertThat(cache.removeIf((key, value) -> true)).isEqualTo(1);
+  }
 }

@@ -85,4 +85,18 @@ class EvictionTest extends CacheFixture {
     cache.put("new", 0);
     assertThat(removals).containsExactly("idle=0 EXPIRED");
   }
+
+  @Test
+  void oneAdaptiveEvictionMovesOnlyOneTurnsWorthOfEntries() {
+    var cache = full(Eviction.ADAPTIVE, 1000);
+    IntStream.range(0, 3000).forEach(i -> cache.get(i % 1000));
+    cache.remove(999);
+    cache.put("fills the window", 1);
+    cache.get("fills the window");
+    Invariants.set(Invariants.field(cache, "memory", "policy"), "windowTarget", 100L);
+
+    cache.put("new", 1);
+
+    assertThat(removals).endsWith(WriteLock.TURN + "=" + WriteLock.TURN + " EVICTED");
+  }
 }

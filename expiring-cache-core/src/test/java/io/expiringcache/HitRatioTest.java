@@ -2,6 +2,7 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.internal.DefaultCache;
 import java.util.SplittableRandom;
 import java.util.function.IntToLongFunction;
 import org.junit.jupiter.api.Test;
@@ -9,7 +10,7 @@ import org.junit.jupiter.api.Test;
 /** Floors for the default policy on seeded workloads, in a cache of 1,000. */
 class HitRatioTest extends CacheFixture {
   private final SplittableRandom random = new SplittableRandom(1);
-  private final ExpiringCache<Object, Object> cache = cache(builder -> builder.maxEntries(1000));
+  private ExpiringCache<Object, Object> cache = cache(builder -> builder.maxEntries(1000));
 
   private double replay(int requests, IntToLongFunction keys) {
     long before = cache.stats().hits();
@@ -54,6 +55,32 @@ class HitRatioTest extends CacheFixture {
   @Test
   void keysThatAreReusedOnceAndLateAreLearnt() {
     assertThat(replay(200_000, i -> i % 2 == 0 ? i / 2 : i / 2 - 300)).isGreaterThan(45);
+  }
+
+  @Test
+  void aLargeCacheDoesAsWellThoughItsClockIsCoarser() {
+    cache = cache(builder -> builder.maxEntries(5000));
+
+    assertThat(replay(150_000, i -> i % 7500)).isGreaterThan(59);
+    assertThat(replay(200_000, i -> 10_000 + (i % 2 == 0 ? i / 2 : i / 2 - 1500)))
+        .isGreaterThan(35);
+  }
+
+  @Test
+  void aScanThatReadsEachKeyTwiceLeavesTheHotSetCached() {
+    replay(20_000, i -> random.nextInt(800));
+    replay(40_000, i -> -1 - i / 2);
+
+    assertThat(replay(800, i -> i)).isGreaterThan(99);
+  }
+
+  @Test
+  void aLoopIsKeptAfterTheBoundHasGrown() {
+    cache = cache(builder -> builder.maxEntries(10));
+    ((DefaultCache<?, ?>) cache).parts().memory.resize(1000);
+    replay(20_000, i -> -1 - i);
+
+    assertThat(replay(150_000, i -> i % 1500)).isGreaterThan(60);
   }
 
   @Test

@@ -42,8 +42,9 @@ public final class Invariants {
   }
 
   /** Does to a soft value what the garbage collector would. */
-  public static void collect(ExpiringCache<?, ?> cache, Object key) {
-    ((Reference<?>) entries(cache).get(key).held).enqueue();
+  public static void collect(ExpiringCache<?, ?> cache, Object... keys) {
+    Map<Object, Entry<?>> entries = entries(cache);
+    Stream.of(keys).forEach(key -> ((Reference<?>) entries.get(key).held).enqueue());
   }
 
   private static Map<Object, Entry<?>> entries(ExpiringCache<?, ?> cache) {

@@ -84,4 +84,16 @@ class SweepTest extends CacheFixture {
     assertThat(scheduler.submit(() -> scheduler.getQueue().size()).get()).isZero();
     scheduler.shutdown();
   }
+
+  @Test
+  void sweepsAreCountedAndTimed() {
+    var cache = cache(b -> b.removalListener((key, value, cause) -> pass(1)));
+    fill(cache, 0, 2);
+    pass(5);
+
+    cache.sweep();
+
+    assertThat(cache.stats().sweeps()).isEqualTo(1);
+    assertThat(cache.stats().sweepTime()).isEqualTo(Duration.ofMinutes(2));
+  }
 }

@@ -126,4 +126,23 @@ class VocabularyTest {
         .isEqualTo(CacheKey.ofUrl("https://example.org/a?q=%23"))
         .isNotEqualTo(CacheKey.ofUrl("https://example.org/a"));
   }
+
+  @Test
+  void keysThatDifferOnlyInsideAPartHaveDifferentTexts() {
+    assertThat(
+            Stream.of(
+                    Eviction.LRU,
+                    Eviction.LFU,
+                    CacheKey.of(1),
+                    CacheKey.of(2),
+                    new int[] {1},
+                    new long[] {1},
+                    new int[0],
+                    new long[0],
+                    "")
+                .map(part -> CacheKey.of(0, part).toText("a")))
+        .doesNotHaveDuplicates();
+    assertThat(CacheKey.of(0, new String[] {"x"}).toText("a"))
+        .isEqualTo(CacheKey.of(0, new Object[] {"x"}).toText("a"));
+  }
 }

@@ -73,6 +73,10 @@ class RedisTopologyTest extends RedisFixture {
     eventually().until(() -> replica.command("ROLE").startsWith("master"));
     assertThat(first.connected().cache().get(2)).isNull();
     second.connected();
+    // Each node's recovery tells the other to drop its memory, which would defeat the next loads.
+    first.cache().put("heard", "not yet");
+    second.cache().put("heard", "all");
+    first.sees("heard", "all");
     assertInvalidationsCross(first, second);
   }
 
