@@ -112,13 +112,13 @@ class AdviceTest extends CacheFixture {
     var cache = cache(b -> b.maxEntries(10).ttl(Ttl.FOREVER));
     Shadows shadows = watch(cache);
     IntStream.range(0, 1000).forEach(i -> cache.put("typical", i, minutes(10)));
-    IntConsumer read = key -> cache.get(key, k -> k);
-    fill(cache, 0, 4);
+    IntConsumer read = cache::get;
+    IntStream.range(0, 3).forEach(key -> cache.put(key, key, minutes(10)));
 
     cache.removeIf((key, value) -> key.equals(0));
     read.accept(0);
     pass(8);
-    cache.put(1, "overwritten");
+    cache.put(1, "overwritten", minutes(10));
     pass(8);
     IntStream.of(1, 2).forEach(read);
     cache.clear();

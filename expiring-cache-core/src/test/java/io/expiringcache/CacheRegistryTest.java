@@ -4,9 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatIllegalStateException;
 
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ScheduledThreadPoolExecutor;
 import org.junit.jupiter.api.Test;
 
 class CacheRegistryTest {
@@ -54,5 +56,22 @@ class CacheRegistryTest {
     assertThatIllegalStateException()
         .isThrownBy(() -> registry.getOrCreate("c"))
         .withMessageContaining("closed");
+  }
+
+  @Test
+  void aNewCacheGetsItsSettingsAndIsAnnouncedOnceAndClosedWithTheRegistry() {
+    var scheduler = new ScheduledThreadPoolExecutor(1);
+    scheduler.setRemoveOnCancelPolicy(true);
+    List<String> announced = new ArrayList<>();
+    var own = CacheRegistry.builder().onCreate(cache -> announced.add(cache.name())).build();
+
+    own.getOrCreate("a", builder -> builder.scheduler(scheduler, Duration.ofHours(1)));
+    own.getOrCreate("a", builder -> builder.scheduler(scheduler, Duration.ofHours(1)));
+    assertThat(announced).containsExactly("a");
+    assertThat(scheduler.getQueue()).hasSize(1);
+
+    own.close();
+    assertThat(scheduler.getQueue()).isEmpty();
+    scheduler.shutdown();
   }
 }

@@ -99,4 +99,20 @@ class EvictionTest extends CacheFixture {
 
     assertThat(removals).endsWith(WriteLock.TURN + "=" + WriteLock.TURN + " EVICTED");
   }
+
+  @ParameterizedTest
+  @EnumSource(names = {"LRU", "LFU"})
+  void orderIsExactAgainFromTheWriteAfterContention(Eviction eviction) {
+    var cache = full(eviction, 3);
+    WriteLock lock = Invariants.field(cache, "memory", "lock");
+    lock.lock();
+    new Caller<>(() -> List.of(cache.get(0), cache.get(1))).result();
+    lock.unlock();
+
+    cache.put(3, 3);
+    List.of(3, 1, 0).forEach(cache::get);
+    fill(cache, 4, 5);
+
+    assertThat(removals).containsExactly("2=2 EVICTED", "3=3 EVICTED");
+  }
 }

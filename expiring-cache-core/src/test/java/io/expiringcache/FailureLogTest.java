@@ -30,4 +30,12 @@ class FailureLogTest {
         .noneMatch(text -> text.contains("secret") || text.contains("\n"));
     assertThat(warnings.get(1)).contains("IllegalStateException", "60 since");
   }
+
+  @Test
+  void aNameCannotStartALineOfItsOwn() {
+    assertThat(FailureLog.oneLine("a\r\nb\u2028c").lines())
+        .singleElement()
+        .asString()
+        .matches("a..b.c");
+  }
 }

@@ -257,4 +257,33 @@ class LoadingTest extends CacheFixture {
         .isInstanceOf(StackOverflowError.class);
     assertThat(deep.get("k", key -> "later")).isEqualTo("later");
   }
+
+  @Test
+  void aListenerThatHasRunDoesNotStopItsThreadSharingLoads() {
+    var cache = cache();
+    cache.put("k", 1);
+    cache.remove("k");
+    var source = new CompletableFuture<Object>();
+
+    var first = cache.getAsync("k", key -> source);
+    var second = cache.getAsync("k", key -> CompletableFuture.completedFuture("its own"));
+    source.complete("shared");
+
+    assertThat(List.of(first.join(), second.join())).containsOnly("shared");
+  }
+
+  @Test
+  void aCycleIsSeenAfterAnotherLoadHasEndedInside() {
+    var cache = cache();
+
+    assertThatIllegalStateException()
+        .isThrownBy(
+            () ->
+                cache.get(
+                    "outer",
+                    key -> {
+                      cache.get("inner", inner -> 1);
+                      return cache.get("outer", again -> 2);
+                    }));
+  }
 }

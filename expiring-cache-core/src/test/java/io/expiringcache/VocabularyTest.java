@@ -9,6 +9,8 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -144,5 +146,31 @@ class VocabularyTest {
         .doesNotHaveDuplicates();
     assertThat(CacheKey.of(0, new String[] {"x"}).toText("a"))
         .isEqualTo(CacheKey.of(0, new Object[] {"x"}).toText("a"));
+  }
+
+  @Test
+  void aWrongValueIsRefusedAtOnceAndByName() {
+    var builder = ExpiringCache.builder().jitter(0).jitter(1);
+    Map<String, Runnable> wrong =
+        Map.of(
+            "name", () -> builder.name(" "),
+            "version", () -> builder.version(""),
+            "jitter", () -> builder.jitter(1.01),
+            "staleIfError", () -> builder.staleIfError(Duration.ofSeconds(-1)),
+            "maxCaches", () -> CacheRegistry.builder().maxCaches(0),
+            "sampleSize", () -> new SweepStrategy.Sampled(0, 0, 1),
+            "maxRounds", () -> new SweepStrategy.Sampled(1, 0, 0));
+
+    wrong.forEach(
+        (name, call) ->
+            assertThatIllegalArgumentException().isThrownBy(call::run).withMessageContaining(name));
+  }
+
+  @Test
+  void ttlsAreOrderedByLengthAndKeysHashByContent() {
+    assertThat(List.of(Ttl.ZERO, Ttl.TEST, Ttl.SHORT, Ttl.FOREVER)).isSorted();
+    assertThat(Ttl.SHORT).isLessThan(Ttl.LONG);
+    assertThat(IntStream.range(0, 100).map(id -> CacheKey.of(id, "a").hashCode()))
+        .doesNotHaveDuplicates();
   }
 }
