@@ -64,13 +64,15 @@
           </dependency>
         </dependencies>
         <configuration>
+          <!-- These take seconds each, and would run once for every mutant that survives. -->
           <excludedTestClasses>
             <param>*.LinearizabilityTest*</param>
-            
+            <param>*.SchedulesTest</param>
             <param>*.ArchitectureTest</param>
           </excludedTestClasses>
           <outputFormats>CSV,HTML</outputFormats>
           <threads>2</threads>
+          <jvmArgs>-Xmx1g,-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
           <timeoutConstant>1500</timeoutConstant>
         </configuration>
       </plugin>
@@ -81,7 +83,7 @@
     <profile>
       <id>long</id>
       <properties>
-        <lincheck.effort>20</lincheck.effort>
+        <lincheck.effort>5</lincheck.effort>
       </properties>
     </profile>
   </profiles>

@@ -48,7 +48,7 @@ class LinearizabilityTest {
     bound = maxEntries;
     new ModelCheckingOptions()
         .iterations(2 * EFFORT)
-        .invocationsPerIteration(30 * Math.min(EFFORT, 5))
+        .invocationsPerIteration(30 * EFFORT)
         // A bounded spin that touches no state, but is longer than Lincheck's idea of a hang.
         .addGuarantee(forClasses(WriteLock.class.getName()).methods("spin").ignore())
         .threads(2)

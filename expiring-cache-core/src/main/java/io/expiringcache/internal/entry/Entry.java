@@ -1,5 +1,6 @@
 package io.expiringcache.internal.entry;
 
+import io.expiringcache.internal.support.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -11,8 +12,9 @@ import org.jspecify.annotations.Nullable;
  * two together, and an entry's identity tells whether its key has been written since.
  */
 public class Entry<K> extends Link {
-  private static final VarHandle MARK = field("mark", int.class);
-  private static final VarHandle CHAIN = field("chain", Entry.class);
+  private static final VarHandle MARK = Handles.field(MethodHandles.lookup(), "mark", int.class);
+  private static final VarHandle CHAIN =
+      Handles.field(MethodHandles.lookup(), "chain", Entry.class);
 
   public final K key;
   public final int hash;
@@ -30,14 +32,6 @@ public class Entry<K> extends Link {
     this.key = key;
     this.hash = hashOf(key);
     this.held = held;
-  }
-
-  private static VarHandle field(String name, Class<?> type) {
-    try {
-      return MethodHandles.lookup().findVarHandle(Entry.class, name, type);
-    } catch (ReflectiveOperationException e) {
-      throw new LinkageError(name, e);
-    }
   }
 
   /** Folds high bits into low ones, such that a run of ids still fills neighbouring buckets. */

@@ -61,9 +61,12 @@ final class AdaptivePolicy<K> implements Policy<K> {
   /** How many more entries the eviction in progress may move. */
   private int budget;
 
-  // Hits read these two without the lock. A stale value only dates a hit slightly early.
+  // Hits read these without the lock. A stale value only dates a hit slightly early.
   private int now;
   private int burstTicks;
+
+  /** The mark of an entry in main that a hit would not change. Most hits end at this one test. */
+  private int upToDate = IN_MAIN | COUNT;
 
   AdaptivePolicy(long capacity) {
     resize(capacity);
@@ -93,6 +96,12 @@ final class AdaptivePolicy<K> implements Policy<K> {
   @Override
   public void onHit(Entry<K> entry) {
     int mark = entry.mark;
+    if ((mark | IN_MAIN) != upToDate) {
+      noteHit(entry, mark);
+    }
+  }
+
+  private void noteHit(Entry<K> entry, int mark) {
     if ((mark & (IN_MAIN | RETURNED | COUNT)) == 0 && age(mark) < burstTicks) {
       return;
     }
@@ -106,6 +115,7 @@ final class AdaptivePolicy<K> implements Policy<K> {
   public void add(Entry<K> entry) {
     if ((++insertions & ((1L << tickShift) - 1)) == 0) {
       now = (now + 1) & TIME_MASK;
+      upToDate = now << TIME_SHIFT | IN_MAIN | COUNT;
     }
     long record = history.take(entry.hash);
     if (record == History.NONE) {

@@ -109,6 +109,13 @@ public final class Freshness {
 
   /** Returns whether a read may have this entry, and if so restarts its idle time. */
   public boolean admitsRead(Entry<?> entry) {
+    // The usual entry first: its class is final, so it is the cheapest to recognise.
+    return entry instanceof QueuedEntry<?> usual
+        ? !hasPassed(usual.deadline, hitTicker.read())
+        : admitsReadOfAnyKind(entry);
+  }
+
+  private boolean admitsReadOfAnyKind(Entry<?> entry) {
     if (!(entry instanceof TimedEntry<?> timed)) {
       return true;
     }

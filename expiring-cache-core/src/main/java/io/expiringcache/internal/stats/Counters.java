@@ -33,11 +33,11 @@ public final class Counters {
   }
 
   public void hit(int hash) {
-    hits.increment();
     Observer watching = observer;
     if (watching != null) {
       watching.read(hash);
     }
+    hits.increment();
   }
 
   /** Counts a read that memory could not answer. Each must be counted exactly once. */

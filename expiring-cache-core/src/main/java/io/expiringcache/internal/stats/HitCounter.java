@@ -1,10 +1,10 @@
 package io.expiringcache.internal.stats;
 
-import static java.util.Objects.requireNonNull;
-
+import io.expiringcache.internal.support.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.lang.ref.WeakReference;
+import java.util.Arrays;
 import java.util.HashMap;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
@@ -20,40 +20,43 @@ import org.jspecify.annotations.Nullable;
  */
 final class HitCounter {
   private static final int CELLS = 64;
-  private static final VarHandle COUNT = MethodHandles.arrayElementVarHandle(long[].class);
+  private static final Cell UNOWNED = new Cell(-1);
 
-  // A cell is an array, so that the two longs in its middle have a cache line to themselves.
-  private static final int CELL_LENGTH = 16;
-  private static final int OWNER_AT = 7;
-  private static final int COUNT_AT = 8;
-
-  private final long[] @Nullable [] cells = new long[CELLS][];
+  private final Cell[] cells = new Cell[CELLS];
   private final Map<Integer, WeakReference<Thread>> owners = new HashMap<>();
   private final ReentrantLock lock = new ReentrantLock();
   private final LongAdder shared = new LongAdder();
 
+  HitCounter() {
+    Arrays.fill(cells, UNOWNED);
+  }
+
   void increment() {
     long id = Thread.currentThread().getId();
-    int index = (int) id & (CELLS - 1);
-    long[] cell = cells[index];
-    if (cell != null && cell[OWNER_AT] == id) {
-      COUNT.setOpaque(cell, COUNT_AT, cell[COUNT_AT] + 1);
+    Cell cell = cells[(int) id & (cells.length - 1)];
+    if (cell.owner == id) {
+      Cell.COUNT.setOpaque(cell, cell.count + 1);
     } else {
-      shared.increment();
-      if (cell == null) {
-        tryToOwn(index, id);
-      }
+      incrementShared();
+    }
+  }
+
+  /** It takes no arguments, which every hit would otherwise have to keep on its stack. */
+  private void incrementShared() {
+    shared.increment();
+    long id = Thread.currentThread().getId();
+    int index = (int) id & (CELLS - 1);
+    if (cells[index] == UNOWNED) {
+      tryToOwn(index, id);
     }
   }
 
   private void tryToOwn(int index, long id) {
     if (lock.tryLock()) {
       try {
-        if (cells[index] == null) {
-          long[] cell = new long[CELL_LENGTH];
-          cell[OWNER_AT] = id;
+        if (cells[index] == UNOWNED) {
           owners.put(index, new WeakReference<>(Thread.currentThread()));
-          cells[index] = cell;
+          cells[index] = new Cell(id);
         }
       } finally {
         lock.unlock();
@@ -75,12 +78,38 @@ final class HitCounter {
     boolean ended = owner == null || !owner.isAlive();
     if (ended) {
       shared.add(count(index));
-      cells[index] = null;
+      cells[index] = UNOWNED;
     }
     return ended;
   }
 
   private long count(int index) {
-    return (long) COUNT.getOpaque(requireNonNull(cells[index]), COUNT_AT);
+    return (long) Cell.COUNT.getOpaque(cells[index]);
+  }
+
+  /** The unused fields give the two in the middle a cache line to themselves. */
+  @SuppressWarnings("unused")
+  private static final class Cell {
+    static final VarHandle COUNT = Handles.field(MethodHandles.lookup(), "count", long.class);
+
+    long before1;
+    long before2;
+    long before3;
+    long before4;
+    long before5;
+    long before6;
+    final long owner;
+    long count;
+    long after1;
+    long after2;
+    long after3;
+    long after4;
+    long after5;
+    long after6;
+    long after7;
+
+    Cell(long owner) {
+      this.owner = owner;
+    }
   }
 }
