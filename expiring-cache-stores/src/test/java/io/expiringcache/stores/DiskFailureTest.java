@@ -3,6 +3,7 @@ package io.expiringcache.stores;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ticker;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -132,5 +133,23 @@ class DiskFailureTest extends DiskFixture {
     restart(builder -> builder.ticker(failingInTheWrite));
     assertThatThrownBy(() -> cache.remove(0)).isInstanceOf(OutOfMemoryError.class);
     assertThat(cache.get(0)).isNull();
+  }
+
+  @Test
+  void aClosedCacheDoesNotReachAnothersRowsInANewFile() throws Exception {
+    var closed = cache;
+    var other = ExpiringCache.builder().name("b").maxEntries(1).store(store).build();
+    closed.close();
+    whileWritesFail(() -> other.remove(0));
+    Files.writeString(folder.resolve("cache.db"), "damage");
+    Files.deleteIfExists(folder.resolve("cache.db-wal"));
+    while (store.problem().isPresent()) {
+      other.sweep();
+    }
+    List.of(1, 2).forEach(key -> other.put(key, "the other's"));
+
+    assertThat(closed.get(1)).isNull();
+    closed.put(3, "its own");
+    assertThat(other.get(3)).isNull();
   }
 }

@@ -72,9 +72,11 @@ class FullVolumeTest extends DiskFixture {
     Path other = takeAllThatIsLeft();
 
     cache.remove(199);
-    put(200, 1000);
-    while (store.problem().isPresent()) {
-      cache.sweep();
+    for (int attempt = 0; attempt < 2; attempt++) {
+      put(200, 1000);
+      while (store.problem().isPresent()) {
+        cache.sweep();
+      }
     }
     put(1000, 3000);
 

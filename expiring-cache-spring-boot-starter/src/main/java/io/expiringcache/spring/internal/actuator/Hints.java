@@ -3,10 +3,13 @@ package io.expiringcache.spring.internal.actuator;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.spring.internal.cache.SweepSchedule;
+import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.ExecutableMode;
+import org.springframework.aot.hint.MemberCategory;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.TypeReference;
 import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
@@ -27,6 +30,14 @@ final class Hints implements RuntimeHintsRegistrar {
         .reflection()
         .registerField(requireNonNull(ReflectionUtils.findField(SimpleKey.class, "params")))
         .registerMethod(
-            ClassUtils.getMethod(SweepSchedule.Sweeper.class, "sweep"), ExecutableMode.INVOKE);
+            ClassUtils.getMethod(SweepSchedule.Sweeper.class, "sweep"), ExecutableMode.INVOKE)
+        .registerType(
+            TypeReference.of("io.expiringcache.spring.internal.RedisHealthDefault$Group"),
+            MemberCategory.INVOKE_DECLARED_CONSTRUCTORS)
+        .registerTypeIfPresent(
+            classLoader,
+            "org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory",
+            type ->
+                type.withMethod("isStaticMasterReplicaAware", List.of(), ExecutableMode.INVOKE));
   }
 }

@@ -4,16 +4,12 @@ import io.expiringcache.internal.stats.Event;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.stores.internal.Callbacks;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
-import java.util.HashMap;
 import java.util.List;
-import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.stream.Stream;
@@ -24,16 +20,12 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Edits join a queue. Whoever next takes the lock, to wait for an edit or to read, writes all
  * that is queued; so a lone writer needs no other thread, and concurrent writers share a commit.
- *
- * <p>If an edit cannot be written, the file may hold a value that it should not. From then on
- * nothing is read from it, and edits are kept as removals until those succeed. A mark outside the
- * database records this state, so that a restart in the meantime drops every entry.
+ * What cannot be written is left to {@link Recovery}.
  */
 public final class Disk {
   public static final long MIN_BYTES = 64 << 10;
 
   static final String JOB = "disk";
-  private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
 
   private static final int EAGER_FLUSH = 500;
   private static final int EDITS_PER_SYNC = 1000;
@@ -48,35 +40,23 @@ public final class Disk {
   private final FailureLog log =
       new FailureLog("The disk store failed, so its caches run on memory alone", System::nanoTime);
   private final Edits queue = new Edits();
-  private final Edits missed = new Edits();
-  private final Map<String, Shelf> shelves = new HashMap<>();
+  private final Shelves shelves = new Shelves();
+  private final Recovery recovery;
 
-  /** Null while the file cannot be trusted. */
-  private @Nullable Database database;
-
-  private volatile @Nullable String problem;
   private int editsSinceSync;
-  private boolean behind;
-  private boolean dropAll;
   private volatile boolean closed;
-  private long retryAt = System.nanoTime();
 
   public Disk(Path path, long maxBytes) {
     this.folder = new Folder(path);
     this.limit = new SizeLimit(maxBytes, folder::room);
-    try {
-      dropAll = folder.isBehind();
-    } catch (IOException e) {
-      dropAll = true;
-    }
-    behind = dropAll;
+    this.recovery = new Recovery(folder, limit, shelves, log);
     flush();
     // If that set a damaged file aside, this makes the new one.
     flush();
   }
 
   public Optional<String> problem() {
-    return Optional.ofNullable(problem);
+    return recovery.problem();
   }
 
   boolean isClosed() {
@@ -91,7 +71,7 @@ public final class Disk {
     use(
         null,
         db -> {
-          if (!shelves.containsKey(name)) {
+          if (!shelves.has(name)) {
             db.forget(name);
           }
           return true;
@@ -101,7 +81,7 @@ public final class Disk {
   void attach(Shelf shelf) {
     lock.lock();
     try {
-      if (closed || shelves.containsKey(shelf.name)) {
+      if (closed || shelves.has(shelf.name)) {
         throw new IllegalStateException(
             closed
                 ? "The disk store is closed"
@@ -110,10 +90,10 @@ public final class Disk {
       use(
           shelf,
           db -> {
-            register(db, shelf, false);
+            shelves.register(db, shelf, false);
             return true;
           });
-      shelves.put(shelf.name, shelf);
+      shelves.add(shelf);
     } finally {
       lock.unlock();
     }
@@ -135,16 +115,16 @@ public final class Disk {
     lock.lock();
     List<Edit> edits = queue.take();
     try {
-      Database db = database != null ? database : reopenIfDue();
+      Database db = closed ? null : recovery.database();
       if (db != null) {
         write(db, edits);
         edits = List.of();
         return Optional.of(job.run(db));
       }
     } catch (SQLException | IOException | RuntimeException | LinkageError e) {
-      giveUp(e);
+      recovery.giveUp(e);
     } catch (Error e) {
-      giveUp(e);
+      recovery.giveUp(e);
       throw e;
     } finally {
       try {
@@ -163,7 +143,8 @@ public final class Disk {
     if (edits.isEmpty()) {
       return;
     }
-    Room.write(db, edits, shelves.values());
+    shelves.registerAgain(db, edits.stream().map(Edit::shelf));
+    Room.write(db, edits, shelves.all());
     syncLogAhead(edits.size());
   }
 
@@ -176,8 +157,25 @@ public final class Disk {
     }
   }
 
-  private void register(Database db, Shelf shelf, boolean timeIsRunning) throws SQLException {
-    Room.makeFor(db, () -> db.register(shelf, timeIsRunning), shelves.values());
+  /** Runs a job on a cache's rows. See {@link #use}. */
+  <T> Optional<T> useShelf(Shelf shelf, Job<T> job) {
+    return use(
+        shelf,
+        db -> {
+          shelves.registerAgain(db, Stream.of(shelf));
+          return job.run(db);
+        });
+  }
+
+  private void miss(List<Edit> edits) {
+    if (edits.isEmpty()) {
+      return;
+    }
+    if (closed) {
+      removeAfterClosing(edits);
+    } else {
+      recovery.miss(edits);
+    }
   }
 
   /** What is evicted after closing must not come back either, so the file is opened for it. */
@@ -195,85 +193,6 @@ public final class Disk {
     } catch (IllegalStateException inUse) {
       log.report(inUse);
     }
-  }
-
-  private void miss(List<Edit> edits) {
-    if (edits.isEmpty()) {
-      return;
-    } else if (closed) {
-      removeAfterClosing(edits);
-      return;
-    }
-    for (Edit edit : edits) {
-      edit.shelf().counters.count(Event.STORE_FAILURE);
-      missed.add(edit.asRemoval());
-    }
-    try {
-      if (!behind) {
-        folder.markBehind(true);
-        behind = true;
-      }
-    } catch (IOException e) {
-      log.report(e);
-    }
-  }
-
-  private void giveUp(Throwable failure) {
-    closeDatabase();
-    retryAt = System.nanoTime() + RETRY_NANOS;
-    // SQLite's messages name the error and never the data, which is only ever bound.
-    problem =
-        failure instanceof SQLException || failure instanceof IOException
-            ? failure.getMessage()
-            : failure.getClass().getName();
-    try {
-      if (Sql.isDamage(failure)) {
-        System.getLogger("io.expiringcache")
-            .log(
-                Level.WARNING,
-                FailureLog.oneLine("The cache file is damaged, and is now " + folder.setAside()));
-        retryAt = System.nanoTime();
-        return;
-      } else if (Sql.isFull(failure)) {
-        // There is no room even to delete rows, and there may never be.
-        folder.deleteDatabase();
-      }
-    } catch (IOException e) {
-      failure.addSuppressed(e);
-    }
-    log.report(failure);
-  }
-
-  private @Nullable Database reopenIfDue() throws SQLException, IOException {
-    if (closed || System.nanoTime() - retryAt < 0) {
-      return null;
-    }
-    Header.check(folder.database);
-    Database db = new Database(folder.createPrivately(folder.database), limit);
-    database = db;
-    if (dropAll) {
-      db.removeAll();
-    }
-    List<Edit> removals = missed.take();
-    try {
-      // A cache that has been closed since may still have removals here.
-      for (Shelf shelf :
-          Stream.concat(removals.stream().map(Edit::shelf), shelves.values().stream())
-              .distinct()
-              .toList()) {
-        register(db, shelf, true);
-      }
-      db.apply(removals);
-      removals = List.of();
-    } finally {
-      removals.forEach(missed::add);
-    }
-    // Written even if it is unchanged, so that the byte has its place before the disk fills.
-    folder.markBehind(false);
-    behind = false;
-    dropAll = false;
-    problem = null;
-    return db;
   }
 
   /** Follows the room on the volume, and removes what has expired, in turns. */
@@ -299,7 +218,7 @@ public final class Disk {
             db.noteTime(shelf, shelf.clock.getAsLong());
             return true;
           });
-      shelves.remove(shelf.name, shelf);
+      shelves.remove(shelf);
     } finally {
       lock.unlock();
     }
@@ -311,30 +230,17 @@ public final class Disk {
     lock.lock();
     try {
       if (!closed) {
-        retryAt = System.nanoTime();
-        List.copyOf(shelves.values()).forEach(this::detach);
+        recovery.retryAtOnce();
+        List.copyOf(shelves.all()).forEach(this::detach);
         flush();
         closed = true;
-        problem = "The store is closed";
-        closeDatabase();
+        recovery.close();
         folder.close();
       }
     } catch (IOException e) {
       log.report(e);
     } finally {
       lock.unlock();
-    }
-  }
-
-  private void closeDatabase() {
-    Database closing = database;
-    database = null;
-    try {
-      if (closing != null) {
-        closing.close();
-      }
-    } catch (SQLException e) {
-      log.report(e);
     }
   }
 

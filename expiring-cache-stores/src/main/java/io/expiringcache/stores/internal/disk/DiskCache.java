@@ -42,7 +42,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   private Map<K, Found<V>> readNow(Collection<K> keys) {
     Map<String, K> byText = codec.byText(keys);
     Map<K, Found<V>> found = new HashMap<>();
-    disk.use(shelf, db -> db.read(shelf, byText.keySet()))
+    disk.useShelf(shelf, db -> db.read(shelf, byText.keySet()))
         .orElse(Map.of())
         .forEach(
             (text, record) ->
@@ -107,7 +107,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   @Override
   public Optional<List<K>> keys(long limit) {
-    return disk.use(shelf, db -> db.newestKeys(shelf, limit))
+    return disk.useShelf(shelf, db -> db.newestKeys(shelf, limit))
         .map(texts -> texts.stream().flatMap(text -> Stream.ofNullable(codec.key(text))).toList());
   }
 

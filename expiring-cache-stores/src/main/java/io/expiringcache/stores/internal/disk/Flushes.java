@@ -72,5 +72,13 @@ final class Flushes implements Reply<Boolean> {
 
   void close() {
     Threads.finishAndAwait(writer);
+    CompletableFuture<Boolean> dropped;
+    synchronized (this) {
+      dropped = next;
+    }
+    // The writer may have been too slow to come to it.
+    if (dropped != null) {
+      dropped.complete(beginShared());
+    }
   }
 }

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
+import io.expiringcache.internal.stats.Event;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
@@ -12,7 +13,7 @@ final class Room {
 
   static void write(Database db, List<Edit> edits, Collection<Shelf> shelves) throws SQLException {
     if (edits.size() == 1) {
-      makeFor(db, () -> db.apply(edits), shelves);
+      writeOne(db, edits.get(0), shelves);
       return;
     }
     try {
@@ -24,6 +25,20 @@ final class Room {
       // The batch itself may be larger than the file.
       write(db, edits.subList(0, edits.size() / 2), shelves);
       write(db, edits.subList(edits.size() / 2, edits.size()), shelves);
+    }
+  }
+
+  private static void writeOne(Database db, Edit edit, Collection<Shelf> shelves)
+      throws SQLException {
+    try {
+      makeFor(db, () -> db.apply(List.of(edit)), shelves);
+    } catch (SQLException e) {
+      if (!Sql.isFull(e) || !(edit instanceof Edit.Put)) {
+        throw e;
+      }
+      // One value that does not fit is no reason to stop using the file.
+      db.apply(List.of(edit.asRemoval()));
+      edit.shelf().counters.count(Event.STORE_FAILURE);
     }
   }
 
@@ -45,13 +60,11 @@ final class Room {
     if (stillFull) {
       db.recycleLog();
     }
-    if (db.fitLimit()) {
-      return true;
-    }
-    boolean freed = false;
+    boolean freed = db.fitLimit();
     for (Shelf shelf : shelves) {
       freed |= db.removeExpired(shelf);
     }
-    return freed || db.removeOldest();
+    // A trickle of expiring rows must not use up the attempts.
+    return (freed && !stillFull) || db.removeOldest() || freed;
   }
 }

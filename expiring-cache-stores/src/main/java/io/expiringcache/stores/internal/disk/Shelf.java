@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.disk;
 import io.expiringcache.internal.stats.Counters;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
 
 /** One cache's place in the file. */
 final class Shelf {
@@ -19,8 +20,10 @@ final class Shelf {
   /** No row was saved later than this. */
   long seen;
 
-  /** The row in the table of caches, in the database that is open now. */
+  /** The row in the table of caches, in the database that it was last registered in. */
   long id;
+
+  @Nullable Database registeredIn;
 
   Shelf(String name, String version, Counters counters) {
     this.name = name;

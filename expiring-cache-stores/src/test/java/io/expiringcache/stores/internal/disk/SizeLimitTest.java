@@ -39,4 +39,18 @@ class SizeLimitTest {
           List.of(shelf));
     }
   }
+
+  @Test
+  void aValueThatCannotFitOnlyRemovesTheOneBeforeIt(@TempDir Path folder) throws Exception {
+    Database db = new Database(folder.resolve("cache.db"), new SizeLimit(1 << 30, () -> 200_000));
+    db.register(shelf, false);
+    put(db, 0, 1);
+
+    Room.write(
+        db, List.of(new Edit.Put(shelf, "0", Long.MAX_VALUE, new byte[300_000])), List.of(shelf));
+
+    assertThat(db.read(shelf, List.of("0"))).isEmpty();
+    assertThat(shelf.counters.snapshot().storeFailures()).isEqualTo(1);
+    db.close();
+  }
 }

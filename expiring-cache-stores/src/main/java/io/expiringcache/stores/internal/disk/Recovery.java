@@ -1,0 +1,168 @@
+package io.expiringcache.stores.internal.disk;
+
+import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.support.FailureLog;
+import java.io.IOException;
+import java.lang.System.Logger.Level;
+import java.sql.SQLException;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.TimeUnit;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Keeps the database open for as long as it can be trusted. Guarded by the {@link Disk}'s lock.
+ *
+ * <p>If an edit cannot be written, the file may hold a value that it should not. From then on
+ * nothing is read from it, and edits are kept as removals until those succeed. A mark outside the
+ * database records this state, so that a restart in the meantime drops every entry.
+ */
+final class Recovery {
+  private static final long RETRY_NANOS = TimeUnit.SECONDS.toNanos(1);
+  private static final long FULL_AGAIN_NANOS = TimeUnit.MINUTES.toNanos(1);
+
+  private final Folder folder;
+  private final SizeLimit limit;
+  private final Shelves shelves;
+  private final FailureLog log;
+  private final Edits missed = new Edits();
+
+  /** Null while the file cannot be trusted. */
+  private @Nullable Database database;
+
+  private volatile @Nullable String problem;
+  private boolean behind;
+  private boolean dropAll;
+  private long retryAt = System.nanoTime();
+  private long fullAt = System.nanoTime() - FULL_AGAIN_NANOS;
+
+  Recovery(Folder folder, SizeLimit limit, Shelves shelves, FailureLog log) {
+    this.folder = folder;
+    this.limit = limit;
+    this.shelves = shelves;
+    this.log = log;
+    try {
+      dropAll = folder.isBehind();
+    } catch (IOException e) {
+      dropAll = true;
+    }
+    behind = dropAll;
+  }
+
+  /** Needs no lock. */
+  Optional<String> problem() {
+    return Optional.ofNullable(problem);
+  }
+
+  /** Returns null if the file has failed, and it is too soon to try it again. */
+  @Nullable Database database() throws SQLException, IOException {
+    return database != null ? database : reopenIfDue();
+  }
+
+  void retryAtOnce() {
+    retryAt = System.nanoTime();
+  }
+
+  private @Nullable Database reopenIfDue() throws SQLException, IOException {
+    if (System.nanoTime() - retryAt < 0) {
+      return null;
+    }
+    Header.check(folder.database);
+    Database db = new Database(folder.createPrivately(folder.database), limit);
+    database = db;
+    if (dropAll) {
+      db.removeAll();
+    }
+    List<Edit> removals = missed.take();
+    try {
+      shelves.registerAgain(
+          db, Stream.concat(removals.stream().map(Edit::shelf), shelves.all().stream()));
+      db.apply(removals);
+      removals = List.of();
+    } finally {
+      removals.forEach(missed::add);
+    }
+    // Written even if it is unchanged, so that the byte has its place before the disk fills.
+    folder.markBehind(false);
+    behind = false;
+    dropAll = false;
+    problem = null;
+    return db;
+  }
+
+  /** Keeps edits that were not written, to be made up for. */
+  void miss(List<Edit> edits) {
+    for (Edit edit : edits) {
+      edit.shelf().counters.count(Event.STORE_FAILURE);
+      missed.add(edit.asRemoval());
+    }
+    markBehind();
+  }
+
+  private void markBehind() {
+    try {
+      if (!behind) {
+        folder.markBehind(true);
+        behind = true;
+      }
+    } catch (IOException e) {
+      log.report(e);
+    }
+  }
+
+  void giveUp(Throwable failure) {
+    closeDatabase();
+    retryAt = System.nanoTime() + RETRY_NANOS;
+    // SQLite's messages name the error and never the data, which is only ever bound.
+    problem =
+        failure instanceof SQLException || failure instanceof IOException
+            ? failure.getMessage()
+            : failure.getClass().getName();
+    try {
+      if (Sql.isDamage(failure)) {
+        System.getLogger("io.expiringcache")
+            .log(
+                Level.WARNING,
+                FailureLog.oneLine("The cache file is damaged, and is now " + folder.setAside()));
+        retryAtOnce();
+        return;
+      } else if (Sql.isFull(failure)) {
+        startOverIfFullAgain();
+      }
+    } catch (IOException e) {
+      failure.addSuppressed(e);
+    }
+    log.report(failure);
+  }
+
+  /** Closing empties the log, which may be enough. If not, there is no room even to delete rows. */
+  private void startOverIfFullAgain() throws IOException {
+    long now = System.nanoTime();
+    boolean again = now - fullAt < FULL_AGAIN_NANOS;
+    fullAt = now;
+    if (again) {
+      // Evicts may be in the log alone, so a file that outlives its log must not be believed.
+      dropAll = true;
+      markBehind();
+      folder.deleteDatabase();
+    }
+  }
+
+  private void closeDatabase() {
+    Database closing = database;
+    database = null;
+    try {
+      if (closing != null) {
+        closing.close();
+      }
+    } catch (SQLException e) {
+      log.report(e);
+    }
+  }
+
+  void close() {
+    problem = "The store is closed";
+    closeDatabase();
+  }
+}
