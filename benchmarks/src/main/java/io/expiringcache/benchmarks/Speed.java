@@ -40,21 +40,19 @@ public class Speed {
           report.row(
               work,
               threads,
-              Jmh.measure(
-                  isHeadline(work, threads) ? options : options.once(),
-                  Speed.class,
-                  work,
-                  threads,
-                  subjects),
+              Jmh.measure(effort(options, work, threads), Speed.class, work, threads, subjects),
               Collections.nCopies(all.size() - subjects.size(), ""));
         }
       }
     }
   }
 
-  /** The other rows get one round, which keeps the whole table to minutes. */
-  private static boolean isHeadline(String work, int threads) {
-    return threads <= 2 && (work.equals("hit") || work.equals("insert"));
+  /** Hits suffer most from a busy host. Minor rows get one round, to keep the table to minutes. */
+  private static Options effort(Options options, String work, int threads) {
+    if (threads <= 2 && work.equals("hit")) {
+      return options.twice();
+    }
+    return threads <= 2 && work.equals("insert") ? options : options.once();
   }
 
   @Setup

@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -48,6 +49,8 @@ class ManualTest {
               "org.springframework.cache.annotation",
               "org.springframework.context.annotation",
               "org.springframework.boot.test.context",
+              "org.springframework.beans.factory.annotation",
+              "org.junit.jupiter.api",
               "static org.assertj.core.api.Assertions")
           .map(name -> "import " + name + ".*;")
           .collect(Collectors.joining());
@@ -163,11 +166,26 @@ class ManualTest {
   }
 
   @Test
-  void linksAndNamedTestsExist() throws IOException {
+  void linksLeadToPagesAndHeadingsThatExist() throws IOException {
     for (Path page : pages()) {
-      assertThat(matches("]\\(([^)#]+)", Files.readString(page)))
-          .allSatisfy(link -> assertThat(page.resolveSibling(link)).exists());
+      for (String link : matches("]\\(([^)]+)", Files.readString(page))) {
+        String[] parts = link.split("#");
+        Path target = parts[0].isEmpty() ? page : page.resolveSibling(parts[0]);
+        assertThat(target).isNotEmptyFile();
+        if (parts.length > 1) {
+          assertThat(matches("(?m)^#+ (.*)", Files.readString(target)))
+              .map(
+                  heading ->
+                      heading.toLowerCase(Locale.ROOT).replace(' ', '-').replaceAll("[^\\w-]", ""))
+              .as(link)
+              .contains(parts[1]);
+        }
+      }
     }
+  }
+
+  @Test
+  void namedTestsExist() throws IOException {
     Map<String, Path> tests = new HashMap<>();
     for (String module : List.of("core", "stores", "spring-boot-starter")) {
       try (Stream<Path> files =

@@ -145,6 +145,29 @@ class WiringTest {
         .run(context -> assertThat(output).contains("no effect: spring.cache.caffeine.spec"));
   }
 
+  static class Misspelt {
+    @Cacheable({"products", "userProfiles", "a"})
+    public int find(int id) {
+      return id;
+    }
+  }
+
+  @Test
+  void warnsAboutAnUnusedCacheOnlyIfItsNameIsNearlyAMethods(CapturedOutput output) {
+    runner(
+            "caches.product.ttl=1m",
+            "caches.user-profiles.ttl=1m",
+            "caches.b.ttl=1m",
+            "caches.sessions.ttl=1m")
+        .withBean(Misspelt.class)
+        .run(
+            context ->
+                assertThat(output.getAll().lines().filter(line -> line.contains("misspelt")))
+                    .singleElement()
+                    .asString()
+                    .contains("'product'", "'products'"));
+  }
+
   @Configuration
   static class Hooks {
     final List<String> heard = new ArrayList<>();

@@ -8,6 +8,7 @@ import io.expiringcache.spring.CacheableAll;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
 import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.UnusedSettings;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
@@ -52,6 +53,7 @@ public final class CachedMethods implements SmartInitializingSingleton {
         .filter(type -> !type.getName().matches("(java|org\\.springframework)\\..*"))
         .distinct()
         .forEach(this::check);
+    UnusedSettings.warnAboutMisspeltCaches(settings.declaredCaches(), byCache.keySet());
   }
 
   /** Returns the methods that name the cache in an annotation. */

@@ -193,7 +193,7 @@ final class LayerReader {
     // Pasted from a web page, it looks like a space, but YAML reads key and value as one text.
     boolean pasted = (written.property() + written.text()).contains(":\u00a0");
     String advice = pasted ? "Replace the no-break space after the colon with a plain one." : mend;
-    layer.unknown.add(written.refuse("there is no such setting", advice));
+    layer.unknown.add(written.refuseName(advice));
   }
 
   private Written written(String rawName) {

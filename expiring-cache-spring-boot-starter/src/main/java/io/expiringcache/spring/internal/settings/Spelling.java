@@ -47,7 +47,7 @@ final class Spelling {
   }
 
   /** How many characters must be added, dropped or changed. */
-  private static int distance(String from, String to) {
+  static int distance(String from, String to) {
     int[] row = IntStream.rangeClosed(0, to.length()).toArray();
     for (int i = 1; i <= from.length(); i++) {
       int diagonal = row[0]++;

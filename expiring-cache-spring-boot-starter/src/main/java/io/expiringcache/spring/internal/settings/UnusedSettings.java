@@ -4,6 +4,7 @@ import io.expiringcache.internal.support.FailureLog;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
@@ -11,7 +12,7 @@ import org.springframework.boot.context.properties.source.ConfigurationPropertyS
 import org.springframework.boot.context.properties.source.IterableConfigurationPropertySource;
 import org.springframework.core.env.Environment;
 
-/** Points out settings for other providers, which a user may believe to be in force. */
+/** Points out settings that have no effect, though a user may believe them to be in force. */
 public final class UnusedSettings {
   private static final List<ConfigurationPropertyName> PROVIDERS =
       Stream.of("caffeine", "couchbase", "ehcache", "infinispan", "jcache", "redis")
@@ -19,6 +20,30 @@ public final class UnusedSettings {
           .toList();
 
   private UnusedSettings() {}
+
+  /** Only a warning, since code may use a cache that no annotation names. */
+  public static void warnAboutMisspeltCaches(Set<String> configured, Set<String> annotated) {
+    List<String> unconfigured = without(annotated, configured);
+    if (unconfigured.isEmpty()) {
+      return;
+    }
+    for (String unused : without(configured, annotated)) {
+      String meant = Spelling.closest(unused, unconfigured);
+      int mistakes = Spelling.distance(Spelling.plain(unused), Spelling.plain(meant));
+      if (mistakes <= Math.min(2, meant.length() / 3)) {
+        LogFactory.getLog(UnusedSettings.class)
+            .warn(
+                FailureLog.oneLine(
+                    "Cache '%s' is configured, but no method names it, while '%s' has only the defaults. Is one of them misspelt?"
+                        .formatted(unused, meant)));
+      }
+    }
+  }
+
+  private static List<String> without(Set<String> names, Set<String> others) {
+    Set<String> plain = others.stream().map(Spelling::plain).collect(Collectors.toSet());
+    return names.stream().filter(name -> !plain.contains(Spelling.plain(name))).sorted().toList();
+  }
 
   public static void warnAbout(Environment environment) {
     Set<String> unused = new TreeSet<>();

@@ -23,6 +23,12 @@ public record Written(String property, String text, String origin) {
         mend);
   }
 
+  InvalidSettingException refuseName(String mend) {
+    return new InvalidSettingException(
+        "Cannot set " + property + " to '" + text + "' (" + origin + "): there is no such setting.",
+        mend);
+  }
+
   boolean is(String word) {
     return !text.startsWith("-") && Spelling.plain(text).equals(word);
   }
