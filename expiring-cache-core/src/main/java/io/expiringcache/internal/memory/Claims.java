@@ -37,16 +37,15 @@ final class Claims<K> {
     return new Claim<>(key, term);
   }
 
-  /** Uses up a claim, and returns whether it was still valid. */
-  boolean use(Claim<K> claim) {
+  /** Uses up a claim. One that is no longer valid is left as it is. */
+  void use(Claim<K> claim) {
     if (!claim.isValid()) {
-      return false;
+      return;
     }
     claim.used = true;
     if (--claim.term.claims == 0) {
       claim.term.place.removeFrom(open);
     }
-    return true;
   }
 
   void revoke(K key) {
