@@ -127,6 +127,15 @@ class SettingsTest {
                         "expiring-cache." + property, "'" + value + "'", mend));
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"spring", "spring.cache"})
+  void refusesSettingsThatAreIndentedUnderSpring(String parent) {
+    String text = parent + ":\n  expiring-cache:\n    defaults:\n      ttl: 1h\n";
+    assertThatThrownBy(() -> startWith("a.yml", text, StandardCharsets.UTF_8))
+        .rootCause()
+        .hasMessageContainingAll(parent + ".expiring-cache.defaults.ttl", "'1h'", "top level");
+  }
+
   @Test
   void theAnalyzerReportsTheLine(CapturedOutput output) {
     assertThatThrownBy(

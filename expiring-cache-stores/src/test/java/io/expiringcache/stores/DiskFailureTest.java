@@ -56,6 +56,17 @@ class DiskFailureTest extends DiskFixture {
   }
 
   @Test
+  void aRemoveIfThatLosesTheFileHalfWayLeavesNoMatch() throws SQLException {
+    IntStream.range(200, 600).forEach(key -> cache.put(key, "more"));
+    whileWritesFail(() -> cache.removeIf((key, value) -> true));
+    while (store.problem().isPresent()) {
+      cache.sweep();
+    }
+    assertThat(rows()).isZero();
+    assertThat(cache.size()).isZero();
+  }
+
+  @Test
   void aRestartBeforeTheyAreMadeUpForBringsNothingBack() throws SQLException {
     whileWritesFail(
         () -> {

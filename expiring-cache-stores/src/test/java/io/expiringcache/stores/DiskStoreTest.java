@@ -12,6 +12,8 @@ import java.nio.file.Files;
 import java.nio.file.attribute.PosixFilePermissions;
 import java.sql.SQLException;
 import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -21,6 +23,8 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class DiskStoreTest extends DiskFixture {
 
@@ -57,6 +61,30 @@ class DiskStoreTest extends DiskFixture {
     assertThat(Stream.of("older", "newer").map(cache::remainingTtl)).allMatch(Optional::isPresent);
     assertThat(gone.stream().map(cache::get)).containsOnlyNulls();
     assertThat(cache.get(CacheKey.of(11, "a"))).isEqualTo(1);
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {256, 257, 600})
+  void removeIfReachesEveryStoredEntry(int entries) throws SQLException {
+    IntStream.range(0, entries).forEach(key -> cache.put(key, key));
+    assertThat(cache.removeIf((key, value) -> !value.equals(7))).isEqualTo(entries - 1);
+    assertThat(rows()).isEqualTo(1);
+    assertThat(cache.get(7)).isEqualTo(7);
+  }
+
+  @Test
+  void removeIfDoesNotGatherAllItsMatchesFirst() {
+    IntStream.range(0, 600).forEach(key -> cache.put(key, key));
+    Deque<Object> tested = new ArrayDeque<>();
+    cache.removeIf(
+        (key, value) -> {
+          tested.add(key);
+          if (tested.size() == 600) {
+            assertThat(cache.get(tested.getFirst())).isNull();
+          }
+          return true;
+        });
+    assertThat(tested).hasSize(600);
   }
 
   @Test

@@ -4,7 +4,7 @@ import io.expiringcache.Ttl;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -34,11 +34,18 @@ public interface Store<K, V> {
   /** Removes the keys that start with these parts; with none, every key. */
   Change removeByPrefix(List<?> parts);
 
+  /** Lists up to so many of the most recently saved keys, the oldest first, if it can. */
+  default List<K> newestKeys(long limit) {
+    return List.of();
+  }
+
   /**
-   * Lists up to so many of the most recently saved keys, the oldest first. Returns nothing if it
-   * cannot, or if other nodes may hold keys that it does not.
+   * Hands over the keys a batch at a time, under no lock, since they may not fit in memory
+   * together. Returns false if it could not list them all, or if other nodes may hold more.
    */
-  Optional<List<K>> keys(long limit);
+  default boolean scanKeys(Consumer<List<K>> batches) {
+    return false;
+  }
 
   /** Frees some of what has expired. */
   void sweep();

@@ -12,16 +12,16 @@ import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.LongConsumer;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -163,27 +163,15 @@ public final class Tiers<K, V> {
     }
     // Only this side can run the test, so each match is removed by key, from every tier and node.
     memory.revokeClaims();
-    Optional<List<K>> stored = store.keys(Long.MAX_VALUE);
-    Pending pending = new Pending();
-    if (stored.isEmpty()) {
+    AtomicLong removed = new AtomicLong();
+    if (!store.scanKeys(keys -> removed.addAndGet(removeStoredIf(store, keys, test)))) {
       Change clear = store.removeByPrefix(List.of());
-      long removed = memory.removeIf(test, () -> pending.add(clear.enqueue()));
+      Pending pending = new Pending();
+      removed.addAndGet(memory.removeIf(test, () -> pending.add(clear.enqueue())));
       pending.await();
-      return removed;
+      return removed.get();
     }
     Set<K> matches = new HashSet<>();
-    Set<K> doubtful = new HashSet<>();
-    for (List<K> batch : batches(stored.get())) {
-      Map<K, Store.Found<V>> found = store.read(batch, Store.Intent.READ).await();
-      for (K key : batch) {
-        Store.Found<V> each = found.get(key);
-        if (each == null) {
-          doubtful.add(key);
-        } else if (test.test(key, requireNonNull(each.value()))) {
-          matches.add(key);
-        }
-      }
-    }
     memory.removeIf(
         (key, value) -> {
           // Only noted here, and removed below.
@@ -193,16 +181,39 @@ public final class Tiers<K, V> {
           return false;
         },
         () -> {});
-    Stream.concat(matches.stream(), doubtful.stream())
-        .forEach(key -> write(Write.remove(key), pending));
+    removeKeys(matches);
+    return removed.get() + matches.size();
+  }
+
+  /** A key whose value cannot be read may match, so it goes too, but is not counted. */
+  private int removeStoredIf(
+      Store<K, V> store, List<K> keys, BiPredicate<? super K, ? super V> test) {
+    Map<K, Store.Found<V>> found = store.read(keys, Store.Intent.READ).await();
+    List<K> leaving = new ArrayList<>();
+    int matches = 0;
+    for (K key : keys) {
+      Store.Found<V> each = found.get(key);
+      if (each == null) {
+        leaving.add(key);
+      } else if (test.test(key, requireNonNull(each.value()))) {
+        leaving.add(key);
+        matches++;
+      }
+    }
+    removeKeys(leaving);
+    return matches;
+  }
+
+  private void removeKeys(Collection<K> keys) {
+    Pending pending = new Pending();
+    keys.forEach(key -> write(Write.remove(key), pending));
     pending.await();
-    return matches.size();
   }
 
   /** Copies up to so many stored entries to memory, and reports how many after each batch. */
   public void preload(long limit, LongConsumer progress) {
     if (store != null) {
-      batches(store.keys(limit).orElse(List.of()))
+      batches(store.newestKeys(limit))
           .forEach(keys -> progress.accept(fetch(keys, true).join().size()));
     }
   }

@@ -27,6 +27,8 @@ import org.springframework.core.env.SystemEnvironmentPropertySource;
 final class LayerReader {
   private static final Pattern PROPERTY = Pattern.compile("(?is)expiring[-_]?cache\\.(.+)");
   private static final Pattern VARIABLE = Pattern.compile("(?i)expiring_?cache_(.+)");
+  private static final Pattern UNDER_SPRING =
+      Pattern.compile("(?is)spring[._](cache[._])?expiring[-_]?cache[._].+");
   private static final Pattern NAMED =
       Pattern.compile("(?is)(caches|tiers)(?:\\.?\\[(.+)]|\\.([^.]+))(?:\\.(.+))?");
   private static final Pattern NAMED_VARIABLE = Pattern.compile("(?i)(caches|tiers)_(.+)");
@@ -69,6 +71,8 @@ final class LayerReader {
         && variable.matches()
         && !SERVICE_LINK.matcher(variable.group(1)).matches()) {
       sortVariable(variable.group(1), rawName, value);
+    } else if (UNDER_SPRING.matcher(name).matches()) {
+      refuse(rawName, "Put " + Setting.PREFIX + " at the top level, not under spring.");
     } else if (name.contains("\0") && name.replace("\0", "").contains(Setting.PREFIX + ".")) {
       layer.unknown.add(
           new InvalidSettingException(

@@ -249,6 +249,16 @@ final class Database {
         limit);
   }
 
+  List<String> keysFrom(Shelf shelf, String first, int limit) throws SQLException {
+    return sql.query(
+        "SELECT key FROM entries WHERE cache = ? AND key >= ? AND expires > ? ORDER BY key LIMIT ?",
+        row -> row.getString(1),
+        shelf.id,
+        first,
+        shelf.clock.getAsLong(),
+        limit);
+  }
+
   /** Does one turn's work, and returns whether it found any. */
   boolean removeExpired(Shelf shelf) throws SQLException {
     return sql.update(

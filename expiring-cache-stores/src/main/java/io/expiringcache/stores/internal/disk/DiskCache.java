@@ -13,11 +13,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One cache's entries on disk. Encoding and decoding happen here, outside the file's lock. */
 public final class DiskCache<K, V> implements Store<K, V> {
+  private static final int SCAN_BATCH = 256;
 
   private final Disk disk;
   private final Shelf shelf;
@@ -106,9 +108,32 @@ public final class DiskCache<K, V> implements Store<K, V> {
   }
 
   @Override
-  public Optional<List<K>> keys(long limit) {
-    return disk.useShelf(shelf, db -> db.newestKeys(shelf, limit))
-        .map(texts -> texts.stream().flatMap(text -> Stream.ofNullable(codec.key(text))).toList());
+  public List<K> newestKeys(long limit) {
+    return decode(disk.useShelf(shelf, db -> db.newestKeys(shelf, limit)).orElse(List.of()));
+  }
+
+  @Override
+  public boolean scanKeys(Consumer<List<K>> batches) {
+    // The one key more that is asked for is where the next batch starts.
+    for (String from = ""; ; ) {
+      List<String> texts = keysFrom(from, SCAN_BATCH + 1);
+      if (texts == null) {
+        return false;
+      }
+      batches.accept(decode(texts.subList(0, Math.min(texts.size(), SCAN_BATCH))));
+      if (texts.size() <= SCAN_BATCH) {
+        return true;
+      }
+      from = texts.get(SCAN_BATCH);
+    }
+  }
+
+  private @Nullable List<String> keysFrom(String first, int limit) {
+    return disk.useShelf(shelf, db -> db.keysFrom(shelf, first, limit)).orElse(null);
+  }
+
+  private List<K> decode(List<String> texts) {
+    return texts.stream().flatMap(text -> Stream.ofNullable(codec.key(text))).toList();
   }
 
   @Override

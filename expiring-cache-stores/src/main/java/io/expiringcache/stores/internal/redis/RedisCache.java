@@ -14,7 +14,6 @@ import io.expiringcache.stores.internal.codec.Scope;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
@@ -137,12 +136,6 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   private Reply<Boolean> reply(CompletableFuture<?> sent, Runnable afterwards) {
     return link.callbacks.replyAfter(sent, afterwards);
-  }
-
-  /** Other nodes may hold keys that Redis does not. */
-  @Override
-  public Optional<List<K>> keys(long limit) {
-    return Optional.empty();
   }
 
   /** A key that this version cannot read may still equal one of its own, so then all go. */
