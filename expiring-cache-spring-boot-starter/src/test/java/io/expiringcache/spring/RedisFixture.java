@@ -53,12 +53,7 @@ abstract class RedisFixture {
     for (int i = 0; i < size; i++) {
       RedisProcess master = redis("save \"\"\ncluster-enabled yes");
       int share = i;
-      master.command(
-          "CLUSTER ADDSLOTS "
-              + IntStream.range(0, 16384)
-                  .filter(slot -> slot * size / 16384 == share)
-                  .mapToObj(String::valueOf)
-                  .collect(Collectors.joining(" ")));
+      master.takeSlots(slot -> slot * size / 16384 == share);
       masters.forEach(other -> master.command("CLUSTER MEET 127.0.0.1 " + other.port));
       masters.add(master);
     }

@@ -11,9 +11,11 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import redis.embedded.core.ExecutableProvider;
 
 /** A real Redis on a free loopback port. */
@@ -88,6 +90,18 @@ final class RedisProcess implements AutoCloseable {
     } catch (IOException e) {
       throw new UncheckedIOException(e);
     }
+  }
+
+  /** In parts, since an inline command has at most 64 KB. */
+  void takeSlots(IntPredicate wanted) {
+    IntStream.range(0, 16384)
+        .filter(wanted)
+        .boxed()
+        .collect(
+            Collectors.groupingBy(
+                slot -> slot / 4096, Collectors.mapping(String::valueOf, Collectors.joining(" "))))
+        .values()
+        .forEach(slots -> command("CLUSTER ADDSLOTS " + slots));
   }
 
   int calls(String command) {

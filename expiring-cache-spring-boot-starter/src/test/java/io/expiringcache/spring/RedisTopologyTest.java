@@ -8,8 +8,6 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.stream.Collectors;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -84,13 +82,7 @@ class RedisTopologyTest extends RedisFixture {
   void aPlannedClusterFailoverIsNoticed() throws IOException {
     RedisProcess master = redis("save \"\"\ncluster-enabled yes");
     RedisProcess replica = redis("save \"\"\ncluster-enabled yes");
-    for (int from = 0; from < 16384; from += 4096) {
-      master.command(
-          "CLUSTER ADDSLOTS "
-              + IntStream.range(from, from + 4096)
-                  .mapToObj(String::valueOf)
-                  .collect(Collectors.joining(" ")));
-    }
+    master.takeSlots(slot -> true);
     replica.command("CLUSTER MEET 127.0.0.1 " + master.port);
     eventually()
         .until(
@@ -106,6 +98,20 @@ class RedisTopologyTest extends RedisFixture {
     replica.command("CLUSTER FAILOVER TAKEOVER");
     eventually().until(() -> replica.command("DBSIZE").equals("0"));
     assertThat(replica.command("ROLE")).startsWith("master");
+  }
+
+  @Test
+  void aClusterWithoutSlotsIsAnOutageUntilItHasThem() throws IOException {
+    RedisProcess master = redis("save \"\"\ncluster-enabled yes");
+    Node node = node("spring.data.redis.cluster.nodes=127.0.0.1:" + master.port);
+    node.cache().put(1, "put");
+    assertThat(node.cache().get(2, key -> "loaded")).isEqualTo("loaded");
+    assertThat(node.cache().get(1)).isEqualTo("put");
+    assertThat(node.isConnected()).isFalse();
+
+    master.takeSlots(slot -> true);
+    node.connected().cache().put(3, "shared");
+    assertThat(master.command("EXISTS shop::a:3")).isEqualTo("1");
   }
 
   @Test

@@ -4,6 +4,7 @@ import io.lettuce.core.AbstractRedisClient;
 import io.lettuce.core.RedisChannelHandler;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.RedisConnectionStateListener;
 import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.api.StatefulRedisConnection;
@@ -76,6 +77,10 @@ final class Connections {
             keyOn(node, heartbeat).ifPresent(probeKeys::add);
             meet(connection.getConnection(node.getUri().getHost(), node.getUri().getPort()));
           }
+        }
+        if (probeKeys.isEmpty()) {
+          // As in a cluster that is being formed, or in the view of a node that has just joined.
+          throw new RedisConnectionException("No master has a slot for this application's keys");
         }
         subscription = own(clusterClient.connectPubSub(CODEC));
       } else {
