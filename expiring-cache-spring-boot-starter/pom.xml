@@ -181,6 +181,8 @@
         <configuration>
           <!-- Spring's own caches hold class loaders softly, which the leak test must not wait out. -->
           <argLine>-XX:SoftRefLRUPolicyMSPerMB=0 -XX:TieredStopAtLevel=1</argLine>
+          <!-- Half of the time goes in waiting for Redis and the browser. -->
+          <forkCount>2</forkCount>
           <classpathDependencyExcludes>${hidden.from.tests}</classpathDependencyExcludes>
         </configuration>
       </plugin>
