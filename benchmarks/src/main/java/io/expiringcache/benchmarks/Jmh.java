@@ -17,10 +17,6 @@ import org.openjdk.jmh.runner.options.VerboseMode;
 
 /** Runs a JMH benchmark. Subjects take turns, so that a noisy minute falls on all of them. */
 final class Jmh {
-  /** On two busy cores the compiler needs some 2 s for a cache's code, and 3 s for Spring's. */
-  private static final Map<Class<?>, Integer> WARM_UP_ITERATIONS =
-      Map.of(Speed.class, 11, Annotations.class, 18);
-
   private Jmh() {}
 
   /** Returns each subject's median iteration, in millions of operations a second. */
@@ -35,7 +31,7 @@ final class Jmh {
             .threads(threads)
             .forks(options.quick() ? 0 : 1)
             .jvmArgs("-Xms1g", "-Xmx1g", "-XX:+AlwaysPreTouch")
-            .warmupIterations(options.quick() ? 0 : requireNonNull(WARM_UP_ITERATIONS.get(type)))
+            .warmupIterations(options.quick() ? 0 : warmUpIterations(type, subjects))
             .warmupTime(iteration)
             .measurementIterations(options.quick() ? 1 : 5)
             .measurementTime(iteration)
@@ -58,5 +54,16 @@ final class Jmh {
     return subjects.stream()
         .map(subject -> Report.median(requireNonNull(scores.get(subject.name()))))
         .toList();
+  }
+
+  /**
+   * On two busy cores the compiler needs some 2 s for a cache's code, 3 s for Spring's, and 5 s if
+   * advice runs every policy beside it. All subjects of a row get the same time.
+   */
+  private static int warmUpIterations(Class<?> type, List<? extends Enum<?>> subjects) {
+    if (subjects.contains(Subject.ADVISED)) {
+      return 28;
+    }
+    return type == Annotations.class ? 18 : 11;
   }
 }

@@ -18,6 +18,18 @@ public interface Policy<K> {
     };
   }
 
+  /**
+   * Calls {@link #onHit}. Once a JVM has run three policies, as it does for advice, the compiler no
+   * longer inlines that call by itself, which would cost the default policy a twentieth of a hit.
+   */
+  static <K> void hit(Policy<K> policy, Entry<K> entry) {
+    if (policy instanceof AdaptivePolicy<K> usual) {
+      usual.onHit(entry);
+    } else {
+      policy.onHit(entry);
+    }
+  }
+
   /** Notes a read. Called without the lock, so the entry may have left already. */
   void onHit(Entry<K> entry);
 

@@ -70,7 +70,7 @@ public final class Memory<K, V> {
       freeIfDead(entry);
       return null;
     }
-    policy.onHit(entry);
+    Policy.hit(policy, entry);
     counters.hit(entry.hash);
     return value;
   }

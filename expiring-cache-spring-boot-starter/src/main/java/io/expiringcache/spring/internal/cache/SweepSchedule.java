@@ -42,7 +42,7 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
     processor.setEmbeddedValueResolver(
         text -> text.equals(Sweeper.INTERVAL) ? interval.toString() : text);
     processor.postProcessAfterInitialization(
-        new Sweeper(caches, () -> advisors.replay(interval.dividedBy(20))), "expiringCacheSweeper");
+        new Sweeper(caches, () -> advisors.replay(interval.dividedBy(40))), "expiringCacheSweeper");
     processor.afterSingletonsInstantiated();
     running = new Running(scheduler, processor);
   }
