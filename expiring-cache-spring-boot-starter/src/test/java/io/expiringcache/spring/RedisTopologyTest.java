@@ -55,7 +55,7 @@ class RedisTopologyTest extends RedisFixture {
         redis(
             "sentinel monitor main 127.0.0.1 "
                 + master.port
-                + " 1\nsentinel down-after-milliseconds main 1000",
+                + " 1\nsentinel failover-timeout main 5000",
             "--sentinel");
     eventually()
         .until(() -> sentinel.command("SENTINEL replicas main").contains("master-link-status\nok"));
@@ -68,7 +68,15 @@ class RedisTopologyTest extends RedisFixture {
     eventually().until(() -> replica.command("COPY shop::a:1 shop::a:2").equals("1"));
 
     master.close();
-    eventually().until(() -> replica.command("ROLE").startsWith("master"));
+    // Impatient only now, or a busy machine could start the failover early.
+    assertThat(sentinel.command("SENTINEL SET main down-after-milliseconds 1000")).isEqualTo("OK");
+    // The replica is not asked, since its promotion cuts off all its clients.
+    eventually()
+        .until(
+            () ->
+                sentinel
+                    .command("SENTINEL get-master-addr-by-name main")
+                    .endsWith("\n" + replica.port));
     assertThat(first.connected().cache().get(2)).isNull();
     second.connected();
     // Each node's recovery tells the other to drop its memory, which would defeat the next loads.
