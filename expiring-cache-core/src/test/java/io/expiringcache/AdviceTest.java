@@ -1,6 +1,7 @@
 package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
 
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.Parts;
@@ -14,6 +15,7 @@ import java.util.function.IntConsumer;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class AdviceTest extends CacheFixture {
@@ -24,9 +26,13 @@ class AdviceTest extends CacheFixture {
   }
 
   private static Shadows watch(ExpiringCache<Object, Object> cache) {
+    return watch(cache, 1);
+  }
+
+  private static Shadows watch(ExpiringCache<Object, Object> cache, int salt) {
     Parts<Object, Object> parts = parts(cache);
     Shadows shadows =
-        new Shadows(parts.memory.capacity(), parts.eviction, parts.freshness, parts.counters, 1);
+        new Shadows(parts.memory.capacity(), parts.eviction, parts.freshness, parts.counters, salt);
     parts.counters.observer = shadows.observer();
     return shadows;
   }
@@ -62,6 +68,19 @@ class AdviceTest extends CacheFixture {
                 200_000);
         assertThat(estimate.hitRatio(policy, size)).isBetween(real - 0.03, real + 0.03);
       }
+    }
+  }
+
+  @ParameterizedTest
+  @CsvSource({"2940, 0.667", "3060, 0"})
+  void everySampleKnowsWhetherALoopOfIdsJustFits(int ids, double hitRatio) {
+    for (int salt : new SplittableRandom(1).ints(10).toArray()) {
+      var cache = cache(b -> b.maxEntries(3000).eviction(Eviction.LRU));
+      Shadows shadows = watch(cache, salt);
+      IntStream.range(0, 3 * ids).forEach(i -> cache.get(70_000 + i % ids, key -> key));
+      shadows.replay(ALL_OF_IT);
+      assertThat(shadows.estimate().hitRatio(Eviction.LRU, Estimate.TODAY))
+          .isCloseTo(hitRatio, within(0.02));
     }
   }
 

@@ -18,6 +18,7 @@ import java.util.function.LongSupplier;
 final class Recorder implements Observer {
   private static final int CAPACITY = 1 << 18;
   private static final int EVENTS_PER_TOTAL = 1024;
+  private static final int GOLDEN_RATIO = 0x9E3779B9;
 
   /** What an event is. Its number is a salted hash, or for TOTAL all reads since the last one. */
   enum Kind {
@@ -94,12 +95,19 @@ final class Recorder implements Observer {
     record(Kind.CLEAR, 0);
   }
 
+  /**
+   * Steps of the golden ratio take almost exactly their share of any run of ids. A random choice is
+   * off by the square root, enough to make a loop fit a shadow when it does not fit the cache.
+   */
   private void sample(Kind kind, int hash) {
-    long mixed = (hash ^ salt) * 0x9E3779B97F4A7C15L;
-    mixed = (mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L;
-    if (mixed >>> 32 < threshold && !paused) {
-      record(kind, (int) (mixed >>> 8));
+    if (Integer.toUnsignedLong(hash * GOLDEN_RATIO + salt) < threshold && !paused) {
+      record(kind, disguise(hash));
     }
+  }
+
+  private int disguise(int hash) {
+    long mixed = (hash ^ salt) * 0x9E3779B97F4A7C15L;
+    return (int) ((mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L >>> 8);
   }
 
   private void record(Kind kind, int number) {

@@ -119,7 +119,6 @@ public final class Memory<K, V> {
   }
 
   public long size() {
-
     lock.lock();
     try {
       return table.lockedSize();
