@@ -9,12 +9,11 @@ import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.LongStream;
+import org.springframework.cache.Cache;
 
 /** How costs change with ten times the entries, and what a mass expiry does to other threads. */
 final class Scale {
@@ -29,7 +28,9 @@ final class Scale {
             "Ten times the entries",
             "Entries",
             "Bytes an entry, with its key",
+            "Hit among 1,000 keys, ns",
             "Hit, ns",
+            "Caffeine's hit, ns",
             "Bare map's hit, ns",
             "Insert, ns",
             "Idle sweep, ns")) {
@@ -58,13 +59,31 @@ final class Scale {
     double bytes = (double) (usedHeap() - before) / entries;
     SplittableRandom random = new SplittableRandom(1);
     double hit = nanosEach(() -> requireNonNull(cache.get(random.nextLong(entries))));
+    // These fit in the processor's caches at any size, which leaves the work and not the waiting.
+    long[] few = random.longs(1000, 0, entries).toArray();
+    double hotHit = nanosEach(() -> requireNonNull(cache.get(few[random.nextInt(few.length)])));
     double sweep = nanosEach(cache::sweep);
     AtomicLong fresh = new AtomicLong(entries);
     double insert = nanosEach(() -> cache.put(fresh.getAndIncrement(), true));
-    Map<Object, Object> map = new ConcurrentHashMap<>();
-    LongStream.range(0, entries).forEach(key -> map.put(key, true));
-    double mapHit = nanosEach(() -> requireNonNull(map.get(random.nextLong(entries))));
-    return List.of(bytes, hit, mapHit, insert, sweep);
+    return List.of(
+        bytes,
+        hotHit,
+        hit,
+        peerHit(Subject.CAFFEINE, entries),
+        peerHit(Subject.MAP, entries),
+        insert,
+        sweep);
+  }
+
+  private static double peerHit(Subject peer, int entries) {
+    try (Subject.Open open = peer.open(entries, false)) {
+      Cache cache = open.cache();
+      LongStream.range(0, entries).forEach(key -> cache.put(key, true));
+      // Ours was also measured after a collection, which brings entries and keys together.
+      usedHeap();
+      SplittableRandom random = new SplittableRandom(1);
+      return nanosEach(() -> requireNonNull(cache.get(random.nextLong(entries))));
+    }
   }
 
   private static double nanosEach(Runnable operation) {
