@@ -107,7 +107,7 @@ final class Recorder implements Observer {
 
   private int disguise(int hash) {
     long mixed = (hash ^ salt) * 0x9E3779B97F4A7C15L;
-    return (int) ((mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L >>> 8);
+    return (int) (((mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L) >>> 8);
   }
 
   private void record(Kind kind, int number) {
