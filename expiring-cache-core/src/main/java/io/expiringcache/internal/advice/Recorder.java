@@ -2,6 +2,7 @@ package io.expiringcache.internal.advice;
 
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.stats.Observer;
+import io.expiringcache.internal.support.Hashes;
 import io.expiringcache.internal.support.WriteLock;
 import java.time.Duration;
 import java.util.concurrent.locks.ReentrantLock;
@@ -101,13 +102,8 @@ final class Recorder implements Observer {
    */
   private void sample(Kind kind, int hash) {
     if (Integer.toUnsignedLong(hash * GOLDEN_RATIO + salt) < threshold && !paused) {
-      record(kind, disguise(hash));
+      record(kind, (int) (Hashes.mix(hash ^ salt) >>> 8));
     }
-  }
-
-  private int disguise(int hash) {
-    long mixed = (hash ^ salt) * 0x9E3779B97F4A7C15L;
-    return (int) (((mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L) >>> 8);
   }
 
   private void record(Kind kind, int number) {

@@ -1,5 +1,7 @@
 package io.expiringcache.internal.eviction;
 
+import static io.expiringcache.internal.support.Hashes.mix;
+
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -108,11 +110,6 @@ final class History {
       pages[number] = page;
     }
     return page;
-  }
-
-  private static long mix(int hash) {
-    long mixed = hash * 0x9E3779B97F4A7C15L;
-    return (mixed ^ mixed >>> 32) * 0xD6E8FEB86659FD93L;
   }
 
   /** Neighbouring ids get neighbouring buckets, which the processor fetches ahead. */
