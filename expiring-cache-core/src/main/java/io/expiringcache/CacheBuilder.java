@@ -2,9 +2,9 @@ package io.expiringcache;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.internal.Blueprint;
+import io.expiringcache.internal.CacheConfig;
 import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.eviction.Policy;
+import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.support.Checks;
 import java.time.Duration;
 import java.util.List;
@@ -21,20 +21,20 @@ import org.jspecify.annotations.Nullable;
  * @param <V> the type of values
  */
 public final class CacheBuilder<K, V> {
-  private final Blueprint<K, V> blueprint = new Blueprint<>();
+  private final CacheConfig<K, V> config = new CacheConfig<>();
 
   CacheBuilder() {}
 
   /** Names the cache in logs and metrics. */
   public CacheBuilder<K, V> name(String name) {
     Checks.that(!name.isBlank(), "A cache's name must not be blank");
-    blueprint.name = name;
+    config.name = name;
     return this;
   }
 
   /** Sets how long an entry lives after it is saved. The default is five minutes. */
   public CacheBuilder<K, V> ttl(Ttl ttl) {
-    blueprint.ttl = requireNonNull(ttl, "ttl");
+    config.ttl = requireNonNull(ttl, "ttl");
     return this;
   }
 
@@ -45,7 +45,7 @@ public final class CacheBuilder<K, V> {
 
   /** Also expires an entry that is not read or written for this long. The TTL still applies. */
   public CacheBuilder<K, V> timeToIdle(Duration timeToIdle) {
-    blueprint.timeToIdle = Ttl.of(Checks.positive(timeToIdle, "timeToIdle"));
+    config.timeToIdle = Ttl.of(Checks.positive(timeToIdle, "timeToIdle"));
     return this;
   }
 
@@ -55,7 +55,7 @@ public final class CacheBuilder<K, V> {
    */
   public CacheBuilder<K, V> jitter(double share) {
     Checks.that(share >= 0 && share <= 1, "jitter must be from 0 to 1, but is " + share);
-    blueprint.jitter = share;
+    config.jitter = share;
     return this;
   }
 
@@ -65,8 +65,8 @@ public final class CacheBuilder<K, V> {
    * whose TTL is shorter than this just expires. The cache does not shut the executor down.
    */
   public CacheBuilder<K, V> refreshAfter(Duration age, Executor executor) {
-    blueprint.refreshAfter = Ttl.of(Checks.positive(age, "refreshAfter"));
-    blueprint.refreshExecutor = requireNonNull(executor, "executor");
+    config.refreshAfter = Ttl.of(Checks.positive(age, "refreshAfter"));
+    config.refreshExecutor = requireNonNull(executor, "executor");
     return this;
   }
 
@@ -77,7 +77,7 @@ public final class CacheBuilder<K, V> {
   public CacheBuilder<K, V> staleIfError(Duration afterExpiry) {
     Checks.that(
         !afterExpiry.isNegative(), "staleIfError must not be negative, but is " + afterExpiry);
-    blueprint.staleIfError = Ttl.of(afterExpiry);
+    config.staleIfError = Ttl.of(afterExpiry);
     return this;
   }
 
@@ -86,31 +86,31 @@ public final class CacheBuilder<K, V> {
    * key's parts, or null if it is not composite. It may run under the cache's lock.
    */
   public CacheBuilder<K, V> keyParts(Function<? super K, ? extends @Nullable List<?>> parts) {
-    blueprint.keyParts = requireNonNull(parts, "parts");
+    config.keyParts = requireNonNull(parts, "parts");
     return this;
   }
 
   /** Bounds the number of entries. The default is 10,000. Memory is taken as the cache fills. */
   public CacheBuilder<K, V> maxEntries(long maxEntries) {
     Checks.that(maxEntries > 0, "maxEntries must be at least 1, but is " + maxEntries);
-    blueprint.maxEntries = maxEntries;
+    config.maxEntries = maxEntries;
     return this;
   }
 
   /** Lifts the bound on the number of entries. */
   public CacheBuilder<K, V> unbounded() {
-    return maxEntries(Policy.UNBOUNDED);
+    return maxEntries(EvictionPolicy.UNBOUNDED);
   }
 
   /** Chooses which entry leaves a full cache. The default is {@link Eviction#ADAPTIVE}. */
   public CacheBuilder<K, V> eviction(Eviction eviction) {
-    blueprint.eviction = requireNonNull(eviction, "eviction");
+    config.eviction = requireNonNull(eviction, "eviction");
     return this;
   }
 
   /** Lets the garbage collector take values when memory is short. A collected value is a miss. */
   public CacheBuilder<K, V> softValues(boolean softValues) {
-    blueprint.softValues = softValues;
+    config.softValues = softValues;
     return this;
   }
 
@@ -119,20 +119,20 @@ public final class CacheBuilder<K, V> {
    * the store, and a write returns once the store has it. The cache does not close the store.
    */
   public CacheBuilder<K, V> store(CacheStore store) {
-    blueprint.store = requireNonNull(store, "store");
+    config.store = requireNonNull(store, "store");
     return this;
   }
 
   /** Stored entries of another version are never read. The default is "1". */
   public CacheBuilder<K, V> version(String version) {
     Checks.that(!version.isBlank(), "A cache's version must not be blank");
-    blueprint.version = version;
+    config.version = version;
     return this;
   }
 
   /** Chooses how expired entries are found. The default is {@link SweepStrategy#deadline}. */
   public CacheBuilder<K, V> sweepStrategy(SweepStrategy strategy) {
-    blueprint.sweepStrategy = requireNonNull(strategy, "strategy");
+    config.sweepStrategy = requireNonNull(strategy, "strategy");
     return this;
   }
 
@@ -142,25 +142,25 @@ public final class CacheBuilder<K, V> {
    * ExpiringCache#sweep}.
    */
   public CacheBuilder<K, V> scheduler(ScheduledExecutorService scheduler, Duration interval) {
-    blueprint.sweepInterval = Ttl.of(Checks.positive(interval, "interval"));
-    blueprint.scheduler = requireNonNull(scheduler, "scheduler");
+    config.sweepInterval = Ttl.of(Checks.positive(interval, "interval"));
+    config.scheduler = requireNonNull(scheduler, "scheduler");
     return this;
   }
 
   /** Sets the source of time, usually to a {@link ManualTicker}. It overrides a coarse clock. */
   public CacheBuilder<K, V> ticker(Ticker ticker) {
-    blueprint.ticker = requireNonNull(ticker, "ticker");
+    config.ticker = requireNonNull(ticker, "ticker");
     return hitTicker(ticker);
   }
 
   CacheBuilder<K, V> hitTicker(Ticker ticker) {
-    blueprint.hitTicker = ticker;
+    config.hitTicker = ticker;
     return this;
   }
 
   /** Adds a listener. Listeners are called in the order in which they were added. */
   public CacheBuilder<K, V> removalListener(RemovalListener<? super K, ? super V> listener) {
-    blueprint.listeners.add(requireNonNull(listener, "listener"));
+    config.listeners.add(requireNonNull(listener, "listener"));
     return this;
   }
 
@@ -170,6 +170,6 @@ public final class CacheBuilder<K, V> {
    * @throws IllegalArgumentException if it has both a time-to-idle and a store that holds values
    */
   public ExpiringCache<K, V> build() {
-    return new DefaultCache<>(blueprint);
+    return new DefaultCache<>(config);
   }
 }

@@ -1,7 +1,7 @@
 package io.expiringcache;
 
-import io.expiringcache.internal.store.Attachment;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.store.StoreContext;
 import java.util.Optional;
 
 /**
@@ -23,5 +23,5 @@ public interface CacheStore {
    */
   @SuppressWarnings(
       "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
-  <K, V> Store<K, V> attach(Attachment<K> cache);
+  <K, V> Store<K, V> attach(StoreContext<K> cache);
 }

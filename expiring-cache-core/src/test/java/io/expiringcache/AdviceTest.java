@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.within;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.Parts;
 import io.expiringcache.internal.advice.Estimate;
-import io.expiringcache.internal.advice.Shadows;
+import io.expiringcache.internal.advice.ShadowCaches;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -25,14 +25,15 @@ class AdviceTest extends CacheFixture {
     return ((DefaultCache<Object, Object>) cache).parts();
   }
 
-  private static Shadows watch(ExpiringCache<Object, Object> cache) {
+  private static ShadowCaches watch(ExpiringCache<Object, Object> cache) {
     return watch(cache, 1);
   }
 
-  private static Shadows watch(ExpiringCache<Object, Object> cache, int salt) {
+  private static ShadowCaches watch(ExpiringCache<Object, Object> cache, int salt) {
     Parts<Object, Object> parts = parts(cache);
-    Shadows shadows =
-        new Shadows(parts.memory.capacity(), parts.eviction, parts.freshness, parts.counters, salt);
+    ShadowCaches shadows =
+        new ShadowCaches(
+            parts.memory.capacity(), parts.eviction, parts.expiry, parts.counters, salt);
     parts.counters.observer = shadows.observer();
     return shadows;
   }
@@ -53,7 +54,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void aSampleEstimatesOtherSizesAndPolicies() {
     var cache = cache(b -> b.maxEntries(4000));
-    Shadows shadows = watch(cache);
+    ShadowCaches shadows = watch(cache);
     replaySkew(cache, 200_000);
     shadows.replay(ALL_OF_IT);
     Estimate estimate = shadows.estimate();
@@ -76,7 +77,7 @@ class AdviceTest extends CacheFixture {
   void everySampleKnowsWhetherALoopOfIdsJustFits(int ids, double hitRatio) {
     for (int salt : new SplittableRandom(1).ints(10).toArray()) {
       var cache = cache(b -> b.maxEntries(3000).eviction(Eviction.LRU));
-      Shadows shadows = watch(cache, salt);
+      ShadowCaches shadows = watch(cache, salt);
       IntStream.range(0, 3 * ids).forEach(i -> cache.get(70_000 + i % ids, key -> key));
       shadows.replay(ALL_OF_IT);
       assertThat(shadows.estimate().hitRatio(Eviction.LRU, Estimate.TODAY))
@@ -87,7 +88,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void missesArePutDownToTheirCauses() {
     var cache = cache(b -> b.maxEntries(10).eviction(Eviction.LRU));
-    Shadows shadows = watch(cache);
+    ShadowCaches shadows = watch(cache);
     IntConsumer read = key -> cache.get(key, k -> k);
     IntStream.range(0, 11).forEach(read);
     read.accept(0);
@@ -103,7 +104,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void recordingPausesWhenTheReplayFallsBehindAndTheEstimateHolds() {
     var cache = cache(b -> b.maxEntries(100));
-    Shadows shadows = watch(cache);
+    ShadowCaches shadows = watch(cache);
     IntStream.range(0, 400_000).forEach(i -> cache.get(i % 10 == 0 ? i : -1, key -> key));
     shadows.replay(ALL_OF_IT);
     long recorded = shadows.estimate().sampledReads();
@@ -129,7 +130,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void theShadowsFollowClearsOverwritesAndTheTtlsInUse() {
     var cache = cache(b -> b.maxEntries(10).ttl(Ttl.FOREVER));
-    Shadows shadows = watch(cache);
+    ShadowCaches shadows = watch(cache);
     IntStream.range(0, 1000).forEach(i -> cache.put("typical", i, minutes(10)));
     IntConsumer read = cache::get;
     IntStream.range(0, 3).forEach(key -> cache.put(key, key, minutes(10)));

@@ -6,7 +6,7 @@ import io.expiringcache.ManualTicker;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.Parts;
 import io.expiringcache.internal.advice.Estimate;
-import io.expiringcache.internal.advice.Shadows;
+import io.expiringcache.internal.advice.ShadowCaches;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -73,11 +73,11 @@ final class AdviceAccuracy {
   private static List<Double> errors(Trace trace, int size, Map<String, Double> truths) {
     DefaultCache<Object, Object> cache = cache(Eviction.ADAPTIVE, size);
     Parts<Object, Object> parts = cache.parts();
-    Shadows shadows =
-        new Shadows(
+    ShadowCaches shadows =
+        new ShadowCaches(
             size,
             parts.eviction,
-            parts.freshness,
+            parts.expiry,
             parts.counters,
             ThreadLocalRandom.current().nextInt());
     parts.counters.observer = shadows.observer();

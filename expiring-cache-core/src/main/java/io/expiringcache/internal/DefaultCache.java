@@ -8,12 +8,12 @@ import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.loading.Loader;
 import io.expiringcache.internal.loading.Reads;
-import io.expiringcache.internal.memory.Memory;
+import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.store.PendingWrites;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Progress;
-import io.expiringcache.internal.tiers.Tiers;
+import io.expiringcache.internal.tiers.TieredCache;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -32,24 +32,24 @@ import org.jspecify.annotations.Nullable;
 public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   private final String name;
   private final Parts<K, V> parts;
-  private final Memory<K, V> memory;
-  private final Tiers<K, V> tiers;
+  private final MemoryCache<K, V> memory;
+  private final TieredCache<K, V> tiers;
   private final Reads<K, V> reads;
   private final FailureLog sweepLog;
   private final @Nullable ScheduledFuture<?> schedule;
 
-  public DefaultCache(Blueprint<K, V> blueprint) {
-    name = blueprint.name;
-    parts = new Parts<>(blueprint);
+  public DefaultCache(CacheConfig<K, V> config) {
+    name = config.name;
+    parts = new Parts<>(config);
     memory = parts.memory;
     tiers = parts.tiers;
     reads = parts.reads;
-    sweepLog = blueprint.failureLog("A sweep");
-    long interval = blueprint.sweepInterval.toNanos();
+    sweepLog = config.failureLog("A sweep");
+    long interval = config.sweepInterval.toNanos();
     schedule =
-        blueprint.scheduler == null
+        config.scheduler == null
             ? null
-            : blueprint.scheduler.scheduleWithFixedDelay(
+            : config.scheduler.scheduleWithFixedDelay(
                 this::sweepByStrategy, interval, interval, TimeUnit.NANOSECONDS);
   }
 
@@ -115,7 +115,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public @Nullable V put(K key, V value) {
-    return put(key, value, parts.freshness.usualTtl());
+    return put(key, value, parts.expiry.usualTtl());
   }
 
   @Override
@@ -125,7 +125,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
-    return putIfAbsent(key, value, parts.freshness.usualTtl());
+    return putIfAbsent(key, value, parts.expiry.usualTtl());
   }
 
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
@@ -139,7 +139,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   private @Nullable V write(Write<K, V> write) {
     requireNonNull(write.key(), "key");
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     V previous =
         write.onlyIfAbsent() ? tiers.writeIfAbsent(write, pending) : tiers.write(write, pending);
     pending.await();
@@ -148,7 +148,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public void removeAll(Iterable<? extends K> keys) {
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     try {
       keys.forEach(key -> tiers.write(Write.remove(requireNonNull(key, "key")), pending));
     } finally {
@@ -163,7 +163,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public long removeByPrefix(@Nullable Object... prefix) {
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     long removed = tiers.removeByPrefix(CacheKey.of(prefix).parts(), pending);
     pending.await();
     return removed;

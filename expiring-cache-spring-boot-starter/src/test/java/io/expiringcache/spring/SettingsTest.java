@@ -115,7 +115,7 @@ class SettingsTest {
       tiers                   | a:\u00a01s | no-break space
       enabled                 | nope     | true or false
       """)
-  void refusesWithThePropertyTheValueAndTheMend(String property, String value, String mend) {
+  void refusesWithThePropertyTheValueAndTheMend(String property, String value, String fix) {
     runner(property + "=" + value)
         .run(
             context ->
@@ -123,8 +123,7 @@ class SettingsTest {
                     .getFailure()
                     .rootCause()
                     .isInstanceOf(InvalidSettingException.class)
-                    .hasMessageContainingAll(
-                        "expiring-cache." + property, "'" + value + "'", mend));
+                    .hasMessageContainingAll("expiring-cache." + property, "'" + value + "'", fix));
   }
 
   @ParameterizedTest

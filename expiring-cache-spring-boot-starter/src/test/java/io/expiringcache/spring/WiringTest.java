@@ -10,7 +10,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.expiringcache.CacheRegistry;
 import io.expiringcache.ManualTicker;
 import io.expiringcache.RemovalListener;
-import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SweepSchedule;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -93,7 +93,7 @@ class WiringTest {
             context ->
                 assertThat(context)
                     .hasSingleBean(CacheManager.class)
-                    .doesNotHaveBean(Caches.class));
+                    .doesNotHaveBean(ConfiguredCaches.class));
     assertCaches(runner().withPropertyValues("spring.cache.type=none"), false);
   }
 
@@ -109,7 +109,7 @@ class WiringTest {
     assertCaches(ownManager, true);
     runner()
         .withPropertyValues("spring.cache.type=simple")
-        .run(context -> assertThat(context).doesNotHaveBean(Caches.class));
+        .run(context -> assertThat(context).doesNotHaveBean(ConfiguredCaches.class));
   }
 
   @Test

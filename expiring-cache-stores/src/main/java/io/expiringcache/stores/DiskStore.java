@@ -1,12 +1,12 @@
 package io.expiringcache.stores;
 
 import io.expiringcache.CacheStore;
-import io.expiringcache.internal.store.Attachment;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.store.StoreContext;
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.stores.internal.codec.Json;
-import io.expiringcache.stores.internal.disk.Disk;
+import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.disk.DiskCache;
+import io.expiringcache.stores.internal.disk.DiskFile;
 import java.nio.file.Path;
 import java.util.Optional;
 import java.util.Set;
@@ -19,10 +19,10 @@ import java.util.Set;
  * may be missing, evicts among them. One process at a time can use a folder.
  */
 public final class DiskStore implements CacheStore, AutoCloseable {
-  private final Disk disk;
-  private final Json json;
+  private final DiskFile disk;
+  private final JsonMapping json;
 
-  private DiskStore(Disk disk, Json json) {
+  private DiskStore(DiskFile disk, JsonMapping json) {
     this.disk = disk;
     this.json = json;
   }
@@ -38,15 +38,15 @@ public final class DiskStore implements CacheStore, AutoCloseable {
    */
   public static DiskStore open(Path folder, long maxBytes, JsonCodec codec) {
     Checks.that(
-        maxBytes >= Disk.MIN_BYTES,
-        "maxBytes must be at least " + Disk.MIN_BYTES + ", but is " + maxBytes);
+        maxBytes >= DiskFile.MIN_BYTES,
+        "maxBytes must be at least " + DiskFile.MIN_BYTES + ", but is " + maxBytes);
     try {
       Class.forName("org.sqlite.JDBC", false, DiskStore.class.getClassLoader());
     } catch (ClassNotFoundException e) {
       throw new IllegalStateException(
           "The disk store needs the dependency org.xerial:sqlite-jdbc", e);
     }
-    return new DiskStore(new Disk(folder, maxBytes), codec.json);
+    return new DiskStore(new DiskFile(folder, maxBytes), codec.json);
   }
 
   /** Returns the names of the caches that have used this folder. */
@@ -75,7 +75,7 @@ public final class DiskStore implements CacheStore, AutoCloseable {
   @SuppressWarnings(
       "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   @Override
-  public <K, V> Store<K, V> attach(Attachment<K> cache) {
+  public <K, V> Store<K, V> attach(StoreContext<K> cache) {
     return new DiskCache<>(disk, json, cache);
   }
 

@@ -3,9 +3,9 @@ package io.expiringcache.stores;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.stores.internal.codec.Adapter;
-import io.expiringcache.stores.internal.codec.Json;
-import io.expiringcache.stores.internal.codec.Types;
+import io.expiringcache.stores.internal.codec.AllowedTypes;
+import io.expiringcache.stores.internal.codec.JsonMapping;
+import io.expiringcache.stores.internal.codec.TypeAdapter;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
@@ -22,9 +22,9 @@ import tools.jackson.databind.json.JsonMapper;
  * Only JDK value types and the allowed packages are ever instantiated.
  */
 public final class JsonCodec {
-  final Json json;
+  final JsonMapping json;
 
-  private JsonCodec(Json json) {
+  private JsonCodec(JsonMapping json) {
     this.json = json;
   }
 
@@ -36,7 +36,7 @@ public final class JsonCodec {
   /** Sets up a {@link JsonCodec}. Not thread-safe. */
   public static final class Builder {
     private final List<String> packages = new ArrayList<>();
-    private final List<Adapter<?>> adapters = new ArrayList<>();
+    private final List<TypeAdapter<?>> adapters = new ArrayList<>();
     private final List<Consumer<JsonMapper.Builder>> customizers = new ArrayList<>();
     private ClassLoader classLoader =
         Objects.requireNonNullElse(
@@ -52,7 +52,7 @@ public final class JsonCodec {
      */
     public Builder allowPackage(String name) {
       Checks.that(
-          Types.isPackageName(name),
+          AllowedTypes.isPackageName(name),
           "'" + name + "' is not a package name, such as com.example.shop");
       packages.add(name);
       return this;
@@ -71,7 +71,7 @@ public final class JsonCodec {
       Checks.that(
           name.matches("[A-Za-z]+"),
           "An adapter's name must be letters only, but is '" + name + "'");
-      adapters.add(new Adapter<T>(name, type, toParts, fromParts));
+      adapters.add(new TypeAdapter<T>(name, type, toParts, fromParts));
       return this;
     }
 
@@ -89,7 +89,8 @@ public final class JsonCodec {
 
     /** Builds the codec. */
     public JsonCodec build() {
-      return new JsonCodec(new Json(new Types(packages, adapters, classLoader), customizers));
+      return new JsonCodec(
+          new JsonMapping(new AllowedTypes(packages, adapters, classLoader), customizers));
     }
   }
 }

@@ -1,12 +1,12 @@
 package io.expiringcache.stores;
 
 import io.expiringcache.CacheStore;
-import io.expiringcache.internal.store.Attachment;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.store.StoreContext;
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.stores.internal.codec.Json;
-import io.expiringcache.stores.internal.redis.Names;
+import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.redis.RedisCache;
+import io.expiringcache.stores.internal.redis.RedisKeyNames;
 import io.expiringcache.stores.internal.redis.RedisLink;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
@@ -23,9 +23,9 @@ import java.util.function.Supplier;
  */
 public final class RedisStore implements CacheStore, AutoCloseable {
   private final RedisLink link;
-  private final Json json;
+  private final JsonMapping json;
 
-  private RedisStore(RedisLink link, Json json) {
+  private RedisStore(RedisLink link, JsonMapping json) {
     this.link = link;
     this.json = json;
   }
@@ -45,7 +45,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
       Duration timeout,
       JsonCodec codec) {
     return new RedisStore(
-        new RedisLink(client, new Names(keyPrefix), Checks.positive(timeout, "timeout")),
+        new RedisLink(client, new RedisKeyNames(keyPrefix), Checks.positive(timeout, "timeout")),
         codec.json);
   }
 
@@ -58,7 +58,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
       }
 
       @Override
-      public <K, V> Store<K, V> attach(Attachment<K> cache) {
+      public <K, V> Store<K, V> attach(StoreContext<K> cache) {
         return new RedisCache<>(link, json, cache, false);
       }
     };
@@ -77,7 +77,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
   @SuppressWarnings(
       "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   @Override
-  public <K, V> Store<K, V> attach(Attachment<K> cache) {
+  public <K, V> Store<K, V> attach(StoreContext<K> cache) {
     return new RedisCache<>(link, json, cache, true);
   }
 

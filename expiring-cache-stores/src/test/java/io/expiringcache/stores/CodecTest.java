@@ -7,8 +7,8 @@ import io.expiringcache.CacheKey;
 import io.expiringcache.ManualTicker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.support.KeyParts;
-import io.expiringcache.stores.internal.codec.Keys;
-import io.expiringcache.stores.internal.codec.Records;
+import io.expiringcache.stores.internal.codec.KeyCodec;
+import io.expiringcache.stores.internal.codec.RecordCodec;
 import io.expiringcache.stores.internal.codec.UnstorableException;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -47,18 +47,18 @@ import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.std.ToStringSerializer;
 
 class CodecTest {
-  private static final Keys KEYS = new Keys(Samples.CODEC.json);
+  private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.json);
 
   private static byte[] write(JsonCodec codec, Object value) {
-    return Records.write(codec.json, new Records.Content(value, 5, Ttl.TEST));
+    return RecordCodec.write(codec.json, new RecordCodec.Content(value, 5, Ttl.TEST));
   }
 
   private static Object roundTrip(JsonCodec codec, Object value) {
-    return Records.read(codec.json, write(codec, value)).value();
+    return RecordCodec.read(codec.json, write(codec, value)).value();
   }
 
   private static Object read(String json) {
-    return Records.read(
+    return RecordCodec.read(
             Samples.CODEC.json,
             ("{\"format\":1,\"saved\":5,\"ttl\":1,\"value\":" + json + "}")
                 .getBytes(StandardCharsets.UTF_8))

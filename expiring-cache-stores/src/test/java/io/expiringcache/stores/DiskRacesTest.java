@@ -7,8 +7,8 @@ import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.Pending;
-import io.expiringcache.stores.internal.disk.Disk;
+import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.stores.internal.disk.DiskFile;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Field;
 import java.time.Duration;
@@ -43,7 +43,7 @@ class DiskRacesTest extends DiskFixture {
 
   @Test
   void norDoesAWriterForWhomTheStoresThreadsHaveNoRoom() throws Exception {
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     CompletableFuture<?> written;
     ReentrantLock lock = lockOfTheFile();
     lock.lock();
@@ -172,7 +172,7 @@ class DiskRacesTest extends DiskFixture {
 
   private ReentrantLock lockOfTheFile() throws ReflectiveOperationException {
     Field disk = DiskStore.class.getDeclaredField("disk");
-    Field lock = Disk.class.getDeclaredField("lock");
+    Field lock = DiskFile.class.getDeclaredField("lock");
     AccessibleObject.setAccessible(new Field[] {disk, lock}, true);
     return (ReentrantLock) lock.get(disk.get(store));
   }

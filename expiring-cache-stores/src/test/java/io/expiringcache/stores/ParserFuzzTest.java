@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.support.KeyParts;
-import io.expiringcache.stores.internal.codec.Keys;
-import io.expiringcache.stores.internal.codec.Records;
+import io.expiringcache.stores.internal.codec.KeyCodec;
+import io.expiringcache.stores.internal.codec.RecordCodec;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -16,12 +16,14 @@ import org.junit.jupiter.params.provider.ValueSource;
  * In an ordinary build these run on their seeds only. docs/contributing.md has the command to fuzz.
  */
 class ParserFuzzTest {
-  private static final Keys KEYS = new Keys(Samples.CODEC.json);
+  private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.json);
   private static final KeyParts<Object> PARTS = new KeyParts<>(any -> null);
 
   static Stream<byte[]> records() {
     return Samples.values().stream()
-        .map(value -> Records.write(Samples.CODEC.json, new Records.Content(value, 1, Ttl.TEST)));
+        .map(
+            value ->
+                RecordCodec.write(Samples.CODEC.json, new RecordCodec.Content(value, 1, Ttl.TEST)));
   }
 
   /** No Error, no hang, and nothing but allowed classes, whatever the bytes. */
@@ -30,7 +32,7 @@ class ParserFuzzTest {
   void record(byte[] bytes) {
     Object value;
     try {
-      value = Records.read(Samples.CODEC.json, bytes).value();
+      value = RecordCodec.read(Samples.CODEC.json, bytes).value();
     } catch (RuntimeException unreadable) {
       return;
     }

@@ -24,15 +24,15 @@ import io.expiringcache.internal.support.WriteLock;
  * counted in insertions, scaled to the capacity; it wraps after thousands of turnovers of the
  * cache, which can only misjudge an entry that has been idle for that long.
  */
-final class AdaptivePolicy<K> implements Policy<K> {
+final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   private static final int COUNT = 0b11;
   private static final int IN_MAIN = 0b100;
 
   /** A returning key in the window. Its time is that of its use before it was evicted. */
   private static final int RETURNED = 0b1000;
 
-  private static final int TIME_SHIFT = Integer.SIZE - History.TIME_BITS;
-  private static final int TIME_MASK = (1 << History.TIME_BITS) - 1;
+  private static final int TIME_SHIFT = Integer.SIZE - EvictionHistory.TIME_BITS;
+  private static final int TIME_MASK = (1 << EvictionHistory.TIME_BITS) - 1;
 
   // The window's size, as shares of the capacity.
   private static final double INITIAL_WINDOW = 0.02;
@@ -49,7 +49,7 @@ final class AdaptivePolicy<K> implements Policy<K> {
   private final EntryQueue<K> main = new EntryQueue<>();
   private long capacity;
   private int tickShift;
-  private History history;
+  private EvictionHistory history;
 
   private long windowSize;
   private long mainSize;
@@ -78,7 +78,7 @@ final class AdaptivePolicy<K> implements Policy<K> {
     this.capacity = capacity;
     // Between 1,024 and 2,048 ticks to a turnover of the cache.
     this.tickShift = Math.max(0, Long.SIZE - Long.numberOfLeadingZeros(capacity) - 11);
-    this.history = new History(capacity, tickShift);
+    this.history = new EvictionHistory(capacity, tickShift);
     aimWindowAt(INITIAL_WINDOW * capacity);
   }
 
@@ -118,10 +118,10 @@ final class AdaptivePolicy<K> implements Policy<K> {
       upToDate = now << TIME_SHIFT | IN_MAIN | COUNT;
     }
     long record = history.take(entry.hash);
-    if (record == History.NONE) {
+    if (record == EvictionHistory.NONE) {
       entry.mark = now << TIME_SHIFT;
     } else {
-      entry.mark = History.lastUse(record) << TIME_SHIFT | RETURNED;
+      entry.mark = EvictionHistory.lastUse(record) << TIME_SHIFT | RETURNED;
       learnFrom(record, age(entry.mark));
     }
     window.addLast(entry);
@@ -134,8 +134,10 @@ final class AdaptivePolicy<K> implements Policy<K> {
   private void learnFrom(long record, int reuseTime) {
     double nearness = history.nearness(record);
     if (nearness >= 1) {
-      aimWindowAt(exactTarget + (History.leftMain(record) ? -1 : 1));
-    } else if (!History.leftMain(record) && !main.isEmpty() && reuseTime < age(main.first().mark)) {
+      aimWindowAt(exactTarget + (EvictionHistory.leftMain(record) ? -1 : 1));
+    } else if (!EvictionHistory.leftMain(record)
+        && !main.isEmpty()
+        && reuseTime < age(main.first().mark)) {
       aimWindowAt(exactTarget + FAR_MISS * nearness);
     }
   }

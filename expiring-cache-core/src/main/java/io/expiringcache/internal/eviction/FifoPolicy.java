@@ -3,7 +3,7 @@ package io.expiringcache.internal.eviction;
 import io.expiringcache.internal.entry.Entry;
 
 /** First in, first out. */
-final class FifoPolicy<K> implements Policy<K> {
+final class FifoPolicy<K> implements EvictionPolicy<K> {
   private final EntryQueue<K> queue = new EntryQueue<>();
 
   @Override

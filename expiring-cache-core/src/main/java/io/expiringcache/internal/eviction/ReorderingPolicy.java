@@ -12,7 +12,7 @@ import java.util.concurrent.ThreadLocalRandom;
  * up when a flagged entry is about to be evicted. Exact order resumes at the next write, or after
  * some hundreds of hits.
  */
-abstract class ReorderingPolicy<K> implements Policy<K> {
+abstract class ReorderingPolicy<K> implements EvictionPolicy<K> {
   /**
    * The bit of an entry's mark that stands for a hit not yet applied. The rest is the subclass's.
    */

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
 final class DeadlineHeap<K> {
   private static final int WAYS = 4;
 
-  private final Slots<K> slots = new Slots<>();
+  private final EntryArray<K> slots = new EntryArray<>();
   private long[] times = new long[0];
 
   void add(SlottedEntry<K> entry) {
@@ -34,12 +34,12 @@ final class DeadlineHeap<K> {
   }
 
   boolean hasDue(long now) {
-    return slots.size() > 0 && Freshness.hasPassed(times[0], now);
+    return slots.size() > 0 && ExpiryPolicy.hasPassed(times[0], now);
   }
 
   @Nullable SlottedEntry<K> firstIfExpired(long now) {
     SlottedEntry<K> first = slots.get(0);
-    if (Freshness.isExpired(first, now)) {
+    if (ExpiryPolicy.isExpired(first, now)) {
       return first;
     }
     settle(first, first.expiresAt());

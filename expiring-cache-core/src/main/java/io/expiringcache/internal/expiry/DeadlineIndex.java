@@ -20,7 +20,7 @@ final class DeadlineIndex<K> implements ExpiryIndex<K> {
 
   @Override
   public boolean canQueue(long deadline) {
-    return latest == null || Freshness.hasPassed(latest.deadline, deadline);
+    return latest == null || ExpiryPolicy.hasPassed(latest.deadline, deadline);
   }
 
   @Override
@@ -65,7 +65,7 @@ final class DeadlineIndex<K> implements ExpiryIndex<K> {
   }
 
   private boolean isQueueDue(long now) {
-    return earliest != null && Freshness.hasPassed(earliest.deadline, now);
+    return earliest != null && ExpiryPolicy.hasPassed(earliest.deadline, now);
   }
 
   @Override

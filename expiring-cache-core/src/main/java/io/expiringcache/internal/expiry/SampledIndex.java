@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Expiring entries in no order, swept by testing a few at random. */
 final class SampledIndex<K> implements ExpiryIndex<K> {
-  private final Slots<K> slots = new Slots<>();
+  private final EntryArray<K> slots = new EntryArray<>();
   private final SweepStrategy.Sampled settings;
 
   SampledIndex(SweepStrategy.Sampled settings) {
@@ -51,7 +51,7 @@ final class SampledIndex<K> implements ExpiryIndex<K> {
 
   private boolean removeIfExpired(int slot, long now, Consumer<Entry<K>> remover) {
     SlottedEntry<K> entry = slots.get(slot);
-    boolean expired = Freshness.isExpired(entry, now);
+    boolean expired = ExpiryPolicy.isExpired(entry, now);
     if (expired) {
       remover.accept(entry);
     }

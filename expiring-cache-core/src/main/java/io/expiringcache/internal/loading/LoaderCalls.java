@@ -3,9 +3,9 @@ package io.expiringcache.internal.loading;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.expiry.Freshness;
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.Futures;
 import java.util.Collections;
 import java.util.Map;
@@ -16,11 +16,11 @@ import org.jspecify.annotations.Nullable;
 
 /** Calls loaders, and counts and times the calls. */
 final class LoaderCalls {
-  private final Freshness freshness;
-  private final Counters counters;
+  private final ExpiryPolicy expiry;
+  private final StatsCounter counters;
 
-  LoaderCalls(Freshness freshness, Counters counters) {
-    this.freshness = freshness;
+  LoaderCalls(ExpiryPolicy expiry, StatsCounter counters) {
+    this.expiry = expiry;
     this.counters = counters;
   }
 
@@ -30,11 +30,12 @@ final class LoaderCalls {
       Set<K> keys,
       Run run,
       Consumer<Outcome<Map<? extends K, ? extends @Nullable V>>> callback) {
-    long start = freshness.now();
+    long start = expiry.now();
     Consumer<Outcome<Map<? extends K, ? extends @Nullable V>>> counted =
         outcome -> {
           counters.count(
-              outcome.failure() == null ? Event.LOAD : Event.LOAD_FAILURE, freshness.now() - start);
+              outcome.failure() == null ? StatsEvent.LOAD : StatsEvent.LOAD_FAILURE,
+              expiry.now() - start);
           callback.accept(outcome);
         };
     CompletionStage<? extends Map<? extends K, ? extends @Nullable V>> stage;
@@ -54,6 +55,6 @@ final class LoaderCalls {
   }
 
   <V> Ttl ttlOf(Loader<?, V> loader, @Nullable V value) {
-    return value == null ? Ttl.ZERO : loader.ttlOf(value, freshness.usualTtl());
+    return value == null ? Ttl.ZERO : loader.ttlOf(value, expiry.usualTtl());
   }
 }

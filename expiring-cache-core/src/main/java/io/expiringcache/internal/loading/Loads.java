@@ -1,14 +1,14 @@
 package io.expiringcache.internal.loading;
 
 import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.Memory;
-import io.expiringcache.internal.memory.Notifier;
+import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.memory.RemovalNotifier;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.store.PendingWrites;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.internal.support.PinnedKey;
-import io.expiringcache.internal.tiers.Tiers;
+import io.expiringcache.internal.tiers.TieredCache;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashSet;
@@ -33,11 +33,11 @@ import org.jspecify.annotations.Nullable;
  */
 final class Loads<K, V> {
   private final ConcurrentHashMap<PinnedKey<K>, Load<K, V>> running = new ConcurrentHashMap<>();
-  private final Memory<K, V> memory;
-  private final Tiers<K, V> tiers;
+  private final MemoryCache<K, V> memory;
+  private final TieredCache<K, V> tiers;
   private final LoaderCalls calls;
 
-  Loads(Memory<K, V> memory, Tiers<K, V> tiers, LoaderCalls calls) {
+  Loads(MemoryCache<K, V> memory, TieredCache<K, V> tiers, LoaderCalls calls) {
     this.memory = memory;
     this.tiers = tiers;
     this.calls = calls;
@@ -49,7 +49,7 @@ final class Loads<K, V> {
   List<Load<K, V>> startOrJoin(Collection<K> keys, Loader<K, V> loader, Run run) {
     try {
       List<Load<K, V>> loads = new ArrayList<>();
-      boolean shared = loader.isShared() && !Notifier.isTelling();
+      boolean shared = loader.isShared() && !RemovalNotifier.isTelling();
       for (K key : keys) {
         loads.add(shared ? acquire(key, run) : new Load<>(memory.claim(key), run));
       }
@@ -143,7 +143,7 @@ final class Loads<K, V> {
       Loader<K, V> loader,
       Map<? extends K, ? extends @Nullable V> values,
       Run run) {
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
 
     for (Load<K, V> load : loads) {
       V value = values.get(load.key());

@@ -1,11 +1,11 @@
 package io.expiringcache.internal.loading;
 
-import io.expiringcache.internal.expiry.Freshness;
-import io.expiringcache.internal.memory.Memory;
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.Failures;
-import io.expiringcache.internal.tiers.Tiers;
+import io.expiringcache.internal.tiers.TieredCache;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.HashMap;
@@ -24,17 +24,17 @@ import org.jspecify.annotations.Nullable;
 public final class Misses<K, V> {
   private final String cacheName;
   private final Loads<K, V> loads;
-  private final Memory<K, V> memory;
-  private final Counters counters;
+  private final MemoryCache<K, V> memory;
+  private final StatsCounter counters;
 
   public Misses(
       String cacheName,
-      Memory<K, V> memory,
-      Tiers<K, V> tiers,
-      Freshness freshness,
-      Counters counters) {
+      MemoryCache<K, V> memory,
+      TieredCache<K, V> tiers,
+      ExpiryPolicy expiry,
+      StatsCounter counters) {
     this.cacheName = cacheName;
-    this.loads = new Loads<>(memory, tiers, new LoaderCalls(freshness, counters));
+    this.loads = new Loads<>(memory, tiers, new LoaderCalls(expiry, counters));
     this.memory = memory;
     this.counters = counters;
   }
@@ -102,7 +102,7 @@ public final class Misses<K, V> {
         values.put(each.getKey(), value);
       }
     }
-    IntStream.range(0, stale).forEach(i -> counters.count(Event.STALE_HIT));
+    IntStream.range(0, stale).forEach(i -> counters.count(StatsEvent.STALE_HIT));
     return values;
   }
 

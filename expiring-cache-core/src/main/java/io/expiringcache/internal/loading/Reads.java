@@ -3,11 +3,11 @@ package io.expiringcache.internal.loading;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.Memory;
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.tiers.Tiers;
+import io.expiringcache.internal.tiers.TieredCache;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -21,18 +21,18 @@ import org.jspecify.annotations.Nullable;
 
 /** Every way of reading a cache: from memory, then from the store, then from a loader. */
 public final class Reads<K, V> {
-  private final Memory<K, V> memory;
-  private final Tiers<K, V> tiers;
+  private final MemoryCache<K, V> memory;
+  private final TieredCache<K, V> tiers;
   private final Misses<K, V> misses;
   private final @Nullable Refreshes<K, V> refreshes;
-  private final Counters counters;
+  private final StatsCounter counters;
 
   public Reads(
-      Memory<K, V> memory,
-      Tiers<K, V> tiers,
+      MemoryCache<K, V> memory,
+      TieredCache<K, V> tiers,
       Misses<K, V> misses,
       @Nullable Refreshes<K, V> refreshes,
-      Counters counters) {
+      StatsCounter counters) {
     this.memory = memory;
     this.tiers = tiers;
     this.misses = misses;
@@ -87,7 +87,7 @@ public final class Reads<K, V> {
   public @Nullable V serveStale(K key, Throwable failure) {
     V value = misses.staleValue(key, failure);
     if (value != null) {
-      counters.count(Event.STALE_HIT);
+      counters.count(StatsEvent.STALE_HIT);
     }
     return value;
   }

@@ -1,16 +1,16 @@
 package io.expiringcache.internal.loading;
 
 import io.expiringcache.internal.entry.RefreshEntry;
-import io.expiringcache.internal.expiry.Freshness;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.Memory;
+import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
-import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.StatsEvent;
+import io.expiringcache.internal.store.PendingWrites;
 import io.expiringcache.internal.store.Store;
 import io.expiringcache.internal.support.FailureLog;
-import io.expiringcache.internal.tiers.Tiers;
+import io.expiringcache.internal.tiers.TieredCache;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -30,38 +30,38 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Refreshes<K, V> {
   private final Executor executor;
-  private final Memory<K, V> memory;
-  private final Tiers<K, V> tiers;
-  private final Freshness freshness;
-  private final Counters counters;
+  private final MemoryCache<K, V> memory;
+  private final TieredCache<K, V> tiers;
+  private final ExpiryPolicy expiry;
+  private final StatsCounter counters;
   private final LoaderCalls calls;
   private final FailureLog log;
 
   public Refreshes(
       Executor executor,
-      Memory<K, V> memory,
-      Tiers<K, V> tiers,
-      Freshness freshness,
-      Counters counters,
+      MemoryCache<K, V> memory,
+      TieredCache<K, V> tiers,
+      ExpiryPolicy expiry,
+      StatsCounter counters,
       FailureLog log) {
     this.executor = executor;
     this.memory = memory;
     this.tiers = tiers;
-    this.freshness = freshness;
+    this.expiry = expiry;
     this.counters = counters;
-    this.calls = new LoaderCalls(freshness, counters);
+    this.calls = new LoaderCalls(expiry, counters);
     this.log = log;
   }
 
   boolean isDue(K key) {
-    return memory.entry(key) instanceof RefreshEntry<K> entry && freshness.isRefreshDue(entry);
+    return memory.entry(key) instanceof RefreshEntry<K> entry && expiry.isRefreshDue(entry);
   }
 
   /** Starts one call of the loader for those of the keys that are due, if any. */
   public void startIfDue(Collection<K> keys, Supplier<Loader<K, V>> loader) {
     List<Due<K>> due = new ArrayList<>();
     for (K key : keys) {
-      if (memory.entry(key) instanceof RefreshEntry<K> entry && freshness.winsRefresh(entry)) {
+      if (memory.entry(key) instanceof RefreshEntry<K> entry && expiry.winsRefresh(entry)) {
         due.add(new Due<>(entry, memory.claim(key)));
       }
     }
@@ -111,7 +111,7 @@ public final class Refreshes<K, V> {
 
   private void save(
       Collection<Due<K>> due, Loader<K, V> loader, Map<? extends K, ? extends @Nullable V> values) {
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     for (Due<K> each : due) {
       V value = values.get(each.claim.key());
       Write<K, V> write = Write.refresh(each.claim, each.entry, value, calls.ttlOf(loader, value));
@@ -126,18 +126,18 @@ public final class Refreshes<K, V> {
       }
     }
     pending.finish(false);
-    counters.count(Event.REFRESH);
+    counters.count(StatsEvent.REFRESH);
   }
 
   private void failed(Collection<Due<K>> due, Throwable failure) {
     due.forEach(this::putOff);
-    counters.count(Event.REFRESH_FAILURE);
+    counters.count(StatsEvent.REFRESH_FAILURE);
     log.report(failure);
   }
 
   private void putOff(Due<K> each) {
     tiers.release(each.claim);
-    freshness.backOff(each.entry);
+    expiry.backOff(each.entry);
   }
 
   private record Due<K>(RefreshEntry<K> entry, Claim<K> claim) {}

@@ -2,14 +2,14 @@ package io.expiringcache.spring.internal;
 
 import io.expiringcache.CacheRegistry;
 import io.expiringcache.spring.CacheWarmer;
-import io.expiringcache.spring.internal.cache.Advisors;
 import io.expiringcache.spring.internal.cache.ApplicationBeans;
-import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.CacheShutdown;
+import io.expiringcache.spring.internal.cache.CacheWarmUp;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
+import io.expiringcache.spring.internal.cache.ConfiguredStores;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
-import io.expiringcache.spring.internal.cache.LastToClose;
-import io.expiringcache.spring.internal.cache.Stores;
+import io.expiringcache.spring.internal.cache.SizingEstimators;
 import io.expiringcache.spring.internal.cache.SweepSchedule;
-import io.expiringcache.spring.internal.cache.WarmUp;
 import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.UnusedSettings;
 import org.springframework.beans.factory.ObjectProvider;
@@ -35,52 +35,57 @@ public final class ProviderConfiguration {
   }
 
   @Bean
-  static LastToClose expiringCacheLastToClose() {
-    return new LastToClose();
+  static CacheShutdown expiringCacheLastToClose() {
+    return new CacheShutdown();
   }
 
   @Bean
-  Stores expiringCacheStores(
+  ConfiguredStores expiringCacheStores(
       Settings settings,
       ConfigurableListableBeanFactory beans,
       ApplicationContext context,
-      LastToClose last) {
-    Stores stores = new Stores(settings, new ApplicationBeans(beans), context);
+      CacheShutdown last) {
+    ConfiguredStores stores = new ConfiguredStores(settings, new ApplicationBeans(beans), context);
     last.add(stores::release);
     return stores;
   }
 
   @Bean
-  Caches expiringCaches(
-      Settings settings, Stores stores, ConfigurableListableBeanFactory beans, LastToClose last) {
-    Caches caches = new Caches(settings, stores, new ApplicationBeans(beans));
+  ConfiguredCaches expiringCaches(
+      Settings settings,
+      ConfiguredStores stores,
+      ConfigurableListableBeanFactory beans,
+      CacheShutdown last) {
+    ConfiguredCaches caches = new ConfiguredCaches(settings, stores, new ApplicationBeans(beans));
     last.add(caches.registry()::close);
     return caches;
   }
 
   @Bean
-  WarmUp expiringCacheWarmUp(Caches caches, Stores stores, ObjectProvider<CacheWarmer> warmers) {
-    return new WarmUp(caches, stores, warmers);
+  CacheWarmUp expiringCacheWarmUp(
+      ConfiguredCaches caches, ConfiguredStores stores, ObjectProvider<CacheWarmer> warmers) {
+    return new CacheWarmUp(caches, stores, warmers);
   }
 
   @Bean
-  ExpiringCacheManager cacheManager(Caches caches) {
+  ExpiringCacheManager cacheManager(ConfiguredCaches caches) {
     return new ExpiringCacheManager(caches);
   }
 
   @Bean(destroyMethod = "")
   @ConditionalOnMissingBean
-  CacheRegistry expiringCacheRegistry(Caches caches) {
+  CacheRegistry expiringCacheRegistry(ConfiguredCaches caches) {
     return caches.registry();
   }
 
   @Bean
-  Advisors expiringCacheAdvisors(Caches caches) {
-    return new Advisors(caches);
+  SizingEstimators expiringCacheAdvisors(ConfiguredCaches caches) {
+    return new SizingEstimators(caches);
   }
 
   @Bean
-  SweepSchedule expiringCacheSweepSchedule(Caches caches, Advisors advisors, Settings settings) {
-    return new SweepSchedule(caches, advisors, settings.sweepInterval());
+  SweepSchedule expiringCacheSweepSchedule(
+      ConfiguredCaches caches, SizingEstimators estimators, Settings settings) {
+    return new SweepSchedule(caches, estimators, settings.sweepInterval());
   }
 }

@@ -1,10 +1,10 @@
 package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.spring.internal.BootClasses;
-import io.expiringcache.spring.internal.annotation.CachedMethods;
-import io.expiringcache.spring.internal.cache.Advisors;
-import io.expiringcache.spring.internal.cache.Caches;
-import io.expiringcache.spring.internal.cache.Stores;
+import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
+import io.expiringcache.spring.internal.cache.ConfiguredStores;
+import io.expiringcache.spring.internal.cache.SizingEstimators;
 import java.util.Map;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
@@ -27,8 +27,8 @@ public final class ActuatorConfiguration {
   @ConditionalOnClass(name = "io.micrometer.core.instrument.binder.MeterBinder")
   static final class Meters {
     @Bean
-    @ConditionalOnBean(Caches.class)
-    CacheMeters expiringCacheMeters(Caches caches) {
+    @ConditionalOnBean(ConfiguredCaches.class)
+    CacheMeters expiringCacheMeters(ConfiguredCaches caches) {
       return new CacheMeters(caches);
     }
   }
@@ -37,7 +37,7 @@ public final class ActuatorConfiguration {
   @ConditionalOnMissingClass({BootClasses.CACHES_ENDPOINT_3, BootClasses.CACHES_ENDPOINT_4})
   static final class MissingCachesEndpoint {
     @Bean
-    @ConditionalOnBean(Caches.class)
+    @ConditionalOnBean(ConfiguredCaches.class)
     @ConditionalOnAvailableEndpoint
     CachesEndpoint cachesEndpoint(Map<String, CacheManager> managers) {
       return new CachesEndpoint(managers);
@@ -47,15 +47,15 @@ public final class ActuatorConfiguration {
   @ConditionalOnClass(name = ENDPOINTS)
   static final class Endpoints {
     @Bean
-    @ConditionalOnBean(Caches.class)
+    @ConditionalOnBean(ConfiguredCaches.class)
     @ConditionalOnAvailableEndpoint
     ExpiringCacheEndpoint expiringCacheEndpoint(
-        Caches caches,
-        Advisors advisors,
-        ObjectProvider<CachedMethods> methods,
+        ConfiguredCaches caches,
+        SizingEstimators estimators,
+        ObjectProvider<CacheAnnotationValidator> methods,
         ObjectProvider<EndpointAccessResolver> access) {
       return new ExpiringCacheEndpoint(
-          caches, advisors, new CacheReports(caches, advisors, methods), access);
+          caches, estimators, new CacheReports(caches, estimators, methods), access);
     }
   }
 
@@ -63,7 +63,7 @@ public final class ActuatorConfiguration {
   @ConditionalOnWebApplication
   static final class Dashboard {
     @Bean
-    @ConditionalOnBean(Caches.class)
+    @ConditionalOnBean(ConfiguredCaches.class)
     @ConditionalOnAvailableEndpoint
     DashboardEndpoint expiringCacheDashboard(Environment environment) {
       return new DashboardEndpoint(environment);
@@ -87,8 +87,8 @@ public final class ActuatorConfiguration {
   @ConditionalOnClass(name = BootClasses.HEALTH_3)
   static final class HealthOnBoot3 {
     @Bean
-    @ConditionalOnBean(Stores.class)
-    StoreHealth.OnBoot3 expiringCacheHealthIndicator(Stores stores) {
+    @ConditionalOnBean(ConfiguredStores.class)
+    StoreHealth.OnBoot3 expiringCacheHealthIndicator(ConfiguredStores stores) {
       return new StoreHealth.OnBoot3(stores);
     }
   }
@@ -97,8 +97,8 @@ public final class ActuatorConfiguration {
   @ConditionalOnMissingClass(BootClasses.HEALTH_3)
   static final class HealthOnBoot4 {
     @Bean
-    @ConditionalOnBean(Stores.class)
-    StoreHealth.OnBoot4 expiringCacheHealthIndicator(Stores stores) {
+    @ConditionalOnBean(ConfiguredStores.class)
+    StoreHealth.OnBoot4 expiringCacheHealthIndicator(ConfiguredStores stores) {
       return new StoreHealth.OnBoot4(stores);
     }
   }

@@ -5,7 +5,7 @@ import io.expiringcache.CacheStore;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
@@ -25,9 +25,9 @@ import org.jspecify.annotations.Nullable;
  * exactly Boot's tags, because Prometheus drops a meter whose tag keys differ from its namesake's.
  */
 final class CacheMeters implements MeterBinder {
-  private final Caches caches;
+  private final ConfiguredCaches caches;
 
-  CacheMeters(Caches caches) {
+  CacheMeters(ConfiguredCaches caches) {
     this.caches = caches;
   }
 

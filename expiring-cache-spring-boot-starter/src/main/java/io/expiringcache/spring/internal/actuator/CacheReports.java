@@ -7,10 +7,10 @@ import io.expiringcache.Ttl;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.Parts;
 import io.expiringcache.internal.advice.Estimate;
-import io.expiringcache.internal.eviction.Policy;
-import io.expiringcache.spring.internal.annotation.CachedMethods;
-import io.expiringcache.spring.internal.cache.Advisors;
-import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
+import io.expiringcache.spring.internal.cache.SizingEstimators;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -26,7 +26,10 @@ import org.springframework.beans.factory.ObjectProvider;
  * Describes a cache as plain maps, which any JSON mapper and JMX can show. No key or value is in
  * them.
  */
-record CacheReports(Caches caches, Advisors advisors, ObjectProvider<CachedMethods> methods) {
+record CacheReports(
+    ConfiguredCaches caches,
+    SizingEstimators estimators,
+    ObjectProvider<CacheAnnotationValidator> methods) {
 
   static String name(Enum<?> constant) {
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
@@ -56,7 +59,7 @@ record CacheReports(Caches caches, Advisors advisors, ObjectProvider<CachedMetho
           "warning",
           "This cache is configured, but unused: no method names it and nothing has read it. Check its spelling.");
     }
-    advisors
+    estimators
         .of(cache.name())
         .ifPresent(shadows -> report.put("advice", advice(cache, shadows.estimate())));
     return report;
@@ -67,10 +70,12 @@ record CacheReports(Caches caches, Advisors advisors, ObjectProvider<CachedMetho
     Parts<?, ?> parts = cache.parts();
     CacheSettings configured = caches.settings().of(cache.name());
     Map<String, Object> settings = new LinkedHashMap<>();
-    settings.put("ttl", parts.freshness.usualTtl().toString());
+    settings.put("ttl", parts.expiry.usualTtl().toString());
     settings.put(
         "max-entries",
-        parts.memory.capacity() == Policy.UNBOUNDED ? "unbounded" : parts.memory.capacity());
+        parts.memory.capacity() == EvictionPolicy.UNBOUNDED
+            ? "unbounded"
+            : parts.memory.capacity());
     settings.put("eviction", name(parts.eviction));
     settings.put("time-to-idle", orNone(parts.lifetimes.timeToIdle(), Ttl.FOREVER));
     settings.put("soft-values", parts.softValues);
@@ -82,7 +87,7 @@ record CacheReports(Caches caches, Advisors advisors, ObjectProvider<CachedMetho
     settings.put("store", name(configured.store()));
     settings.put("version", configured.version());
     settings.put("broadcast", configured.broadcast());
-    settings.put("advice", advisors.of(cache.name()).isPresent());
+    settings.put("advice", estimators.of(cache.name()).isPresent());
     return settings;
   }
 
@@ -118,7 +123,7 @@ record CacheReports(Caches caches, Advisors advisors, ObjectProvider<CachedMetho
   private static Map<String, Object> advice(DefaultCache<?, ?> cache, Estimate estimate) {
     Recommendation recommendation =
         Recommendation.of(
-            cache.name(), cache.parts().eviction, cache.parts().freshness.usualTtl(), estimate);
+            cache.name(), cache.parts().eviction, cache.parts().expiry.usualTtl(), estimate);
     Map<String, Object> advice = new LinkedHashMap<>();
     advice.put("sentence", recommendation.sentence());
     advice.put("yaml", recommendation.yaml());

@@ -4,11 +4,11 @@ import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.Parts;
-import io.expiringcache.spring.internal.cache.Advisors;
-import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
+import io.expiringcache.spring.internal.cache.SizingEstimators;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
-import io.expiringcache.spring.internal.settings.Written;
+import io.expiringcache.spring.internal.settings.RawProperty;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
@@ -39,19 +39,19 @@ public final class ExpiringCacheEndpoint {
   /** A reader who asks about one cache waits this long for its advice to catch up. */
   private static final Duration CATCH_UP = Duration.ofSeconds(1);
 
-  private final Caches caches;
-  private final Advisors advisors;
+  private final ConfiguredCaches caches;
+  private final SizingEstimators estimators;
   private final CacheReports reports;
   private final ObjectProvider<EndpointAccessResolver> access;
   private final ReentrantLock changing = new ReentrantLock();
 
   ExpiringCacheEndpoint(
-      Caches caches,
-      Advisors advisors,
+      ConfiguredCaches caches,
+      SizingEstimators estimators,
       CacheReports reports,
       ObjectProvider<EndpointAccessResolver> access) {
     this.caches = caches;
-    this.advisors = advisors;
+    this.estimators = estimators;
     this.reports = reports;
     this.access = access;
   }
@@ -68,7 +68,7 @@ public final class ExpiringCacheEndpoint {
 
   @ReadOperation
   public @Nullable Map<String, Object> one(@Selector String name) {
-    advisors.of(name).ifPresent(shadows -> shadows.replay(CATCH_UP));
+    estimators.of(name).ifPresent(shadows -> shadows.replay(CATCH_UP));
     return find(name).stream().findFirst().map(reports::of).orElse(null);
   }
 
@@ -100,7 +100,7 @@ public final class ExpiringCacheEndpoint {
     }
     changing.lock();
     try {
-      boolean sweeps = given("sweep", sweep).map(Written::asBoolean).orElse(false);
+      boolean sweeps = given("sweep", sweep).map(RawProperty::asBoolean).orElse(false);
       if (changesSettings) {
         apply(
             chosen.get(0),
@@ -120,14 +120,14 @@ public final class ExpiringCacheEndpoint {
   /** Reads every value before it applies any, so that a refused request changes nothing. */
   private void apply(
       DefaultCache<?, ?> cache,
-      Optional<Written> ttl,
-      Optional<Written> maxEntries,
-      Optional<Written> advice) {
+      Optional<RawProperty> ttl,
+      Optional<RawProperty> maxEntries,
+      Optional<RawProperty> advice) {
     Parts<?, ?> parts = cache.parts();
     Optional<Ttl> newTtl = ttl.map(caches.settings().durations()::ttl);
     Optional<Long> newBound = maxEntries.map(CacheSettings::maxEntries);
-    boolean advising = advisors.of(cache.name()).isPresent();
-    boolean advise = advice.map(Written::asBoolean).orElse(advising);
+    boolean advising = estimators.of(cache.name()).isPresent();
+    boolean advise = advice.map(RawProperty::asBoolean).orElse(advising);
     if (newTtl.isPresent()
         && CacheSettings.expiresUnrefreshed(newTtl.get(), parts.lifetimes.refreshAfter())) {
       throw ttl.orElseThrow()
@@ -135,12 +135,12 @@ public final class ExpiringCacheEndpoint {
               "entries would expire before refresh-after",
               "Write more than " + parts.lifetimes.refreshAfter() + ".");
     }
-    newTtl.ifPresent(parts.freshness::changeUsualTtl);
+    newTtl.ifPresent(parts.expiry::changeUsualTtl);
     newBound.ifPresent(parts.memory::resize);
     if (!advise) {
-      advisors.stop(cache);
+      estimators.stop(cache);
     } else if (!advising || newTtl.isPresent() || newBound.isPresent()) {
-      advisors.start(cache);
+      estimators.start(cache);
     }
   }
 
@@ -166,9 +166,9 @@ public final class ExpiringCacheEndpoint {
   }
 
   /** Placeholders are not filled in: an error message would show the environment to the sender. */
-  private static Optional<Written> given(String parameter, @Nullable String text) {
+  private static Optional<RawProperty> given(String parameter, @Nullable String text) {
     return Optional.ofNullable(text)
-        .map(value -> new Written(parameter, value.strip(), "in the request"));
+        .map(value -> new RawProperty(parameter, value.strip(), "in the request"));
   }
 
   private static WebEndpointResponse<Map<String, Object>> noSuchCache() {

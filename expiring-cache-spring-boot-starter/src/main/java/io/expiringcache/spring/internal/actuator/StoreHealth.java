@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal.actuator;
 
-import io.expiringcache.spring.internal.cache.Stores;
+import io.expiringcache.spring.internal.cache.ConfiguredStores;
 import java.util.Map;
 import java.util.TreeMap;
 import org.springframework.boot.health.contributor.Health;
@@ -13,14 +13,15 @@ import org.springframework.boot.health.contributor.HealthIndicator;
  */
 record StoreHealth(String status, Map<String, String> details) {
 
-  static StoreHealth of(Stores stores) {
+  static StoreHealth of(ConfiguredStores stores) {
     Map<String, String> details = new TreeMap<>();
     stores.open().forEach((kind, store) -> details.put(kind, store.problem().orElse("available")));
     return new StoreHealth(
         details.values().stream().allMatch("available"::equals) ? "UP" : "DEGRADED", details);
   }
 
-  record OnBoot3(Stores stores) implements org.springframework.boot.actuate.health.HealthIndicator {
+  record OnBoot3(ConfiguredStores stores)
+      implements org.springframework.boot.actuate.health.HealthIndicator {
     @Override
     public org.springframework.boot.actuate.health.Health health() {
       StoreHealth health = of(stores);
@@ -30,7 +31,7 @@ record StoreHealth(String status, Map<String, String> details) {
     }
   }
 
-  record OnBoot4(Stores stores) implements HealthIndicator {
+  record OnBoot4(ConfiguredStores stores) implements HealthIndicator {
     @Override
     public Health health() {
       StoreHealth health = of(stores);

@@ -66,9 +66,9 @@ record AnnotatedMethod(Method method, Class<?> targetClass) {
   }
 
   InvalidSettingException misuse(
-      Class<? extends Annotation> annotation, String reason, String mend) {
+      Class<? extends Annotation> annotation, String reason, String fix) {
     return new InvalidSettingException(
-        "@" + annotation.getSimpleName() + " on " + this + " cannot work: " + reason + ".", mend);
+        "@" + annotation.getSimpleName() + " on " + this + " cannot work: " + reason + ".", fix);
   }
 
   @Override

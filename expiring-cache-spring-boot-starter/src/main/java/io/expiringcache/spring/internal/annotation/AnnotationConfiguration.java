@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal.annotation;
 
-import io.expiringcache.spring.internal.cache.Caches;
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.util.function.Supplier;
@@ -25,7 +25,7 @@ import org.springframework.util.function.SingletonSupplier;
  * before ordinary beans, so whatever they need is looked up on first use.
  */
 @Configuration(proxyBeanMethods = false)
-@ConditionalOnBean({Caches.class, CacheAspectSupport.class})
+@ConditionalOnBean({ConfiguredCaches.class, CacheAspectSupport.class})
 @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
 public final class AnnotationConfiguration {
 
@@ -48,9 +48,9 @@ public final class AnnotationConfiguration {
   }
 
   @Bean
-  static CachedMethods expiringCacheMethods(
+  static CacheAnnotationValidator expiringCacheMethods(
       ConfigurableListableBeanFactory beans, Settings settings) {
-    return new CachedMethods(beans, settings);
+    return new CacheAnnotationValidator(beans, settings);
   }
 
   private static <T> Supplier<T> lazy(BeanFactory beans, Class<T> type) {
@@ -70,8 +70,8 @@ public final class AnnotationConfiguration {
       if (bean.getClass() != CacheInterceptor.class) {
         return bean;
       }
-      PlannedInterceptor planned =
-          new PlannedInterceptor((CacheInterceptor) bean, lazy(beans, Settings.class));
+      ExpiringCacheInterceptor planned =
+          new ExpiringCacheInterceptor((CacheInterceptor) bean, lazy(beans, Settings.class));
       planned.setBeanFactory(beans);
       return planned;
     }

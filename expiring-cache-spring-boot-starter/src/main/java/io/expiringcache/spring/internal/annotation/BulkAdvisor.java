@@ -26,7 +26,7 @@ final class BulkAdvisor extends StaticMethodMatcherPointcutAdvisor {
   static final List<Class<? extends Annotation>> ANNOTATIONS =
       List.of(CacheableAll.class, CacheEvictAll.class, CacheEvictPrefix.class);
 
-  private final PerMethod<Plan> plans = new PerMethod<>(this::plan);
+  private final MethodCache<Plan> plans = new MethodCache<>(this::plan);
   private final Supplier<Settings> settings;
   private final Supplier<ExpiringCacheManager> manager;
 
@@ -46,21 +46,21 @@ final class BulkAdvisor extends StaticMethodMatcherPointcutAdvisor {
   private Plan plan(Method called, Class<?> targetClass) {
     AnnotatedMethod method = AnnotatedMethod.of(called, targetClass);
     return new Plan(
-        Shape.of(method.method()),
-        TtlRule.of(method, settings.get()),
-        BulkRead.of(method),
-        BulkEvict.of(method));
+        ReturnTypeAdapter.of(method.method()),
+        MethodTtl.of(method, settings.get()),
+        CacheableAllOperation.of(method),
+        BulkEvictOperation.of(method));
   }
 
   private @Nullable Object invoke(MethodInvocation invocation) throws Throwable {
     Plan plan = plans.get(invocation.getMethod(), requireNonNull(invocation.getThis()));
-    Call call = new Call(invocation, getAdvice(), plan.shape, plan.ttl);
+    CacheInvocation call = new CacheInvocation(invocation, getAdvice(), plan.shape, plan.ttl);
     if (plan.read != null) {
       return plan.read.invoke(invocation, call, cache(plan.read.cacheName()));
     }
     // The views are made now, on the thread that has the transaction.
     List<Consumer<@Nullable Object>> afterwards = new ArrayList<>();
-    for (BulkEvict evict : plan.evicts) {
+    for (BulkEvictOperation evict : plan.evicts) {
       for (String name : evict.cacheNames()) {
         SpringCache view = call.view(cache(name), false);
         if (evict.before()) {
@@ -82,5 +82,9 @@ final class BulkAdvisor extends StaticMethodMatcherPointcutAdvisor {
     return requireNonNull(manager.get().getCache(name), "A cache that start-up checked is missing");
   }
 
-  private record Plan(Shape shape, TtlRule ttl, @Nullable BulkRead read, List<BulkEvict> evicts) {}
+  private record Plan(
+      ReturnTypeAdapter shape,
+      MethodTtl ttl,
+      @Nullable CacheableAllOperation read,
+      List<BulkEvictOperation> evicts) {}
 }

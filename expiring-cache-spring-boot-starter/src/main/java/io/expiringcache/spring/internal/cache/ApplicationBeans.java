@@ -69,7 +69,7 @@ public final class ApplicationBeans {
     Class<?> keyType = type.getGeneric(0).toClass();
     Class<?> valueType = type.getGeneric(1).toClass();
     return (key, held, cause) -> {
-      Object value = Nulls.fromCache(held);
+      Object value = NullValues.fromCache(held);
       if (keyType.isInstance(key) && (value == null || valueType.isInstance(value))) {
         listener.onRemoval(key, value, cause);
       }

@@ -13,12 +13,12 @@ import org.springframework.cache.CacheManager;
 /** Hands the caches to Spring. */
 public final class ExpiringCacheManager implements CacheManager {
   private final Map<String, SpringCache> adapters = new ConcurrentHashMap<>();
-  private final Caches caches;
-  private final @Nullable Transactions transactions;
+  private final ConfiguredCaches caches;
+  private final @Nullable TransactionBuffers transactions;
 
-  public ExpiringCacheManager(Caches caches) {
+  public ExpiringCacheManager(ConfiguredCaches caches) {
     this.caches = caches;
-    this.transactions = caches.settings().transactionAware() ? new Transactions() : null;
+    this.transactions = caches.settings().transactionAware() ? new TransactionBuffers() : null;
   }
 
   @Override

@@ -4,9 +4,9 @@ import io.expiringcache.Ttl;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.Parts;
 import io.expiringcache.internal.loading.Loader;
-import io.expiringcache.internal.memory.Memory;
+import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.Pending;
+import io.expiringcache.internal.store.PendingWrites;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.List;
@@ -25,15 +25,15 @@ import org.springframework.cache.support.SimpleValueWrapper;
  */
 public class SpringCache implements Cache {
   private final DefaultCache<Object, Object> cache;
-  private final Memory<Object, Object> memory;
+  private final MemoryCache<Object, Object> memory;
   private final CacheSettings settings;
-  private final @Nullable Transactions transactions;
+  private final @Nullable TransactionBuffers transactions;
   protected final Parts<Object, Object> parts;
 
   SpringCache(
       DefaultCache<Object, Object> cache,
       CacheSettings settings,
-      @Nullable Transactions transactions) {
+      @Nullable TransactionBuffers transactions) {
     this.cache = cache;
     this.parts = cache.parts();
     this.memory = parts.memory;
@@ -61,7 +61,7 @@ public class SpringCache implements Cache {
   }
 
   protected final boolean isHidden(Object key) {
-    Deferred transaction = transaction();
+    TransactionBuffer transaction = transaction();
     return transaction != null && transaction.hides(key);
   }
 
@@ -76,12 +76,12 @@ public class SpringCache implements Cache {
   }
 
   private static @Nullable ValueWrapper wrap(@Nullable Object held) {
-    return held == null ? null : new SimpleValueWrapper(Nulls.fromCache(held));
+    return held == null ? null : new SimpleValueWrapper(NullValues.fromCache(held));
   }
 
   @Override
   public final <T> @Nullable T get(Object key, @Nullable Class<T> type) {
-    Object value = Nulls.fromCache(held(key));
+    Object value = NullValues.fromCache(held(key));
     if (value != null && type != null && !type.isInstance(value)) {
       throw new IllegalStateException(
           "The cached value is a " + value.getClass().getName() + ", not a " + type.getName());
@@ -102,7 +102,8 @@ public class SpringCache implements Cache {
     try {
       Loader<Object, Object> source =
           Loader.ofOne(key, () -> CompletableFuture.completedFuture(valueLoader.call()));
-      return cast(Nulls.fromCache(parts.reads.getAll(List.of(key), loader(source, true)).get(key)));
+      return cast(
+          NullValues.fromCache(parts.reads.getAll(List.of(key), loader(source, true)).get(key)));
     } catch (Exception e) {
       if (e instanceof InterruptedException) {
         Thread.currentThread().interrupt();
@@ -119,7 +120,7 @@ public class SpringCache implements Cache {
         parts.reads.getAllAsync(List.of(key), loader(Loader.ofOne(key, valueLoader::get), true)),
         (held, failure) -> {
           if (held != null) {
-            result.complete(cast(Nulls.fromCache(held.get(key))));
+            result.complete(cast(NullValues.fromCache(held.get(key))));
           } else {
             // Spring unwraps what a method throws only while it is thrown, not out of a future.
             result.completeExceptionally(
@@ -135,7 +136,7 @@ public class SpringCache implements Cache {
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    writeAll(List.of(Write.put(key, Nulls.toCache(value), ttlOf(value))));
+    writeAll(List.of(Write.put(key, NullValues.toCache(value), ttlOf(value))));
   }
 
   @Override
@@ -145,8 +146,8 @@ public class SpringCache implements Cache {
 
   /** Applies writes now, or at the commit. */
   public final void writeAll(List<Write<Object, Object>> writes) {
-    Deferred transaction = transaction();
-    Pending pending = new Pending();
+    TransactionBuffer transaction = transaction();
+    PendingWrites pending = new PendingWrites();
     for (Write<Object, Object> write : writes) {
       if (transaction == null || !transaction.defer(write)) {
         parts.tiers.write(write, pending);
@@ -161,7 +162,7 @@ public class SpringCache implements Cache {
   }
 
   public final void evictByPrefix(List<?> prefix) {
-    Deferred transaction = transaction();
+    TransactionBuffer transaction = transaction();
     if (transaction == null || !transaction.deferRemoveByPrefix(prefix)) {
       evictByPrefixNow(prefix);
     }
@@ -169,12 +170,12 @@ public class SpringCache implements Cache {
 
   @Override
   public final @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-    Deferred transaction = transaction();
+    TransactionBuffer transaction = transaction();
     if (transaction != null && transaction.hides(key)) {
       // What the transaction has replaced is absent as far as it can tell.
-      parts.tiers.write(Write.remove(key), new Pending());
+      parts.tiers.write(Write.remove(key), new PendingWrites());
     }
-    Object held = cache.putIfAbsent(key, Nulls.toCache(value), ttlOf(value));
+    Object held = cache.putIfAbsent(key, NullValues.toCache(value), ttlOf(value));
     if (held == null && transaction != null) {
       transaction.undoOnRollback(key);
     }
@@ -186,7 +187,7 @@ public class SpringCache implements Cache {
   public final boolean evictIfPresent(Object key) {
     Optional.ofNullable(transaction())
         .ifPresent(transaction -> transaction.defer(Write.remove(key)));
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     Object previous = parts.tiers.write(Write.remove(key), pending);
     finish(pending);
     return previous != null;
@@ -201,7 +202,7 @@ public class SpringCache implements Cache {
   public final boolean evictByPrefixNow(List<?> prefix) {
     Optional.ofNullable(transaction())
         .ifPresent(transaction -> transaction.deferRemoveByPrefix(prefix));
-    Pending pending = new Pending();
+    PendingWrites pending = new PendingWrites();
     long removed = parts.tiers.removeByPrefix(prefix, pending);
     finish(pending);
     return removed > 0;
@@ -209,7 +210,7 @@ public class SpringCache implements Cache {
 
   /** The one null policy. A null that is not cached still displaces the value before it. */
   protected final Ttl ttlOf(@Nullable Object value) {
-    Ttl ttl = chosenTtl(value, parts.freshness.usualTtl());
+    Ttl ttl = chosenTtl(value, parts.expiry.usualTtl());
     return isEmpty(value) && settings.nullTtl().compareTo(ttl) < 0 ? settings.nullTtl() : ttl;
   }
 
@@ -221,7 +222,7 @@ public class SpringCache implements Cache {
     return value == null;
   }
 
-  protected @Nullable Deferred transaction() {
+  protected @Nullable TransactionBuffer transaction() {
     return transactions == null ? null : transactions.current(parts);
   }
 
@@ -244,8 +245,8 @@ public class SpringCache implements Cache {
     return true;
   }
 
-  protected void finish(Pending pending) {
-    pending.finish(!parts.tiers.hasStore() || !Reactive.isOnEventLoop());
+  protected void finish(PendingWrites pending) {
+    pending.finish(!parts.tiers.hasStore() || !ReactorSupport.isOnEventLoop());
   }
 
   @SuppressWarnings({

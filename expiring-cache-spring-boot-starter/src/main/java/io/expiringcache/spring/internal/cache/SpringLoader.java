@@ -19,7 +19,7 @@ record SpringLoader(
     SpringCache cache,
     Loader<Object, Object> source,
     boolean shared,
-    @Nullable Deferred transaction)
+    @Nullable TransactionBuffer transaction)
     implements Loader<Object, Object> {
 
   @Override
@@ -29,14 +29,14 @@ record SpringLoader(
         .thenApply(
             values -> {
               Map<Object, Object> held = new HashMap<>();
-              keys.forEach(key -> held.put(key, Nulls.toCache(values.get(key))));
+              keys.forEach(key -> held.put(key, NullValues.toCache(values.get(key))));
               return held;
             });
   }
 
   @Override
   public Ttl ttlOf(Object held, Ttl usual) {
-    return cache.ttlOf(Nulls.fromCache(held));
+    return cache.ttlOf(NullValues.fromCache(held));
   }
 
   @Override
@@ -52,7 +52,7 @@ record SpringLoader(
   @Override
   public boolean defers(Write<Object, Object> fill) {
     return fill.replaces() != null
-        ? !cache.keepsRefreshed(Nulls.fromCache(fill.value()))
+        ? !cache.keepsRefreshed(NullValues.fromCache(fill.value()))
         : transaction != null && transaction.defer(fill);
   }
 

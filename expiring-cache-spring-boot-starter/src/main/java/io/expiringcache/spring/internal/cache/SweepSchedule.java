@@ -19,13 +19,13 @@ import org.springframework.scheduling.config.ScheduledTaskHolder;
  * to this class, which shows the task to actuator itself.
  */
 public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder {
-  private final Caches caches;
-  private final Advisors advisors;
+  private final ConfiguredCaches caches;
+  private final SizingEstimators estimators;
   private final Duration interval;
   private volatile @Nullable Running running;
 
-  public SweepSchedule(Caches caches, Advisors advisors, Duration interval) {
-    this.advisors = advisors;
+  public SweepSchedule(ConfiguredCaches caches, SizingEstimators estimators, Duration interval) {
+    this.estimators = estimators;
     this.caches = caches;
     this.interval = interval;
   }
@@ -42,7 +42,8 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
     processor.setEmbeddedValueResolver(
         text -> text.equals(Sweeper.INTERVAL) ? interval.toString() : text);
     processor.postProcessAfterInitialization(
-        new Sweeper(caches, () -> advisors.replay(interval.dividedBy(40))), "expiringCacheSweeper");
+        new Sweeper(caches, () -> estimators.replay(interval.dividedBy(40))),
+        "expiringCacheSweeper");
     processor.afterSingletonsInstantiated();
     running = new Running(scheduler, processor);
   }
@@ -75,11 +76,11 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
   public static final class Sweeper {
     static final String INTERVAL = "${expiring-cache.sweep.interval}";
 
-    private final Caches caches;
+    private final ConfiguredCaches caches;
 
     private final Runnable afterwards;
 
-    Sweeper(Caches caches, Runnable afterwards) {
+    Sweeper(ConfiguredCaches caches, Runnable afterwards) {
       this.afterwards = afterwards;
       this.caches = caches;
     }

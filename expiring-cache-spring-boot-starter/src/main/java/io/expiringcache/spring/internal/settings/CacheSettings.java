@@ -3,8 +3,8 @@ package io.expiringcache.spring.internal.settings;
 import io.expiringcache.CacheBuilder;
 import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.Blueprint;
-import io.expiringcache.internal.eviction.Policy;
+import io.expiringcache.internal.CacheConfig;
+import io.expiringcache.internal.eviction.EvictionPolicy;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Executor;
@@ -31,12 +31,14 @@ public record CacheSettings(
     boolean broadcast,
     boolean advice) {
 
-  static CacheSettings read(Function<Setting, Optional<Written>> all, Durations durations) {
-    Blueprint<?, ?> usual = new Blueprint<>();
+  static CacheSettings read(
+      Function<Setting, Optional<RawProperty>> all, DurationParser durations) {
+    CacheConfig<?, ?> usual = new CacheConfig<>();
     // A cache opts out of an inherited feature by writing none.
-    Function<Setting, Optional<Written>> optional =
+    Function<Setting, Optional<RawProperty>> optional =
         setting -> all.apply(setting).filter(written -> !written.isNone());
-    Function<Written, Ttl> aboveZero = written -> durations.atLeast(Duration.ofMillis(1), written);
+    Function<RawProperty, Ttl> aboveZero =
+        written -> durations.atLeast(Duration.ofMillis(1), written);
     CacheSettings settings =
         new CacheSettings(
             all.apply(Setting.TTL).map(durations::ttl).orElse(usual.ttl),
@@ -45,15 +47,15 @@ public record CacheSettings(
                 .map(name -> name.asOneOf(Eviction.class))
                 .orElse(usual.eviction),
             optional.apply(Setting.TIME_TO_IDLE).map(aboveZero).orElse(usual.timeToIdle),
-            all.apply(Setting.SOFT_VALUES).map(Written::asBoolean).orElse(usual.softValues),
+            all.apply(Setting.SOFT_VALUES).map(RawProperty::asBoolean).orElse(usual.softValues),
             nullTtl(all.apply(Setting.CACHE_NULLS), optional.apply(Setting.NULL_TTL), durations),
-            optional.apply(Setting.JITTER).map(Written::asShare).orElse(usual.jitter),
+            optional.apply(Setting.JITTER).map(RawProperty::asShare).orElse(usual.jitter),
             optional.apply(Setting.REFRESH_AFTER).map(aboveZero).orElse(usual.refreshAfter),
             optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError),
             all.apply(Setting.STORE).map(CacheSettings::store).orElse(StoreKind.MEMORY),
-            all.apply(Setting.VERSION).map(Written::asText).orElse(usual.version),
+            all.apply(Setting.VERSION).map(RawProperty::asText).orElse(usual.version),
             all.apply(Setting.BROADCAST).map(CacheSettings::broadcast).orElse(false),
-            all.apply(Setting.ADVICE).map(Written::asBoolean).orElse(false));
+            all.apply(Setting.ADVICE).map(RawProperty::asBoolean).orElse(false));
     if (settings.broadcast && settings.store == StoreKind.DISK) {
       throw all.apply(Setting.BROADCAST)
           .orElseThrow()
@@ -71,7 +73,7 @@ public record CacheSettings(
               "Use a ttl instead, and write time-to-idle: none for that cache.");
     }
     if (expiresUnrefreshed(settings.ttl, settings.refreshAfter)) {
-      String ttl = all.apply(Setting.TTL).map(Written::property).orElse("the default ttl");
+      String ttl = all.apply(Setting.TTL).map(RawProperty::property).orElse("the default ttl");
       throw all.apply(Setting.REFRESH_AFTER)
           .orElseThrow()
           .refuse(
@@ -81,7 +83,7 @@ public record CacheSettings(
     return settings;
   }
 
-  private static StoreKind store(Written written) {
+  private static StoreKind store(RawProperty written) {
     StoreKind store = written.asOneOf(StoreKind.class);
     if (store == StoreKind.DISK) {
       written.requireClass("org.sqlite.JDBC", "org.xerial:sqlite-jdbc");
@@ -91,14 +93,14 @@ public record CacheSettings(
     return store;
   }
 
-  private static boolean broadcast(Written written) {
+  private static boolean broadcast(RawProperty written) {
     if (written.asBoolean()) {
       requireRedis(written);
     }
     return written.asBoolean();
   }
 
-  private static void requireRedis(Written written) {
+  private static void requireRedis(RawProperty written) {
     Stream.of(
             "org.springframework.data.redis.connection.RedisConnectionFactory",
             "io.lettuce.core.RedisClient")
@@ -117,9 +119,9 @@ public record CacheSettings(
   }
 
   private static Ttl nullTtl(
-      Optional<Written> cacheNulls, Optional<Written> nullTtl, Durations durations) {
+      Optional<RawProperty> cacheNulls, Optional<RawProperty> nullTtl, DurationParser durations) {
     Ttl length = nullTtl.map(durations::ttl).orElse(Ttl.FOREVER);
-    if (cacheNulls.map(Written::asBoolean).orElse(true)) {
+    if (cacheNulls.map(RawProperty::asBoolean).orElse(true)) {
       return length;
     } else if (nullTtl.isPresent()
         && (!nullTtl.get().isInherited() || cacheNulls.orElseThrow().isInherited())) {
@@ -132,9 +134,9 @@ public record CacheSettings(
     return Ttl.ZERO;
   }
 
-  public static long maxEntries(Written written) {
+  public static long maxEntries(RawProperty written) {
     return written.is("unbounded")
-        ? Policy.UNBOUNDED
+        ? EvictionPolicy.UNBOUNDED
         : written.asCount(Long.MAX_VALUE, ", or unbounded. To cache nothing, set the ttl to 0");
   }
 

@@ -11,6 +11,6 @@ final class InvalidSettingAnalyzer extends AbstractFailureAnalyzer<InvalidSettin
 
   @Override
   protected FailureAnalysis analyze(Throwable rootFailure, InvalidSettingException cause) {
-    return new FailureAnalysis(cause.description(), cause.mend(), cause);
+    return new FailureAnalysis(cause.description(), cause.fix(), cause);
   }
 }

@@ -7,19 +7,19 @@ public final class InvalidSettingException extends RuntimeException {
   private static final long serialVersionUID = 1;
 
   private final String description;
-  private final String mend;
+  private final String fix;
 
-  public InvalidSettingException(String description, String mend) {
-    super(FailureLog.oneLine(description + " " + mend));
+  public InvalidSettingException(String description, String fix) {
+    super(FailureLog.oneLine(description + " " + fix));
     this.description = FailureLog.oneLine(description);
-    this.mend = FailureLog.oneLine(mend);
+    this.fix = FailureLog.oneLine(fix);
   }
 
   String description() {
     return description;
   }
 
-  String mend() {
-    return mend;
+  String fix() {
+    return fix;
   }
 }

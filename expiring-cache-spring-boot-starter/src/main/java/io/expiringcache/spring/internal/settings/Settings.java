@@ -16,10 +16,10 @@ public final class Settings {
   private static final Duration MILLISECOND = Duration.ofMillis(1);
 
   private final Environment environment;
-  private final Layers layers;
+  private final PropertyLayers layers;
   private final boolean fastPath;
   private final boolean transactionAware;
-  private final Durations durations;
+  private final DurationParser durations;
   private final Set<String> declaredCaches;
   private final boolean createMissing;
   private final Clock clock;
@@ -29,11 +29,12 @@ public final class Settings {
   private final SweepStrategy sweepStrategy;
 
   private Settings(Environment environment) {
-    layers = new Layers(environment);
+    layers = new PropertyLayers(environment);
     layers.refuseUnknown();
     this.environment = environment;
-    fastPath = layers.find(Setting.FAST_PATH).map(Written::asBoolean).orElse(true);
-    transactionAware = layers.find(Setting.TRANSACTION_AWARE).map(Written::asBoolean).orElse(false);
+    fastPath = layers.find(Setting.FAST_PATH).map(RawProperty::asBoolean).orElse(true);
+    transactionAware =
+        layers.find(Setting.TRANSACTION_AWARE).map(RawProperty::asBoolean).orElse(false);
     if (transactionAware) {
       layers
           .find(Setting.TRANSACTION_AWARE)
@@ -42,8 +43,8 @@ public final class Settings {
               "org.springframework.transaction.TransactionDefinition",
               "org.springframework:spring-tx");
     }
-    durations = new Durations(layers.tiers());
-    createMissing = layers.find(Setting.CREATE_MISSING).map(Written::asBoolean).orElse(true);
+    durations = new DurationParser(layers.tiers());
+    createMissing = layers.find(Setting.CREATE_MISSING).map(RawProperty::asBoolean).orElse(true);
     sweepInterval =
         layers
             .find(Setting.SWEEP_INTERVAL)
@@ -68,7 +69,7 @@ public final class Settings {
 
   /** Reads one switch, which is on unless set, without checking anything else. */
   public static boolean isOn(Environment environment, Setting flag) {
-    return new Layers(environment).find(flag).map(Written::asBoolean).orElse(true);
+    return new PropertyLayers(environment).find(flag).map(RawProperty::asBoolean).orElse(true);
   }
 
   private enum Clock {
@@ -81,7 +82,7 @@ public final class Settings {
     SAMPLED
   }
 
-  private static SweepStrategy readSweepStrategy(Layers layers) {
+  private static SweepStrategy readSweepStrategy(PropertyLayers layers) {
     SweepStrategy.Sampled usual = (SweepStrategy.Sampled) SweepStrategy.sampled();
     SweepStrategy sampled =
         new SweepStrategy.Sampled(
@@ -91,7 +92,7 @@ public final class Settings {
                 .orElse(usual.sampleSize()),
             layers
                 .find(Setting.SWEEP_REPEAT_ABOVE)
-                .map(Written::asShare)
+                .map(RawProperty::asShare)
                 .orElse(usual.repeatAbove()),
             layers
                 .find(Setting.SWEEP_MAX_ROUNDS)
@@ -120,7 +121,7 @@ public final class Settings {
   }
 
   /** Fills in the placeholders of a value from an annotation. */
-  public Written resolve(Written written) {
+  public RawProperty resolve(RawProperty written) {
     return written.resolved(environment);
   }
 
@@ -133,7 +134,7 @@ public final class Settings {
     return stores;
   }
 
-  public Durations durations() {
+  public DurationParser durations() {
     return durations;
   }
 

@@ -1,7 +1,7 @@
 package io.expiringcache.spring.internal.settings;
 
-import io.expiringcache.stores.internal.codec.Types;
-import io.expiringcache.stores.internal.disk.Disk;
+import io.expiringcache.stores.internal.codec.AllowedTypes;
+import io.expiringcache.stores.internal.disk.DiskFile;
 import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -17,16 +17,17 @@ import org.springframework.util.unit.DataSize;
 /** The settings that the stores share. */
 public record StoreSettings(
     List<String> allowedPackages,
-    Written diskPath,
+    RawProperty diskPath,
     long diskBytes,
-    Written keyPrefix,
+    RawProperty keyPrefix,
     Duration redisTimeout) {
 
-  static StoreSettings read(Layers layers, Durations durations, Environment environment) {
-    Written path =
+  static StoreSettings read(
+      PropertyLayers layers, DurationParser durations, Environment environment) {
+    RawProperty path =
         layers
             .find(Setting.DISK_PATH)
-            .orElse(new Written(Setting.DISK_PATH.property(), "./cache", "the default"));
+            .orElse(new RawProperty(Setting.DISK_PATH.property(), "./cache", "the default"));
     try {
       if (path.text().isEmpty() || Path.of(path.text()).startsWith("~")) {
         throw path.refuse(
@@ -44,7 +45,7 @@ public record StoreSettings(
             .find(Setting.REDIS_KEY_PREFIX)
             .orElseGet(
                 () ->
-                    new Written(
+                    new RawProperty(
                         Setting.REDIS_KEY_PREFIX.property(),
                         environment.getProperty("spring.application.name", ""),
                         "from spring.application.name")),
@@ -54,7 +55,7 @@ public record StoreSettings(
             .orElse(Duration.ofMillis(250)));
   }
 
-  private static Duration timeout(Written written, Durations durations) {
+  private static Duration timeout(RawProperty written, DurationParser durations) {
     Duration timeout = durations.atLeast(Duration.ofMillis(5), written).toDuration();
     if (timeout.compareTo(Duration.ofMinutes(1)) > 0) {
       throw written.refuse(
@@ -63,12 +64,12 @@ public record StoreSettings(
     return timeout;
   }
 
-  private static Stream<String> packages(Written list) {
+  private static Stream<String> packages(RawProperty list) {
     return Stream.of(StringUtils.tokenizeToStringArray(list.text(), ",[]"))
         .map(name -> name.replaceAll("\\.\\**$", ""))
         .peek(
             name -> {
-              if (!Types.isPackageName(name)) {
+              if (!AllowedTypes.isPackageName(name)) {
                 throw list.refuse(
                     "it is not a package",
                     "Write packages such as com.example.model. Those below each are allowed too.");
@@ -76,13 +77,13 @@ public record StoreSettings(
             });
   }
 
-  private static long bytes(Written written) {
+  private static long bytes(RawProperty written) {
     Matcher size =
         Pattern.compile("(?i)(\\d{1,9}(?:\\.\\d{1,2})?) ?([kmgt])i?b?").matcher(written.text());
     if (size.matches()) {
       long unit = DataSize.parse("1" + size.group(2).toUpperCase(Locale.ROOT) + "B").toBytes();
       long bytes = (long) (Double.parseDouble(size.group(1)) * (double) unit);
-      if (bytes >= Disk.MIN_BYTES) {
+      if (bytes >= DiskFile.MIN_BYTES) {
         return bytes;
       }
     }

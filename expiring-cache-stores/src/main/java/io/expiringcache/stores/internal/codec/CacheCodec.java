@@ -1,9 +1,9 @@
 package io.expiringcache.stores.internal.codec;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.stats.Event;
-import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.store.StoreContext;
 import io.expiringcache.internal.support.FailureLog;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -27,17 +27,17 @@ import org.jspecify.annotations.Nullable;
 public final class CacheCodec<K, V> {
   private static final int MAX_WARNINGS = 100;
 
-  private final Json json;
-  private final Keys keys;
-  private final Attachment<K> cache;
+  private final JsonMapping json;
+  private final KeyCodec keys;
+  private final StoreContext<K> cache;
   private final FailureLog unreadable;
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
   private final long timeAtTickZero;
 
   /** Starts at the given nanoseconds since the epoch. */
-  public CacheCodec(Json json, Attachment<K> cache, long now) {
+  public CacheCodec(JsonMapping json, StoreContext<K> cache, long now) {
     this.json = json;
-    this.keys = new Keys(json);
+    this.keys = new KeyCodec(json);
     this.cache = cache;
     this.unreadable =
         new FailureLog(
@@ -54,21 +54,21 @@ public final class CacheCodec<K, V> {
     return timeAtTickZero + cache.ticker().read();
   }
 
-  public Scope scopeOfKey(K key) {
-    return scope(key, () -> new Scope(keys.text(key, cache.keyParts()), null));
+  public KeyScope scopeOfKey(K key) {
+    return scope(key, () -> new KeyScope(keys.text(key, cache.keyParts()), null));
   }
 
-  public Scope scopeOfPrefix(List<?> parts) {
-    return scope(parts, () -> new Scope(null, keys.prefix(parts)));
+  public KeyScope scopeOfPrefix(List<?> parts) {
+    return scope(parts, () -> new KeyScope(null, keys.prefix(parts)));
   }
 
-  private Scope scope(Object subject, Supplier<Scope> encode) {
+  private KeyScope scope(Object subject, Supplier<KeyScope> encode) {
     try {
       return encode.get();
     } catch (RuntimeException | LinkageError e) {
-      UnstorableException refusal = Json.asUnstorable(subject, e);
+      UnstorableException refusal = JsonMapping.asUnstorable(subject, e);
       warnOnce(refusal);
-      return Scope.withoutText(refusal);
+      return KeyScope.withoutText(refusal);
     }
   }
 
@@ -85,7 +85,7 @@ public final class CacheCodec<K, V> {
       @Nullable String keyText, V value, long saved, Ttl ttl, long maxBytes) {
     try {
       if (keyText != null) {
-        byte[] bytes = Records.write(json, new Records.Content(value, saved, ttl));
+        byte[] bytes = RecordCodec.write(json, new RecordCodec.Content(value, saved, ttl));
         if (bytes.length <= maxBytes) {
           return bytes;
         }
@@ -97,7 +97,7 @@ public final class CacheCodec<K, V> {
     } catch (UnstorableException e) {
       warnOnce(e);
     }
-    cache.counters().count(Event.STORE_REFUSAL);
+    cache.counters().count(StatsEvent.STORE_REFUSAL);
     return null;
   }
 
@@ -125,7 +125,7 @@ public final class CacheCodec<K, V> {
   /** Returns null if the record cannot be read. */
   @SuppressWarnings("unchecked") // Only this cache wrote it.
   public Store.@Nullable Found<V> found(byte[] record) {
-    Records.Content content = tryTo(() -> Records.read(json, record));
+    RecordCodec.Content content = tryTo(() -> RecordCodec.read(json, record));
     // One that seems to be saved in the future must not outlive its TTL from now.
     return content == null
         ? null
@@ -140,7 +140,7 @@ public final class CacheCodec<K, V> {
     try {
       return read.get();
     } catch (RuntimeException | LinkageError e) {
-      cache.counters().count(Event.STORE_UNREADABLE);
+      cache.counters().count(StatsEvent.STORE_UNREADABLE);
       unreadable.report(e);
       return null;
     }

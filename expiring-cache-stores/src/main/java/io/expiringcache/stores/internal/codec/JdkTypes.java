@@ -106,18 +106,19 @@ final class JdkTypes {
           boolean[].class,
           char[].class);
 
-  static final Adapter<?> ANY_LIST = collection("list", List.class, Collections::unmodifiableList);
-  static final Adapter<?> ANY_SET =
+  static final TypeAdapter<?> ANY_LIST =
+      collection("list", List.class, Collections::unmodifiableList);
+  static final TypeAdapter<?> ANY_SET =
       collection(
           "set", Set.class, items -> Collections.unmodifiableSet(new LinkedHashSet<>(items)));
-  static final Adapter<?> ANY_MAP = map("map", Map.class, Collections::unmodifiableMap);
+  static final TypeAdapter<?> ANY_MAP = map("map", Map.class, Collections::unmodifiableMap);
 
-  private static final Adapter<?> ANY_SORTED_SET =
+  private static final TypeAdapter<?> ANY_SORTED_SET =
       collection(
           "sortedSet",
           SortedSet.class,
           items -> Collections.unmodifiableNavigableSet(new TreeSet<>(items)));
-  private static final Adapter<?> ANY_SORTED_MAP =
+  private static final TypeAdapter<?> ANY_SORTED_MAP =
       map(
           "sortedMap",
           SortedMap.class,
@@ -132,7 +133,7 @@ final class JdkTypes {
           NavigableSet.class,
           NavigableMap.class);
 
-  static final List<Adapter<?>> ADAPTERS =
+  static final List<TypeAdapter<?>> ADAPTERS =
       List.of(
           ANY_LIST,
           ANY_SET,
@@ -176,9 +177,9 @@ final class JdkTypes {
           map("singletonMap", Collections.singletonMap(1, 1).getClass(), JdkTypes::toSingletonMap),
           entry("entry", Map.entry(1, 1).getClass(), Map::entry),
           entry("SimpleEntry", AbstractMap.SimpleEntry.class, AbstractMap.SimpleEntry::new),
-          new Adapter<>(
+          new TypeAdapter<>(
               "Optional", Optional.class, JdkTypes::contents, parts -> parts.stream().findFirst()),
-          new Adapter<>(
+          new TypeAdapter<>(
               "CacheKey", CacheKey.class, CacheKey::parts, parts -> CacheKey.of(parts.toArray())),
           as("Date", Date.class, Date::getTime, Long.class, Date::new),
           as("SqlDate", java.sql.Date.class, Date::getTime, Long.class, java.sql.Date::new),
@@ -189,14 +190,14 @@ final class JdkTypes {
   private static final Set<String> LOSSLESS =
       ADAPTERS.stream()
           .filter(adapter -> adapter.type() != Locale.class)
-          .map(Adapter::name)
+          .map(TypeAdapter::name)
           .collect(Collectors.toSet());
 
   private JdkTypes() {}
 
   /** A view's class has no name that a caller can use, so its interfaces are all that must stay. */
-  static @Nullable Adapter<?> forView(Object view) {
-    Adapter<?> adapter =
+  static @Nullable TypeAdapter<?> forView(Object view) {
+    TypeAdapter<?> adapter =
         view instanceof SortedSet<?>
             ? ANY_SORTED_SET
             : view instanceof SortedMap<?, ?> ? ANY_SORTED_MAP : general(view);
@@ -210,7 +211,7 @@ final class JdkTypes {
         : null;
   }
 
-  static @Nullable Adapter<?> general(Object value) {
+  static @Nullable TypeAdapter<?> general(Object value) {
     return value instanceof List<?>
         ? ANY_LIST
         : value instanceof Set<?> ? ANY_SET : value instanceof Map<?, ?> ? ANY_MAP : null;
@@ -219,19 +220,19 @@ final class JdkTypes {
   /**
    * A language tag leaves out what is ill-formed, and an application's adapter may leave out more.
    */
-  static boolean keepsAllState(Adapter<?> adapter) {
+  static boolean keepsAllState(TypeAdapter<?> adapter) {
     return LOSSLESS.contains(adapter.name());
   }
 
-  private static <T> Adapter<T> collection(
+  private static <T> TypeAdapter<T> collection(
       String name, Class<T> type, Function<List<@Nullable Object>, ?> make) {
-    return new Adapter<>(name, type, items -> (Collection<?>) items, make);
+    return new TypeAdapter<>(name, type, items -> (Collection<?>) items, make);
   }
 
   /** Keys and values take turns in one list, so that keys keep their types as values do. */
-  private static <T> Adapter<T> map(
+  private static <T> TypeAdapter<T> map(
       String name, Class<T> type, Function<Map<@Nullable Object, @Nullable Object>, ?> make) {
-    return new Adapter<>(
+    return new TypeAdapter<>(
         name,
         type,
         map ->
@@ -248,9 +249,9 @@ final class JdkTypes {
         });
   }
 
-  private static <T> Adapter<T> entry(
+  private static <T> TypeAdapter<T> entry(
       String name, Class<T> type, BiFunction<Object, Object, ?> make) {
-    return new Adapter<>(
+    return new TypeAdapter<>(
         name,
         type,
         entry ->
@@ -258,9 +259,9 @@ final class JdkTypes {
         parts -> make.apply(parts.get(0), parts.get(1)));
   }
 
-  private static <T, S> Adapter<T> as(
+  private static <T, S> TypeAdapter<T> as(
       String name, Class<T> type, Function<? super T, S> to, Class<S> stored, Function<S, ?> from) {
-    return new Adapter<>(
+    return new TypeAdapter<>(
         name,
         type,
         value -> List.of(to.apply(value)),
@@ -276,8 +277,8 @@ final class JdkTypes {
     "unchecked",
     "rawtypes"
   }) // The constants are checked by the set as they are added.
-  private static Adapter<?> enumSet() {
-    return new Adapter<>(
+  private static TypeAdapter<?> enumSet() {
+    return new TypeAdapter<>(
         "EnumSet",
         EnumSet.class,
         set ->

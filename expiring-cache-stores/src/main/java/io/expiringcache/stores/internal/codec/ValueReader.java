@@ -15,11 +15,11 @@ import tools.jackson.databind.DeserializationContext;
 
 /** Reads what a {@link ValueWriter} wrote. The input is not trusted: anything else throws. */
 final class ValueReader {
-  private final Types types;
+  private final AllowedTypes types;
   private final JsonParser in;
   private final DeserializationContext jackson;
 
-  ValueReader(Types types, JsonParser in, DeserializationContext jackson) {
+  ValueReader(AllowedTypes types, JsonParser in, DeserializationContext jackson) {
     this.types = types;
     this.in = in;
     this.jackson = jackson;
@@ -45,7 +45,7 @@ final class ValueReader {
 
   private Object readContent(String name) {
     Class<?> scalar = types.scalar(name);
-    Adapter<?> adapter = types.adapter(name);
+    TypeAdapter<?> adapter = types.adapter(name);
     int hash = name.indexOf('#');
     if (scalar != null) {
       return requireNonNull(jackson.readValue(in, scalar));
@@ -67,7 +67,7 @@ final class ValueReader {
   }
 
   private Class<?> componentType(String name) {
-    expect(name.length() <= Json.MAX_KEY_LENGTH);
+    expect(name.length() <= JsonMapping.MAX_KEY_LENGTH);
     Class<?> scalar = types.scalar(name);
     return scalar != null
         ? scalar
@@ -85,11 +85,11 @@ final class ValueReader {
     return parts;
   }
 
-  private Object readObject(Layout layout, String fingerprint) {
-    if (fingerprint.equals(Json.CUSTOMIZED)) {
+  private Object readObject(ClassLayout layout, String fingerprint) {
+    if (fingerprint.equals(JsonMapping.CUSTOMIZED)) {
       // Only by the application's own deserializer: Jackson's would instantiate whatever it meets.
       expect(
-          Json.isApplications(
+          JsonMapping.isApplications(
               jackson.findRootValueDeserializer(jackson.constructType(layout.type))));
       return requireNonNull(jackson.readValue(in, layout.type));
     }

@@ -21,8 +21,8 @@ import tools.jackson.databind.SerializationContext;
 final class ValueWriter {
   static final String ARRAY = "array";
 
-  private final Json json;
-  private final Types types;
+  private final JsonMapping json;
+  private final AllowedTypes types;
   private final boolean inKey;
   private final JsonGenerator out;
   private final SerializationContext jackson;
@@ -32,7 +32,7 @@ final class ValueWriter {
   boolean mayHaveLostState;
 
   ValueWriter(
-      Json json, boolean inKey, int depth, JsonGenerator out, SerializationContext jackson) {
+      JsonMapping json, boolean inKey, int depth, JsonGenerator out, SerializationContext jackson) {
     this.json = json;
     this.types = json.types;
     this.inKey = inKey;
@@ -49,14 +49,14 @@ final class ValueWriter {
       writeScalar(value);
       return;
     }
-    if (++depth > Json.MAX_DEPTH) {
+    if (++depth > JsonMapping.MAX_DEPTH) {
       throw new UnstorableException(
           value.getClass(),
-          "is nested over " + Json.MAX_DEPTH + " deep, or refers to itself",
+          "is nested over " + JsonMapping.MAX_DEPTH + " deep, or refers to itself",
           "Cache a flatter copy.");
     }
     out.writeStartArray();
-    writeNameAndContent(inKey ? Canonical.of(value) : value);
+    writeNameAndContent(inKey ? CanonicalKeys.of(value) : value);
     out.writeEndArray();
     depth--;
   }
@@ -68,10 +68,10 @@ final class ValueWriter {
       writeScalar(value);
       return;
     }
-    Adapter<?> adapter = types.adapter(value, inKey);
+    TypeAdapter<?> adapter = types.adapter(value, inKey);
     if (adapter != null) {
       Collection<?> parts = adapter.split(value);
-      if (!JdkTypes.keepsAllState(adapter) && Layout.ownerOfEquals(type) != Object.class) {
+      if (!JdkTypes.keepsAllState(adapter) && ClassLayout.ownerOfEquals(type) != Object.class) {
         adapter.checkRoundTrip(value, parts);
       }
       out.writeString(adapter.name());
@@ -89,7 +89,7 @@ final class ValueWriter {
       // Arrays in keys are compared by content alone.
       parts.add(0, componentName(inKey ? Object.class : type.getComponentType()));
       writeAll(parts);
-    } else if (inKey && Layout.isLookalike(type)) {
+    } else if (inKey && ClassLayout.isLookalike(type)) {
       throw UnstorableException.lookalike(type);
     } else {
       writeObject(value, types.layout(type));
@@ -127,11 +127,11 @@ final class ValueWriter {
     out.writeEndArray();
   }
 
-  private void writeObject(Object value, Layout layout) {
+  private void writeObject(Object value, ClassLayout layout) {
     boolean customized = json.isCustomized(layout.type, jackson);
     mayHaveLostState |= layout.overridesEquals && (customized || layout.hasTransientState);
     if (customized) {
-      out.writeString(layout.type.getName() + "#" + Json.CUSTOMIZED);
+      out.writeString(layout.type.getName() + "#" + JsonMapping.CUSTOMIZED);
       jackson.writeValue(out, value);
       return;
     }
@@ -143,7 +143,7 @@ final class ValueWriter {
       Field field = layout.fields.get(i);
       out.writeName(field.getName());
       if (types.isExact(field.getType())) {
-        writeScalar(inKey && values[i] instanceof URI uri ? Canonical.of(uri) : values[i]);
+        writeScalar(inKey && values[i] instanceof URI uri ? CanonicalKeys.of(uri) : values[i]);
       } else {
         write(values[i]);
       }

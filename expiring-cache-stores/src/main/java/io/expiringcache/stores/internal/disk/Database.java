@@ -109,33 +109,36 @@ final class Database {
   }
 
   /** Finds or makes a cache's row. If the wall clock has gone back, the cache's time does not. */
-  void register(Shelf shelf, boolean timeIsRunning) throws SQLException {
+  void register(CachePartition partition, boolean timeIsRunning) throws SQLException {
     sql.inTransaction(
         () -> {
           sql.update(
               "INSERT OR IGNORE INTO caches (name, version, clock_offset, seen) VALUES (?, ?, 0, 0)",
-              shelf.name,
-              shelf.version);
-          shelf.id = sql.number("SELECT id FROM caches WHERE name = ?", shelf.name);
+              partition.name,
+              partition.version);
+          partition.id = sql.number("SELECT id FROM caches WHERE name = ?", partition.name);
           long offset =
               sql.number(
                   "SELECT max(clock_offset, seen - ?) FROM caches WHERE id = ?",
                   CacheCodec.wallClock(),
-                  shelf.id);
-          if (sql.number("SELECT version <> ? FROM caches WHERE id = ?", shelf.version, shelf.id)
+                  partition.id);
+          if (sql.number(
+                      "SELECT version <> ? FROM caches WHERE id = ?",
+                      partition.version,
+                      partition.id)
                   != 0
-              || (timeIsRunning && offset > shelf.offset + SEEN_MARGIN)) {
-            removeByPrefix(shelf.id, "");
+              || (timeIsRunning && offset > partition.offset + SEEN_MARGIN)) {
+            removeByPrefix(partition.id, "");
           }
           if (!timeIsRunning) {
-            shelf.offset = offset;
+            partition.offset = offset;
           }
-          shelf.seen = 0;
+          partition.seen = 0;
           sql.update(
               "UPDATE caches SET version = ?, clock_offset = ? WHERE id = ?",
-              shelf.version,
-              shelf.offset,
-              shelf.id);
+              partition.version,
+              partition.offset,
+              partition.id);
         });
   }
 
@@ -154,9 +157,9 @@ final class Database {
 
   void apply(List<Edit> edits) throws SQLException {
     for (Edit edit : edits) {
-      long now = edit.shelf().clock.getAsLong();
-      if (edit instanceof Edit.Put && now > edit.shelf().seen) {
-        noteTime(edit.shelf(), now + SEEN_MARGIN);
+      long now = edit.partition().clock.getAsLong();
+      if (edit instanceof Edit.Put && now > edit.partition().seen) {
+        noteTime(edit.partition(), now + SEEN_MARGIN);
       }
     }
     if (edits.size() == 1) {
@@ -172,7 +175,7 @@ final class Database {
   }
 
   private void apply(Edit edit) throws SQLException {
-    long cache = edit.shelf().id;
+    long cache = edit.partition().id;
     if (edit instanceof Edit.Put put) {
       // Replacing gives the row a new id, so ids are in order of saving.
       sql.update(
@@ -201,15 +204,15 @@ final class Database {
     }
   }
 
-  void noteTime(Shelf shelf, long time) throws SQLException {
-    sql.update("UPDATE caches SET seen = ? WHERE id = ?", time, shelf.id);
-    shelf.seen = time;
+  void noteTime(CachePartition partition, long time) throws SQLException {
+    sql.update("UPDATE caches SET seen = ? WHERE id = ?", time, partition.id);
+    partition.seen = time;
   }
 
   /** Returns the live records. One that fails its checksum is returned empty, and so unreadable. */
-  Map<String, byte[]> read(Shelf shelf, Collection<String> keys) throws SQLException {
+  Map<String, byte[]> read(CachePartition partition, Collection<String> keys) throws SQLException {
     Map<String, byte[]> records = new HashMap<>();
-    long now = shelf.clock.getAsLong();
+    long now = partition.clock.getAsLong();
     Sql.Work reading =
         () -> {
           for (String key : keys) {
@@ -219,7 +222,7 @@ final class Database {
                       byte[] record = Objects.requireNonNullElse(row.getBytes(1), new byte[0]);
                       return checksum(key, record) == row.getLong(2) ? record : new byte[0];
                     },
-                    shelf.id,
+                    partition.id,
                     key,
                     now)
                 .forEach(record -> records.put(key, record));
@@ -240,31 +243,31 @@ final class Database {
     return checksum.getValue();
   }
 
-  List<String> newestKeys(Shelf shelf, long limit) throws SQLException {
+  List<String> newestKeys(CachePartition partition, long limit) throws SQLException {
     return sql.query(
         "SELECT key FROM entries WHERE id IN (SELECT id FROM entries WHERE cache = ? AND expires > ? ORDER BY id DESC LIMIT ?) ORDER BY id",
         row -> row.getString(1),
-        shelf.id,
-        shelf.clock.getAsLong(),
+        partition.id,
+        partition.clock.getAsLong(),
         limit);
   }
 
-  List<String> keysFrom(Shelf shelf, String first, int limit) throws SQLException {
+  List<String> keysFrom(CachePartition partition, String first, int limit) throws SQLException {
     return sql.query(
         "SELECT key FROM entries WHERE cache = ? AND key >= ? AND expires > ? ORDER BY key LIMIT ?",
         row -> row.getString(1),
-        shelf.id,
+        partition.id,
         first,
-        shelf.clock.getAsLong(),
+        partition.clock.getAsLong(),
         limit);
   }
 
   /** Does one turn's work, and returns whether it found any. */
-  boolean removeExpired(Shelf shelf) throws SQLException {
+  boolean removeExpired(CachePartition partition) throws SQLException {
     return sql.update(
             "DELETE FROM entries WHERE id IN (SELECT id FROM entries WHERE cache = ? AND expires <= ? LIMIT ?)",
-            shelf.id,
-            shelf.clock.getAsLong(),
+            partition.id,
+            partition.clock.getAsLong(),
             ROWS_PER_TURN)
         > 0;
   }

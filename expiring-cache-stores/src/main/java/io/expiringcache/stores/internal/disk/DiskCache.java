@@ -1,13 +1,13 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.store.Attachment;
 import io.expiringcache.internal.store.Change;
 import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.store.StoreContext;
 import io.expiringcache.stores.internal.codec.CacheCodec;
-import io.expiringcache.stores.internal.codec.Json;
-import io.expiringcache.stores.internal.codec.Scope;
+import io.expiringcache.stores.internal.codec.JsonMapping;
+import io.expiringcache.stores.internal.codec.KeyScope;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -21,16 +21,16 @@ import org.jspecify.annotations.Nullable;
 public final class DiskCache<K, V> implements Store<K, V> {
   private static final int SCAN_BATCH = 256;
 
-  private final Disk disk;
-  private final Shelf shelf;
+  private final DiskFile disk;
+  private final CachePartition partition;
   private final CacheCodec<K, V> codec;
 
-  public DiskCache(Disk disk, Json json, Attachment<K> cache) {
+  public DiskCache(DiskFile disk, JsonMapping json, StoreContext<K> cache) {
     this.disk = disk;
-    this.shelf = new Shelf(cache.name(), cache.version(), cache.counters());
-    disk.attach(shelf);
-    this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock() + shelf.offset);
-    shelf.clock = codec::now;
+    this.partition = new CachePartition(cache.name(), cache.version(), cache.counters());
+    disk.attach(partition);
+    this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock() + partition.offset);
+    partition.clock = codec::now;
   }
 
   @Override
@@ -44,7 +44,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   private Map<K, Found<V>> readNow(Collection<K> keys) {
     Map<String, K> byText = codec.byText(keys);
     Map<K, Found<V>> found = new HashMap<>();
-    disk.useShelf(shelf, db -> db.read(shelf, byText.keySet()))
+    disk.useShelf(partition, db -> db.read(partition, byText.keySet()))
         .orElse(Map.of())
         .forEach(
             (text, record) ->
@@ -59,7 +59,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   }
 
   /** What cannot be stored still displaces what was. */
-  private Change save(Scope scope, V value, Ttl ttl) {
+  private Change save(KeyScope scope, V value, Ttl ttl) {
     String text = scope.key();
     long now = codec.now();
     byte[] record = codec.record(text, value, now, ttl, disk.limit.maxRecordBytes());
@@ -70,7 +70,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
         ttl.toNanos() > Long.MAX_VALUE - now || ttl.isForever()
             ? Long.MAX_VALUE
             : now + ttl.toNanos();
-    return change(new Edit.Put(shelf, text, expires, record));
+    return change(new Edit.Put(partition, text, expires, record));
   }
 
   @Override
@@ -78,7 +78,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
     // A load outdates no other key, so it never reaches further than its own.
     return disk.isClosed()
         ? Change.NONE
-        : save(new Scope(codec.scopeOfKey(key).key(), null), value, ttl);
+        : save(new KeyScope(codec.scopeOfKey(key).key(), null), value, ttl);
   }
 
   @Override
@@ -91,13 +91,13 @@ public final class DiskCache<K, V> implements Store<K, V> {
     return removal(codec.scopeOfPrefix(parts));
   }
 
-  private Change removal(Scope scope) {
+  private Change removal(KeyScope scope) {
     if (scope.key() != null) {
-      return change(new Edit.Remove(shelf, scope.key()));
+      return change(new Edit.Remove(partition, scope.key()));
     }
     return scope.prefix() == null
         ? Change.NONE
-        : change(new Edit.RemoveByPrefix(shelf, scope.prefix()));
+        : change(new Edit.RemoveByPrefix(partition, scope.prefix()));
   }
 
   private Change change(Edit edit) {
@@ -109,7 +109,8 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   @Override
   public List<K> newestKeys(long limit) {
-    return decode(disk.useShelf(shelf, db -> db.newestKeys(shelf, limit)).orElse(List.of()));
+    return decode(
+        disk.useShelf(partition, db -> db.newestKeys(partition, limit)).orElse(List.of()));
   }
 
   @Override
@@ -129,7 +130,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   }
 
   private @Nullable List<String> keysFrom(String first, int limit) {
-    return disk.useShelf(shelf, db -> db.keysFrom(shelf, first, limit)).orElse(null);
+    return disk.useShelf(partition, db -> db.keysFrom(partition, first, limit)).orElse(null);
   }
 
   private List<K> decode(List<String> texts) {
@@ -138,11 +139,11 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   @Override
   public void sweep() {
-    disk.sweep(shelf);
+    disk.sweep(partition);
   }
 
   @Override
   public void close() {
-    disk.detach(shelf);
+    disk.detach(partition);
   }
 }

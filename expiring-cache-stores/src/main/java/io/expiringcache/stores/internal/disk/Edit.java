@@ -2,7 +2,7 @@ package io.expiringcache.stores.internal.disk;
 
 /** A change to one cache's rows. */
 sealed interface Edit {
-  Shelf shelf();
+  CachePartition partition();
 
   /** What must happen to the file if this edit could not, so that no older value stays. */
   default Edit asRemoval() {
@@ -15,10 +15,10 @@ sealed interface Edit {
 
   /** Saves a row. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  record Put(Shelf shelf, String key, long expires, byte[] record) implements Edit {
+  record Put(CachePartition partition, String key, long expires, byte[] record) implements Edit {
     @Override
     public Edit asRemoval() {
-      return new Remove(shelf, key);
+      return new Remove(partition, key);
     }
 
     @Override
@@ -28,8 +28,8 @@ sealed interface Edit {
   }
 
   /** Removes a row. */
-  record Remove(Shelf shelf, String key) implements Edit {}
+  record Remove(CachePartition partition, String key) implements Edit {}
 
   /** Removes the rows whose keys start so; with an empty prefix, all. */
-  record RemoveByPrefix(Shelf shelf, String prefix) implements Edit {}
+  record RemoveByPrefix(CachePartition partition, String prefix) implements Edit {}
 }

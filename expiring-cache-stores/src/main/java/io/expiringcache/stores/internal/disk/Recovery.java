@@ -1,6 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.stats.Event;
+import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.FailureLog;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -12,7 +12,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the database open for as long as it can be trusted. Guarded by the {@link Disk}'s lock.
+ * Keeps the database open for as long as it can be trusted. Guarded by the {@link DiskFile}'s lock.
  *
  * <p>If an edit cannot be written, the file may hold a value that it should not. From then on
  * nothing is read from it, and edits are kept as removals until those succeed. A mark outside the
@@ -24,9 +24,9 @@ final class Recovery {
 
   private final Folder folder;
   private final SizeLimit limit;
-  private final Shelves shelves;
+  private final CachePartitions partitions;
   private final FailureLog log;
-  private final Edits missed = new Edits();
+  private final EditBatch missed = new EditBatch();
 
   /** Null while the file cannot be trusted. */
   private @Nullable Database database;
@@ -37,10 +37,10 @@ final class Recovery {
   private long retryAt = System.nanoTime();
   private long fullAt = System.nanoTime() - FULL_AGAIN_NANOS;
 
-  Recovery(Folder folder, SizeLimit limit, Shelves shelves, FailureLog log) {
+  Recovery(Folder folder, SizeLimit limit, CachePartitions partitions, FailureLog log) {
     this.folder = folder;
     this.limit = limit;
-    this.shelves = shelves;
+    this.partitions = partitions;
     this.log = log;
     try {
       dropAll = folder.isBehind();
@@ -68,7 +68,7 @@ final class Recovery {
     if (System.nanoTime() - retryAt < 0) {
       return null;
     }
-    Header.check(folder.database);
+    FileHeader.check(folder.database);
     Database db = new Database(folder.createPrivately(folder.database), limit);
     database = db;
     if (dropAll) {
@@ -76,8 +76,8 @@ final class Recovery {
     }
     List<Edit> removals = missed.take();
     try {
-      shelves.registerAgain(
-          db, Stream.concat(removals.stream().map(Edit::shelf), shelves.all().stream()));
+      partitions.registerAgain(
+          db, Stream.concat(removals.stream().map(Edit::partition), partitions.all().stream()));
       db.apply(removals);
       removals = List.of();
     } finally {
@@ -94,7 +94,7 @@ final class Recovery {
   /** Keeps edits that were not written, to be made up for. */
   void miss(List<Edit> edits) {
     for (Edit edit : edits) {
-      edit.shelf().counters.count(Event.STORE_FAILURE);
+      edit.partition().counters.count(StatsEvent.STORE_FAILURE);
       missed.add(edit.asRemoval());
     }
     markBehind();

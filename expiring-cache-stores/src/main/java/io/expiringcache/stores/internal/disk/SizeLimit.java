@@ -33,7 +33,7 @@ final class SizeLimit {
 
   /** Sets the limit for the room that there is now, and returns whether that raised it. */
   boolean fit(Sql sql) throws SQLException {
-    bytes = Math.max(Disk.MIN_BYTES, Math.min(maxBytes, room.getAsLong() / 10 * 9));
+    bytes = Math.max(DiskFile.MIN_BYTES, Math.min(maxBytes, room.getAsLong() / 10 * 9));
     long pageBytes = sql.number("PRAGMA page_size");
     sql.execute("PRAGMA wal_autocheckpoint = " + Math.max(1, logBytes(bytes) / pageBytes));
     sql.execute("PRAGMA journal_size_limit = " + logBytes(bytes));

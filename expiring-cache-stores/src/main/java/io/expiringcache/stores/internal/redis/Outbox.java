@@ -1,8 +1,8 @@
 package io.expiringcache.stores.internal.redis;
 
-import io.expiringcache.internal.stats.Counters;
-import io.expiringcache.internal.stats.Event;
-import io.expiringcache.stores.internal.codec.Keys;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.StatsEvent;
+import io.expiringcache.stores.internal.codec.KeyCodec;
 import io.lettuce.core.ScriptOutputType;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -30,14 +30,14 @@ final class Outbox {
   private final RedisLink link;
   private final String cache;
   private final boolean holdsValues;
-  private final Counters counters;
+  private final StatsCounter counters;
   private final List<String> removing = new ArrayList<>();
   private final Set<String> missedKeys = new HashSet<>();
   private final Set<String> missedPrefixes = new HashSet<>();
   private boolean missedDrop;
   private @Nullable Session session;
 
-  Outbox(RedisLink link, String cache, boolean holdsValues, Counters counters) {
+  Outbox(RedisLink link, String cache, boolean holdsValues, StatsCounter counters) {
     this.link = link;
     this.cache = cache;
     this.holdsValues = holdsValues;
@@ -49,13 +49,13 @@ final class Outbox {
     if (session != null && session.isOpen()) {
       return session;
     }
-    counters.count(Event.STORE_FAILURE);
+    counters.count(StatsEvent.STORE_FAILURE);
     return null;
   }
 
   synchronized boolean isBeingRemoved(String key) {
     return !removing.isEmpty()
-        && removing.stream().anyMatch(prefix -> Keys.startsWith(key, prefix));
+        && removing.stream().anyMatch(prefix -> KeyCodec.startsWith(key, prefix));
   }
 
   synchronized CompletableFuture<?> put(String key, String version, byte[] record, long millis) {
@@ -96,7 +96,7 @@ final class Outbox {
           return exact
               .thenCompose(
                   done ->
-                      Purge.keysStartingWith(
+                      KeyPurge.keysStartingWith(
                           link.names.key(cache, prefix.isEmpty() ? "" : prefix + ":"), open))
               .thenCompose(done -> publish(open, true, prefix))
               .whenComplete((done, failure) -> endRemoving(prefix, open, failure));

@@ -2,15 +2,15 @@ package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.stats.Event;
-import io.expiringcache.internal.store.Attachment;
+import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.store.Change;
 import io.expiringcache.internal.store.Reply;
 import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.store.StoreContext;
 import io.expiringcache.stores.internal.codec.CacheCodec;
-import io.expiringcache.stores.internal.codec.Json;
-import io.expiringcache.stores.internal.codec.Keys;
-import io.expiringcache.stores.internal.codec.Scope;
+import io.expiringcache.stores.internal.codec.JsonMapping;
+import io.expiringcache.stores.internal.codec.KeyCodec;
+import io.expiringcache.stores.internal.codec.KeyScope;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -27,14 +27,14 @@ public final class RedisCache<K, V> implements Store<K, V> {
   final Ticker ticker;
 
   private final String name;
-  private final Attachment<K> cache;
+  private final StoreContext<K> cache;
   private final boolean holdsValues;
   private final AtomicLong reads = new AtomicLong();
 
-  public RedisCache(RedisLink link, Json json, Attachment<K> cache, boolean holdsValues) {
+  public RedisCache(RedisLink link, JsonMapping json, StoreContext<K> cache, boolean holdsValues) {
     this.link = link;
     this.cache = cache;
-    this.name = Keys.escape(cache.name());
+    this.name = KeyCodec.escape(cache.name());
     this.version = cache.version();
     this.ticker = cache.ticker();
     this.holdsValues = holdsValues;
@@ -52,7 +52,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
   }
 
   <T> List<T> failed(Throwable failure) {
-    cache.counters().count(Event.STORE_FAILURE);
+    cache.counters().count(StatsEvent.STORE_FAILURE);
     return List.of();
   }
 
@@ -65,12 +65,12 @@ public final class RedisCache<K, V> implements Store<K, V> {
   public Reply<Map<K, Found<V>>> read(Collection<K> keys, Intent intent) {
     return outbox.open() == null
         ? Reply.of(Map.of())
-        : new Lookup<>(this, codec.byText(keys), intent);
+        : new RedisLookup<>(this, codec.byText(keys), intent);
   }
 
   @Override
   public Change put(K key, V value, Ttl ttl) {
-    Scope scope = codec.scopeOfKey(key);
+    KeyScope scope = codec.scopeOfKey(key);
     String text = scope.key();
     byte[] record =
         holdsValues ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE) : null;
@@ -90,7 +90,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
     if (text == null || !(lease instanceof RedisLease held)) {
       return Change.NONE;
     } else if (record == null) {
-      return held.replacing ? removal(new Scope(text, null)) : Change.NONE;
+      return held.replacing ? removal(new KeyScope(text, null)) : Change.NONE;
     }
     return () -> {
       if (outbox.isBeingRemoved(text)) {
@@ -122,12 +122,12 @@ public final class RedisCache<K, V> implements Store<K, V> {
     return removal(codec.scopeOfPrefix(parts));
   }
 
-  private Change removal(Scope scope) {
+  private Change removal(KeyScope scope) {
     return () -> reply(sendRemoval(scope), () -> {});
   }
 
   /** A key that has no text is not in Redis, but may be in the memory of other nodes. */
-  private CompletableFuture<?> sendRemoval(Scope scope) {
+  private CompletableFuture<?> sendRemoval(KeyScope scope) {
     if (scope.key() != null) {
       return outbox.remove(scope.key());
     }

@@ -37,7 +37,7 @@ public final class RedisLink {
   private static final long BEAT_MILLIS = 500;
 
   final String node = UUID.randomUUID().toString();
-  final Names names;
+  final RedisKeyNames names;
   final Callbacks callbacks = new Callbacks("redis");
   final Set<RedisLease> renewed = ConcurrentHashMap.newKeySet();
 
@@ -61,7 +61,8 @@ public final class RedisLink {
   private boolean warned;
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
-  public RedisLink(Supplier<? extends AbstractRedisClient> client, Names names, Duration timeout) {
+  public RedisLink(
+      Supplier<? extends AbstractRedisClient> client, RedisKeyNames names, Duration timeout) {
     this.connector =
         new Connector(
             () ->
@@ -155,7 +156,7 @@ public final class RedisLink {
     watched.add(fresh);
     try {
       if (!servers.isEmpty() && !servers.equals(fresh.connections.servers)) {
-        Purge.keysStartingWith(names.all(), fresh).get();
+        KeyPurge.keysStartingWith(names.all(), fresh).get();
         fresh
             .send(redis -> redis.publish(names.invalidations(), Message.everything(node).bytes()))
             .get();

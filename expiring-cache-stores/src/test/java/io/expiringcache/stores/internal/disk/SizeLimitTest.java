@@ -2,7 +2,7 @@ package io.expiringcache.stores.internal.disk;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.internal.stats.Counters;
+import io.expiringcache.internal.stats.StatsCounter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -11,46 +11,48 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class SizeLimitTest {
-  private final Shelf shelf = new Shelf("a", "1", new Counters());
+  private final CachePartition partition = new CachePartition("a", "1", new StatsCounter());
 
   @Test
   void theFileStaysWithinTheVolumesRoomAndGrowsWithIt(@TempDir Path folder) throws Exception {
     AtomicLong room = new AtomicLong(200_000);
     Path file = folder.resolve("cache.db");
     Database db = new Database(file, new SizeLimit(1 << 30, room::get));
-    db.register(shelf, false);
+    db.register(partition, false);
 
     put(db, 0, 500);
     assertThat(Files.size(file) + Files.size(folder.resolve("cache.db-wal")))
         .isLessThan(room.get());
-    assertThat(db.read(shelf, List.of("0", "499"))).containsOnlyKeys("499");
+    assertThat(db.read(partition, List.of("0", "499"))).containsOnlyKeys("499");
 
     room.set(2_000_000);
     put(db, 500, 1000);
-    assertThat(db.read(shelf, List.of("499", "999"))).hasSize(2);
+    assertThat(db.read(partition, List.of("499", "999"))).hasSize(2);
     db.close();
   }
 
   private void put(Database db, int from, int to) throws Exception {
     for (int key = from; key < to; key++) {
-      Room.write(
+      SpaceReclaimer.write(
           db,
-          List.of(new Edit.Put(shelf, "" + key, Long.MAX_VALUE, new byte[900])),
-          List.of(shelf));
+          List.of(new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[900])),
+          List.of(partition));
     }
   }
 
   @Test
   void aValueThatCannotFitOnlyRemovesTheOneBeforeIt(@TempDir Path folder) throws Exception {
     Database db = new Database(folder.resolve("cache.db"), new SizeLimit(1 << 30, () -> 200_000));
-    db.register(shelf, false);
+    db.register(partition, false);
     put(db, 0, 1);
 
-    Room.write(
-        db, List.of(new Edit.Put(shelf, "0", Long.MAX_VALUE, new byte[300_000])), List.of(shelf));
+    SpaceReclaimer.write(
+        db,
+        List.of(new Edit.Put(partition, "0", Long.MAX_VALUE, new byte[300_000])),
+        List.of(partition));
 
-    assertThat(db.read(shelf, List.of("0"))).isEmpty();
-    assertThat(shelf.counters.snapshot().storeFailures()).isEqualTo(1);
+    assertThat(db.read(partition, List.of("0"))).isEmpty();
+    assertThat(partition.counters.snapshot().storeFailures()).isEqualTo(1);
     db.close();
   }
 }

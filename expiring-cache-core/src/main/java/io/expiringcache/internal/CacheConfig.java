@@ -1,0 +1,51 @@
+package io.expiringcache.internal;
+
+import io.expiringcache.CacheStore;
+import io.expiringcache.Eviction;
+import io.expiringcache.RemovalListener;
+import io.expiringcache.SweepStrategy;
+import io.expiringcache.Ticker;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.expiry.Lifetimes;
+import io.expiringcache.internal.support.FailureLog;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.Executor;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** What a builder has been told. A cache reads it once, while it is built. */
+public final class CacheConfig<K, V> {
+  public String name = "cache";
+  public Ttl ttl = Ttl.of(Duration.ofMinutes(5));
+  public Ttl timeToIdle = Ttl.FOREVER;
+  public Ttl refreshAfter = Ttl.FOREVER;
+  public @Nullable Executor refreshExecutor;
+  public Ttl staleIfError = Ttl.ZERO;
+  public double jitter;
+  public Function<? super K, ? extends @Nullable List<?>> keyParts = key -> null;
+  public long maxEntries = 10_000;
+  public Eviction eviction = Eviction.ADAPTIVE;
+  public boolean softValues;
+  public @Nullable CacheStore store;
+  public String version = "1";
+  public SweepStrategy sweepStrategy = SweepStrategy.deadline();
+  public @Nullable ScheduledExecutorService scheduler;
+  public Ttl sweepInterval = Ttl.FOREVER;
+  public Ticker ticker = Ticker.system();
+
+  /** What hits read: the ticker, or a cheaper one that lags behind it. */
+  public Ticker hitTicker = ticker;
+
+  public final List<RemovalListener<? super K, ? super V>> listeners = new ArrayList<>();
+
+  Lifetimes lifetimes() {
+    return new Lifetimes(ttl, timeToIdle, refreshAfter, staleIfError, jitter);
+  }
+
+  FailureLog failureLog(String whatFailed) {
+    return new FailureLog(whatFailed + " of cache '" + name + "' failed", ticker::read);
+  }
+}

@@ -1,0 +1,126 @@
+package io.expiringcache.internal.eviction;
+
+import static io.expiringcache.internal.support.Hashes.mix;
+
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Remembers about twice the capacity in evicted keys, at eight bytes each. It holds fingerprints
+ * and never keys; a false match, about one in 130,000 look-ups, only misjudges one entry.
+ *
+ * <p>A key's hash picks a bucket of four records, newest first, so each bucket forgets its oldest.
+ * Pages of buckets are allocated as evictions reach them: a cache that never fills pays nothing,
+ * and no single write pays for the whole.
+ */
+final class EvictionHistory {
+  static final long NONE = 0;
+  static final int TIME_BITS = 24;
+
+  // A record, from the top: fingerprint, place in its queue's order of eviction, queue, last use.
+  private static final long LEFT_MAIN = 1L << TIME_BITS;
+  private static final int ORDER_SHIFT = TIME_BITS + 1;
+  private static final int ORDER_MASK = (1 << 20) - 1;
+  private static final int FINGERPRINT_SHIFT = ORDER_SHIFT + 20;
+
+  private static final int WAYS = 4;
+  private static final int RUN_BITS = 7;
+  private static final int BUCKETS_PER_PAGE = 1024;
+
+  /** A miss is a near one if this much more room in its queue would have made it a hit. */
+  private static final double RECENT = 0.1;
+
+  private final int buckets;
+  private final int tickShift;
+  private final int recentTicks;
+  private long[] @Nullable [] pages = new long[0][];
+  private long windowEvictions;
+  private long mainEvictions;
+
+  EvictionHistory(long capacity, int tickShift) {
+    this.buckets = (int) (2 * Math.min(capacity, 1 << 30) / WAYS + 1);
+    this.tickShift = tickShift;
+    this.recentTicks = (int) Math.max(1, (long) (RECENT * capacity) >> tickShift);
+  }
+
+  static int lastUse(long record) {
+    return (int) (record & (LEFT_MAIN - 1));
+  }
+
+  static boolean leftMain(long record) {
+    return (record & LEFT_MAIN) != 0;
+  }
+
+  /** Returns 1 or more for a near miss, and less the longer ago the key left its queue. */
+  double nearness(long record) {
+    long since = order(leftMain(record)) - (record >>> ORDER_SHIFT);
+    return (double) recentTicks / Math.max(1, since & ORDER_MASK);
+  }
+
+  private long order(boolean main) {
+    return ((main ? mainEvictions : windowEvictions) >> tickShift) & ORDER_MASK;
+  }
+
+  void add(int hash, int lastUse, boolean leftMain) {
+    if (leftMain) {
+      mainEvictions++;
+    } else {
+      windowEvictions++;
+    }
+    int bucket = bucketOf(hash);
+    long[] page = allocatedPage(bucket / BUCKETS_PER_PAGE);
+    int start = bucket % BUCKETS_PER_PAGE * WAYS;
+    for (int i = WAYS - 1; i > 0; i--) {
+      page[start + i] = page[start + i - 1];
+    }
+    page[start] =
+        fingerprint(hash) << FINGERPRINT_SHIFT
+            | order(leftMain) << ORDER_SHIFT
+            | (leftMain ? LEFT_MAIN : 0)
+            | lastUse;
+  }
+
+  /** Removes and returns the key's record, or returns {@link #NONE}. */
+  long take(int hash) {
+    int bucket = bucketOf(hash);
+    long[] page = pages.length == 0 ? null : pages[bucket / BUCKETS_PER_PAGE];
+    if (page == null) {
+      return NONE;
+    }
+    long fingerprint = fingerprint(hash);
+    int start = bucket % BUCKETS_PER_PAGE * WAYS;
+    int last = start + WAYS - 1;
+    for (int i = start; i <= last; i++) {
+      long record = page[i];
+      if (record >>> FINGERPRINT_SHIFT == fingerprint) {
+        System.arraycopy(page, i + 1, page, i, last - i);
+        page[last] = NONE;
+        return record;
+      }
+    }
+    return NONE;
+  }
+
+  private long[] allocatedPage(int number) {
+    if (pages.length == 0) {
+      pages = new long[(buckets - 1) / BUCKETS_PER_PAGE + 1][];
+    }
+    long[] page = pages[number];
+    if (page == null) {
+      page = new long[Math.min(buckets - number * BUCKETS_PER_PAGE, BUCKETS_PER_PAGE) * WAYS];
+      pages[number] = page;
+    }
+    return page;
+  }
+
+  /** Neighbouring ids get neighbouring buckets, which the processor fetches ahead. */
+  private int bucketOf(int hash) {
+    int bucket =
+        (int) (((mix(hash >>> RUN_BITS) >>> 32) * buckets) >>> 32) + (hash & ((1 << RUN_BITS) - 1));
+    return bucket < buckets ? bucket : bucket % buckets;
+  }
+
+  /** Never zero, so that no key matches an empty place. */
+  private static long fingerprint(int hash) {
+    return Math.max(1, (mix(hash) << 32) >>> FINGERPRINT_SHIFT);
+  }
+}

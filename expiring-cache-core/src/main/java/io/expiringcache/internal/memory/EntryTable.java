@@ -1,0 +1,145 @@
+package io.expiringcache.internal.memory;
+
+import io.expiringcache.RemovalCause;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.entry.TimedEntry;
+import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.expiry.ExpiryIndex;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.support.WriteLock;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The entries, kept in step in three structures: the map, the eviction order and the expiry index.
+ * The map can be read at any time; everything else requires the write lock.
+ */
+public final class EntryTable<K, V> {
+  final KeyIndex<K> map = new KeyIndex<>();
+  final EvictionPolicy<K> policy;
+  final ExpiryIndex<K> index;
+  final ValueReferences<K, V> values;
+
+  private final RemovalNotifier<K, V> notifier;
+  volatile long capacity;
+  private long size;
+
+  public EntryTable(
+      EvictionPolicy<K> policy,
+      ExpiryIndex<K> index,
+      boolean softValues,
+      RemovalNotifier<K, V> notifier,
+      long capacity) {
+    this.policy = policy;
+    this.index = index;
+    this.values = new ValueReferences<>(softValues);
+    this.notifier = notifier;
+    this.capacity = capacity;
+  }
+
+  /** Returns null for an entry that is missing, expired or collected. */
+  @Nullable V liveValue(@Nullable Entry<K> entry, long now) {
+    return entry == null || ExpiryPolicy.isExpired(entry, now) ? null : values.of(entry);
+  }
+
+  void add(Entry<K> entry) {
+    policy.add(entry);
+    track(entry);
+    map.add(entry, ++size);
+  }
+
+  /** Overwrites a live entry, with no moment at which a reader finds neither. */
+  void replace(Entry<K> old, Entry<K> entry) {
+    policy.replace(old, entry);
+    retire(old, RemovalCause.REPLACED);
+    track(entry);
+    map.replace(old, entry);
+  }
+
+  private void track(Entry<K> entry) {
+    if (entry instanceof TimedEntry<K> timed) {
+      index.add(timed);
+    }
+  }
+
+  /** Removes an entry for the given cause, or for the one that it had already died of. */
+  void remove(Entry<K> entry, RemovalCause cause, long now) {
+    map.replace(entry, null);
+    policy.remove(entry);
+    size--;
+    if (values.of(entry) == null) {
+      retire(entry, RemovalCause.COLLECTED);
+    } else {
+      retire(entry, ExpiryPolicy.isExpired(entry, now) ? RemovalCause.EXPIRED : cause);
+    }
+  }
+
+  private void retire(Entry<K> entry, RemovalCause cause) {
+    if (entry instanceof TimedEntry<K> timed) {
+      index.remove(timed);
+    }
+    notifier.record(entry.key, values.of(entry), cause);
+  }
+
+  /**
+   * Makes room for one entry, from the dead before the living. Returns false if that needs another
+   * turn of the lock.
+   */
+  boolean makeRoom(long now, long spentBefore) {
+    // Two for each one added, so that a cache that nobody sweeps still sheds what has died.
+    if (freeOneDead(spentBefore, now)) {
+      freeOneDead(spentBefore, now);
+    }
+    for (int i = 0; i < WriteLock.TURN && size >= capacity; i++) {
+      if (!freeOneDead(now, now)) {
+        remove(policy.victim(), RemovalCause.EVICTED, now);
+      }
+    }
+    return size < capacity;
+  }
+
+  /** Lowers the bound by one turn's work, so that no writer has the rest to do. */
+  boolean shrinkTowards(long target, long now) {
+    for (int i = 0; i < WriteLock.TURN && size > target; i++) {
+      if (!freeOneDead(now, now)) {
+        remove(policy.victim(), RemovalCause.EVICTED, now);
+      }
+    }
+    capacity = Math.max(size, target);
+    return size > target;
+  }
+
+  /** Takes one step towards freeing an entry, and returns false if none is known to be dead. */
+  private boolean freeOneDead(long expiredBy, long now) {
+    if (!index.hasDue(expiredBy)) {
+      return freeOneCollected(now);
+    }
+    Entry<K> expired = index.nextExpired(expiredBy);
+    if (expired != null) {
+      remove(expired, RemovalCause.EXPIRED, now);
+    }
+    return true;
+  }
+
+  /** Frees one turn's worth of collected values, and returns whether there may be more. */
+  boolean freeCollected(long now) {
+    for (int i = 0; i < WriteLock.TURN; i++) {
+      if (!freeOneCollected(now)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  private boolean freeOneCollected(long now) {
+    K key = values.nextCollected();
+    Entry<K> entry = key == null ? null : map.get(key);
+    if (entry != null && entry.isLinked() && values.of(entry) == null) {
+      remove(entry, RemovalCause.COLLECTED, now);
+    }
+    return key != null;
+  }
+
+  long lockedSize() {
+    return size;
+  }
+}

@@ -1,0 +1,345 @@
+package io.expiringcache.internal.memory;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.RemovalCause;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.expiry.ExpiryIndex;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.StatsEvent;
+import io.expiringcache.internal.stats.TrafficObserver;
+import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.internal.support.WriteLock;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiPredicate;
+import java.util.function.BooleanSupplier;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The heap tier.
+ *
+ * <p>A read is a map look-up and a freshness check, with no lock. Every change takes the one write
+ * lock, which makes it atomic across the map, the eviction order, the expiry index and the claims.
+ * Room is made before an entry is added, so the bound is never passed. No loader, listener or test
+ * of the application's runs under the lock.
+ */
+public final class MemoryCache<K, V> {
+  private final WriteLock lock;
+  private final EntryTable<K, V> table;
+  private final Claims<K> claims = new Claims<>();
+  private final ExpiryPolicy expiry;
+  private final RemovalNotifier<K, V> notifier;
+  private final StatsCounter counters;
+
+  // The table's own, kept here to spare a hit one indirection.
+  private final KeyIndex<K> map;
+  private final EvictionPolicy<K> policy;
+  private final ValueReferences<K, V> values;
+
+  public MemoryCache(
+      WriteLock lock,
+      EntryTable<K, V> table,
+      ExpiryPolicy expiry,
+      RemovalNotifier<K, V> notifier,
+      StatsCounter counters) {
+    this.lock = lock;
+    this.table = table;
+    this.expiry = expiry;
+    this.notifier = notifier;
+    this.counters = counters;
+    this.map = table.map;
+    this.policy = table.policy;
+    this.values = table.values;
+  }
+
+  /** Returns the live value and notes the use, or returns null. Counts hits, but not misses. */
+  public @Nullable V read(K key) {
+    Entry<K> entry = map.get(key);
+    if (entry == null) {
+      return null;
+    }
+    V value = values.of(entry);
+    if (value == null || !expiry.admitsRead(entry)) {
+      freeIfDead(entry);
+      return null;
+    }
+    EvictionPolicy.hit(policy, entry);
+    counters.hit(entry.hash);
+    return value;
+  }
+
+  private void freeIfDead(Entry<K> entry) {
+    if (expiry.isStale(entry, expiry.now())) {
+      return;
+    }
+    lock.lock();
+    try {
+      long now = expiry.now();
+      if (entry.isLinked() && table.liveValue(entry, now) == null) {
+        table.remove(entry, RemovalCause.EXPIRED, now);
+      }
+    } finally {
+      notifier.unlockAndTell(lock);
+    }
+  }
+
+  /** Returns the live value or null, and leaves no trace. */
+  public @Nullable V peek(K key) {
+    Entry<K> entry = map.get(key);
+    return entry == null ? null : table.liveValue(entry, expiry.now());
+  }
+
+  /** Returns the value if it may stand in for a failed load, or null. */
+  public @Nullable V fallback(K key) {
+    Entry<K> entry = map.get(key);
+    return entry != null && expiry.isStale(entry, expiry.now()) ? values.of(entry) : null;
+  }
+
+  /** Returns the key's entry, live or not. */
+  public @Nullable Entry<K> entry(K key) {
+    return map.get(key);
+  }
+
+  public Optional<Ttl> remainingTtl(K key) {
+    Entry<K> entry = map.get(key);
+    return entry == null || values.of(entry) == null ? Optional.empty() : expiry.remaining(entry);
+  }
+
+  public long capacity() {
+    return table.capacity;
+  }
+
+  public long size() {
+    lock.lock();
+    try {
+      return table.lockedSize();
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  /**
+   * The one write path. Returns the live value that the key had, whether or not it changed.
+   *
+   * @param inTheSameTurn runs under the lock if the write applies
+   */
+  public @Nullable V apply(Write<K, V> write, Runnable inTheSameTurn) {
+    while (true) {
+      lock.lock();
+      try {
+        long now = expiry.now();
+        Entry<K> old = map.get(write.key());
+        V previous = table.liveValue(old, now);
+        if (!write.appliesOver(old, previous != null)) {
+          settleClaims(write, false);
+          return previous;
+        }
+        if (old != null && (previous == null || !write.keepsValue())) {
+          table.remove(old, write.cause(), now);
+          old = null;
+        }
+        if (!write.keepsValue() || save(write, old, now)) {
+          settleClaims(write, true);
+          inTheSameTurn.run();
+          observe(write, previous != null);
+          return previous;
+        }
+      } finally {
+        notifier.unlockAndTell(lock);
+      }
+      lock.giveWay();
+    }
+  }
+
+  /** Returns false if making room needs another turn. */
+  private boolean save(Write<K, V> write, @Nullable Entry<K> old, long now) {
+    if (old == null && !table.makeRoom(now, expiry.spentBefore(now))) {
+      return false;
+    }
+    Object held = values.hold(write.key(), requireNonNull(write.value()));
+    long savedAt = write.savedAt() == null ? now : write.savedAt();
+    Entry<K> entry = expiry.newEntry(write.key(), held, write.ttl(), savedAt, table.index);
+    if (old == null) {
+      table.add(entry);
+    } else {
+      table.replace(old, entry);
+    }
+    counters.put();
+    return true;
+  }
+
+  private void observe(Write<K, V> write, boolean overwrote) {
+    TrafficObserver observer = counters.observer;
+    if (observer == null) {
+      return;
+    }
+    if (write.keepsValue()) {
+      observer.saved(write.ttl());
+    }
+    // A fill is left out: a cache of another size would have had other misses.
+    if (write.claim() == null && !write.keepsValue()) {
+      observer.removed(Entry.hashOf(write.key()));
+    } else if (write.claim() == null || write.replaces() != null) {
+      observer.put(Entry.hashOf(write.key()), overwrote);
+    }
+  }
+
+  private void settleClaims(Write<K, V> write, boolean applied) {
+    Claim<K> spent = applied && write.guard() != null ? write.guard() : write.claim();
+    if (spent != null) {
+      claims.use(spent);
+    }
+    // A refresh outdates what others are reading from the store, as a put does.
+    if (applied && (write.claim() == null || write.replaces() != null)) {
+      claims.revoke(write.key());
+    }
+  }
+
+  /** To be taken before the value's source is read. */
+  public Claim<K> claim(K key) {
+    lock.lock();
+    try {
+      return claims.take(key);
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  public void revokeClaims() {
+    revokeClaims(key -> true, () -> {});
+  }
+
+  private void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
+    locked(
+        () -> {
+          claims.revokeIf(scope);
+          inTheSameTurn.run();
+        });
+  }
+
+  /** Gives up a claim. Harmless if it has been used or revoked. */
+  public void release(Claim<K> claim) {
+    if (claim.isValid()) {
+      locked(() -> claims.use(claim));
+    }
+  }
+
+  /**
+   * Removes the keys that start with these parts, and returns how many were live.
+   *
+   * @param writtenNext keys whose claims stay valid, since the caller goes on to write them
+   */
+  public long removeByPrefix(
+      KeyParts<K> keyParts, List<?> parts, Set<K> writtenNext, Runnable inTheFirstTurn) {
+    TrafficObserver observer = counters.observer;
+    if (observer != null && parts.isEmpty()) {
+      observer.cleared();
+    }
+    Predicate<K> scope = keyParts.startWith(parts);
+    revokeClaims(scope.and(key -> !writtenNext.contains(key)), inTheFirstTurn);
+    return removeAll(scope, (key, value) -> true);
+  }
+
+  /** Revokes every claim, then removes the entries that pass, and returns how many were live. */
+  public long removeIf(BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
+    revokeClaims(key -> true, inTheFirstTurn);
+    return removeAll(key -> true, test);
+  }
+
+  private long removeAll(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
+    AtomicLong removed = new AtomicLong();
+    map.forEach(
+        seen -> {
+          if (scope.test(seen.key) && removeIfPasses(seen, test)) {
+            removed.incrementAndGet();
+          }
+        });
+    return removed.get();
+  }
+
+  private boolean removeIfPasses(Entry<K> seen, BiPredicate<? super K, ? super V> test) {
+    // An entry that was overwritten after its test is not removed unseen: its successor is tested.
+    for (Entry<K> entry = seen; entry != null; entry = successor(entry)) {
+      V value = values.of(entry);
+      if (value != null && !test.test(entry.key, value)) {
+        return false;
+      }
+      lock.lock();
+      try {
+        if (entry.isLinked()) {
+          long now = expiry.now();
+          table.remove(entry, RemovalCause.REMOVED, now);
+          observe(Write.remove(entry.key), false);
+          return value != null && !ExpiryPolicy.isExpired(entry, now);
+        }
+      } finally {
+        notifier.unlockAndTell(lock);
+      }
+    }
+    return false;
+  }
+
+  private @Nullable Entry<K> successor(Entry<K> gone) {
+    Entry<K> entry = map.get(gone.key);
+    // Still there only if its key was changed in place, and later changed back.
+    return entry == gone ? null : entry;
+  }
+
+  /** Frees dead entries in turns, and returns how many. See {@link ExpiryIndex#newSweep}. */
+  public long sweep(boolean complete) {
+    // One reading for the whole sweep, so that it ends even if entries keep expiring.
+    long now = expiry.now();
+    ExpiryIndex.Sweep<K> sweep = table.index.newSweep(complete);
+    lock.sweepStarted();
+    try {
+      return inTurns(
+              () ->
+                  sweep.turn(
+                      expiry.spentBefore(now),
+                      entry -> table.remove(entry, RemovalCause.EXPIRED, now)))
+          + inTurns(() -> table.freeCollected(now) || claims.dropAbandoned());
+    } finally {
+      lock.sweepEnded();
+      counters.count(StatsEvent.SWEEP, expiry.now() - now);
+    }
+  }
+
+  /** Changes the bound. A cache that is over it shrinks in turns. */
+  public void resize(long capacity) {
+    locked(() -> table.policy.resize(capacity));
+    inTurns(() -> table.shrinkTowards(capacity, expiry.now()));
+  }
+
+  /** Repeats a job while it returns true, and returns how many entries it removed. */
+  private long inTurns(BooleanSupplier turn) {
+    long removed = 0;
+    for (boolean more = true; more; ) {
+      lock.lock();
+      try {
+        long before = table.lockedSize();
+        more = turn.getAsBoolean();
+        removed += before - table.lockedSize();
+      } finally {
+        notifier.unlockAndTell(lock);
+      }
+      lock.giveWay();
+    }
+    return removed;
+  }
+
+  private void locked(Runnable action) {
+    lock.lock();
+    try {
+      action.run();
+    } finally {
+      lock.unlock();
+    }
+  }
+}

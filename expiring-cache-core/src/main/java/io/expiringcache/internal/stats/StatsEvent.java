@@ -1,0 +1,16 @@
+package io.expiringcache.internal.stats;
+
+/** What a cache counts apart from hits, puts and removals. */
+public enum StatsEvent {
+  MISS,
+  LOAD,
+  LOAD_FAILURE,
+  REFRESH,
+  REFRESH_FAILURE,
+  STALE_HIT,
+  STORE_FAILURE,
+  STORE_UNREADABLE,
+  STORE_REFUSAL,
+  SWEEP,
+  LISTENER_FAILURE
+}

@@ -1,0 +1,245 @@
+package io.expiringcache.internal.tiers;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.memory.Claim;
+import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.store.Change;
+import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.internal.support.WriteLock;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiPredicate;
+import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Memory, and the store behind it if there is one.
+ *
+ * <p>A change is encoded first, under no lock. It then joins the store's queue in the same turn of
+ * the write lock that applies it to memory, so both see changes in one order. Waiting for the store
+ * comes last, and is the caller's choice. What is read from the store enters memory under a claim,
+ * as a loaded value does, and so never overwrites an invalidation.
+ */
+public final class TieredCache<K, V> {
+  private final MemoryCache<K, V> memory;
+  private final @Nullable Store<K, V> store;
+  private final ExpiryPolicy expiry;
+  private final KeyParts<K> keyParts;
+
+  public TieredCache(
+      MemoryCache<K, V> memory,
+      @Nullable Store<K, V> store,
+      ExpiryPolicy expiry,
+      KeyParts<K> keyParts) {
+    this.memory = memory;
+    this.store = store;
+    this.expiry = expiry;
+    this.keyParts = keyParts;
+  }
+
+  public boolean hasStore() {
+    return store != null;
+  }
+
+  /** Applies a write to both tiers, and returns the live value that memory had. */
+  public @Nullable V write(Write<K, V> requested, PendingWrites pending) {
+    Write<K, V> write = requested.withTtl(expiry.jittered(requested.ttl()));
+    if (store == null) {
+      return memory.apply(write, () -> {});
+    }
+    Change change = changeFor(store, write);
+    try {
+      return memory.apply(write, () -> pending.add(change.enqueue()));
+    } finally {
+      releaseLease(write.claim());
+    }
+  }
+
+  /** Looks in both tiers, and again if another writer comes between that and the write. */
+  public @Nullable V writeIfAbsent(Write<K, V> write, PendingWrites pending) {
+    if (store == null) {
+      return write(write, pending);
+    }
+    while (true) {
+      Claim<K> since = memory.claim(write.key());
+      try {
+        V held = memory.peek(write.key());
+        held = held != null ? held : fetch(List.of(write.key()), true).join().get(write.key());
+        held = held != null ? held : write(write.guardedBy(since), pending);
+        if (held != null || since.wasUsed()) {
+          return held;
+        }
+      } finally {
+        memory.release(since);
+      }
+    }
+  }
+
+  private Change changeFor(Store<K, V> store, Write<K, V> write) {
+    V value = write.keepsValue() ? write.value() : null;
+    Claim<K> claim = write.claim();
+    if (claim == null) {
+      return value == null ? store.remove(write.key()) : store.put(write.key(), value, write.ttl());
+    } else if (value != null) {
+      return store.fill(write.key(), value, write.ttl(), claim.lease);
+    }
+    // A load that keeps nothing had found nothing stored. A refresh had, and that is now outdated.
+    return write.replaces() == null ? Change.NONE : store.remove(write.key());
+  }
+
+  public void release(Claim<K> claim) {
+    memory.release(claim);
+    releaseLease(claim);
+  }
+
+  public void releaseLease(@Nullable Claim<K> claim) {
+    Store.Lease lease = claim == null ? null : claim.lease;
+    if (lease != null) {
+      lease.release();
+    }
+  }
+
+  /**
+   * Looks for claimed keys in the store. A value that is found is copied to memory, which uses up
+   * its claim. The future is complete on return if the caller blocks, or if there is no store.
+   */
+  public CompletableFuture<Map<K, V>> fetch(
+      List<Claim<K>> claims, Store.Intent intent, boolean blocking) {
+    if (store == null || claims.isEmpty() || !store.holdsValues()) {
+      return CompletableFuture.completedFuture(Map.of());
+    }
+    var reply = store.read(claims.stream().map(Claim::key).toList(), intent);
+    return (blocking ? CompletableFuture.completedFuture(reply.await()) : reply.async())
+        .thenApply(answers -> adopt(claims, answers));
+  }
+
+  private Map<K, V> adopt(List<Claim<K>> claims, Map<K, Store.Found<V>> answers) {
+    Map<K, V> values = new HashMap<>();
+    for (Claim<K> claim : claims) {
+      Store.Found<V> found = answers.get(claim.key());
+      if (found == null) {
+        continue;
+      }
+      claim.lease = found.lease();
+      V value = found.value();
+      if (value != null && !ExpiryPolicy.hasOutlived(found.savedAt(), found.ttl(), expiry.now())) {
+        memory.apply(Write.copy(claim, value, found.savedAt(), found.ttl()), () -> {});
+        values.put(claim.key(), value);
+      }
+    }
+    return values;
+  }
+
+  /** Reads keys from the store for a caller who is not going to load them. */
+  public CompletableFuture<Map<K, V>> fetch(List<K> keys, boolean blocking) {
+    List<Claim<K>> claims = keys.stream().map(memory::claim).toList();
+    return fetch(claims, Store.Intent.READ, blocking)
+        .whenComplete((found, failure) -> claims.forEach(this::release));
+  }
+
+  /** Removes the keys that start with these parts, and returns how many were live in memory. */
+  public long removeByPrefix(List<?> parts, PendingWrites pending) {
+    return removeByPrefix(parts, Set.of(), pending);
+  }
+
+  /** See {@link MemoryCache#removeByPrefix}. */
+  public long removeByPrefix(List<?> parts, Set<K> writtenNext, PendingWrites pending) {
+    Change change = store == null ? Change.NONE : store.removeByPrefix(parts);
+    return memory.removeByPrefix(keyParts, parts, writtenNext, () -> pending.add(change.enqueue()));
+  }
+
+  public long removeIf(BiPredicate<? super K, ? super V> test) {
+    if (store == null) {
+      return memory.removeIf(test, () -> {});
+    }
+    // Only this side can run the test, so each match is removed by key, from every tier and node.
+    memory.revokeClaims();
+    AtomicLong removed = new AtomicLong();
+    if (!store.scanKeys(keys -> removed.addAndGet(removeStoredIf(store, keys, test)))) {
+      Change clear = store.removeByPrefix(List.of());
+      PendingWrites pending = new PendingWrites();
+      removed.addAndGet(memory.removeIf(test, () -> pending.add(clear.enqueue())));
+      pending.await();
+      return removed.get();
+    }
+    Set<K> matches = new HashSet<>();
+    memory.removeIf(
+        (key, value) -> {
+          // Only noted here, and removed below.
+          if (test.test(key, value)) {
+            matches.add(key);
+          }
+          return false;
+        },
+        () -> {});
+    removeKeys(matches);
+    return removed.get() + matches.size();
+  }
+
+  /** A key whose value cannot be read may match, so it goes too, but is not counted. */
+  private int removeStoredIf(
+      Store<K, V> store, List<K> keys, BiPredicate<? super K, ? super V> test) {
+    Map<K, Store.Found<V>> found = store.read(keys, Store.Intent.READ).await();
+    List<K> leaving = new ArrayList<>();
+    int matches = 0;
+    for (K key : keys) {
+      Store.Found<V> each = found.get(key);
+      if (each == null) {
+        leaving.add(key);
+      } else if (test.test(key, requireNonNull(each.value()))) {
+        leaving.add(key);
+        matches++;
+      }
+    }
+    removeKeys(leaving);
+    return matches;
+  }
+
+  private void removeKeys(Collection<K> keys) {
+    PendingWrites pending = new PendingWrites();
+    keys.forEach(key -> write(Write.remove(key), pending));
+    pending.await();
+  }
+
+  /** Copies up to so many stored entries to memory, and reports how many after each batch. */
+  public void preload(long limit, LongConsumer progress) {
+    if (store != null) {
+      batches(store.newestKeys(limit))
+          .forEach(keys -> progress.accept(fetch(keys, true).join().size()));
+    }
+  }
+
+  private List<List<K>> batches(List<K> keys) {
+    List<List<K>> batches = new ArrayList<>();
+    for (int from = 0; from < keys.size(); from += WriteLock.TURN) {
+      batches.add(keys.subList(from, Math.min(keys.size(), from + WriteLock.TURN)));
+    }
+    return batches;
+  }
+
+  public long sweep(boolean complete) {
+    long removed = memory.sweep(complete);
+    if (store != null) {
+      store.sweep();
+    }
+    return removed;
+  }
+
+  public void close() {
+    if (store != null) {
+      store.close();
+    }
+  }
+}

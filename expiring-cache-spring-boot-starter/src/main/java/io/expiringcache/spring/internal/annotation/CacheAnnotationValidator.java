@@ -1,0 +1,187 @@
+package io.expiringcache.spring.internal.annotation;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.spring.CacheEvictAll;
+import io.expiringcache.spring.CacheEvictPrefix;
+import io.expiringcache.spring.CacheTtl;
+import io.expiringcache.spring.CacheableAll;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.InvalidSettingException;
+import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.UnusedSettings;
+import java.lang.annotation.Annotation;
+import java.lang.reflect.Method;
+import java.lang.reflect.Modifier;
+import java.util.ArrayList;
+import java.util.Collection;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
+import org.springframework.aop.framework.autoproxy.AutoProxyUtils;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.annotation.AnnotationCacheOperationSource;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationSource;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.util.ClassUtils;
+import org.springframework.util.ReflectionUtils;
+
+/** Finds the annotated methods of every bean, lazy ones too, and stops start-up at a misuse. */
+public final class CacheAnnotationValidator implements SmartInitializingSingleton {
+  private final CacheOperationSource operationSource = new AnnotationCacheOperationSource(false);
+  private final ConfigurableListableBeanFactory beans;
+  private final Settings settings;
+  private final Map<String, Set<String>> byCache = new ConcurrentHashMap<>();
+
+  CacheAnnotationValidator(ConfigurableListableBeanFactory beans, Settings settings) {
+    this.beans = beans;
+    this.settings = settings;
+  }
+
+  @Override
+  public void afterSingletonsInstantiated() {
+    Stream.of(beans.getBeanDefinitionNames())
+        .filter(name -> !beans.getBeanDefinition(name).isAbstract())
+        .flatMap(name -> Stream.ofNullable(AutoProxyUtils.determineTargetClass(beans, name)))
+        .map(ClassUtils::getUserClass)
+        .filter(type -> !type.getName().matches("(java|org\\.springframework)\\..*"))
+        .distinct()
+        .forEach(this::check);
+    UnusedSettings.warnAboutMisspeltCaches(settings.declaredCaches(), byCache.keySet());
+  }
+
+  /** Returns the methods that name the cache in an annotation. */
+  public List<String> using(String cache) {
+    return byCache.getOrDefault(cache, Set.of()).stream().sorted().toList();
+  }
+
+  private void check(Class<?> type) {
+    Method[] methods;
+    try {
+      methods =
+          ReflectionUtils.getUniqueDeclaredMethods(type, ReflectionUtils.USER_DECLARED_METHODS);
+    } catch (IllegalStateException missingOptionalClass) {
+      // Spring cannot proxy such a class either.
+      return;
+    }
+    long saving =
+        Stream.of(methods).filter(method -> check(new AnnotatedMethod(method, type))).count();
+    if (saving == 0 && type.getDeclaredAnnotation(CacheTtl.class) != null) {
+      throw new InvalidSettingException(
+          "@CacheTtl on " + type.getName() + " cannot work: none of its methods caches anything.",
+          "Add @Cacheable, or remove @CacheTtl.");
+    }
+  }
+
+  /** Returns whether the method saves to a cache. */
+  private boolean check(AnnotatedMethod method) {
+    Collection<CacheOperation> operations =
+        Objects.requireNonNullElse(
+            operationSource.getCacheOperations(method.method(), method.targetClass()), List.of());
+    Stream.concat(Stream.of(CacheTtl.class), BulkAdvisor.ANNOTATIONS.stream())
+        .filter(annotation -> method.find(annotation) != null)
+        .forEach(annotation -> checkReachable(method, annotation));
+    CacheableAllOperation read = CacheableAllOperation.of(method);
+    List<BulkEvictOperation> evicts = BulkEvictOperation.of(method);
+    List<String> filled = new ArrayList<>();
+    operations.stream()
+        .filter(CacheableOperation.class::isInstance)
+        .forEach(operation -> filled.addAll(operation.getCacheNames()));
+    if (read != null) {
+      if (!operations.isEmpty() || !evicts.isEmpty()) {
+        throw method.misuse(
+            CacheableAll.class, "another cache annotation applies to the method", "Keep only one.");
+      }
+      checkExists(method, CacheableAll.class, read.cacheName());
+      filled.add(read.cacheName());
+    }
+    for (BulkEvictOperation evict : evicts) {
+      evict
+          .cacheNames()
+          .forEach(
+              name ->
+                  checkExists(
+                      method,
+                      evict.byPrefix() ? CacheEvictPrefix.class : CacheEvictAll.class,
+                      name));
+    }
+    Stream.of(
+            filled.stream(),
+            operations.stream().flatMap(each -> each.getCacheNames().stream()),
+            evicts.stream().flatMap(each -> each.cacheNames().stream()))
+        .flatMap(names -> names)
+        .forEach(
+            name ->
+                byCache
+                    .computeIfAbsent(name, unused -> ConcurrentHashMap.newKeySet())
+                    .add(method.toString()));
+    boolean saves =
+        read != null
+            || operations.stream()
+                .anyMatch(operation -> !(operation instanceof CacheEvictOperation));
+    if (saves) {
+      checkTtl(method, filled);
+    } else if (method.find(CacheTtl.class) != null) {
+      throw method.misuse(
+          CacheTtl.class,
+          "the method caches nothing",
+          "Add @Cacheable, @CachePut or @CacheableAll.");
+    }
+    return saves;
+  }
+
+  private void checkReachable(AnnotatedMethod method, Class<? extends Annotation> annotation) {
+    if ((method.method().getModifiers() & (Modifier.PRIVATE | Modifier.STATIC)) != 0
+        || (Modifier.isFinal(method.method().getModifiers())
+            && method.targetClass().getInterfaces().length == 0)) {
+      throw method.misuse(
+          annotation,
+          "a proxy cannot intercept a private, static or final method",
+          "Make it a public instance method.");
+    } else if (annotation != CacheTtl.class
+        && ReturnTypeAdapter.of(method.method()) == ReturnTypeAdapter.FOREIGN) {
+      throw method.misuse(
+          annotation,
+          "its return type is not supported",
+          "Return a plain value, a CompletableFuture, a Mono or a Flux.");
+    }
+  }
+
+  private void checkExists(
+      AnnotatedMethod method, Class<? extends Annotation> annotation, String cache) {
+    if (!settings.allows(cache)) {
+      throw method.misuse(
+          annotation,
+          "cache '" + cache + "' is not configured",
+          "Add it under expiring-cache.caches.");
+    }
+  }
+
+  private void checkTtl(AnnotatedMethod method, List<String> caches) {
+    MethodTtl rule = MethodTtl.of(method, settings);
+    if (rule != MethodTtl.NONE
+        && beans.getBeanProvider(CacheAspectSupport.class).stream()
+            .noneMatch(ExpiringCacheInterceptor.class::isInstance)) {
+      throw method.misuse(
+          CacheTtl.class,
+          "the application has its own cache interceptor or uses AspectJ mode",
+          "Set the TTL on the cache.");
+    }
+    for (String cache : caches) {
+      Ttl refreshAfter = settings.of(cache).refreshAfter();
+      if (rule instanceof MethodTtl.Fixed fixed
+          && CacheSettings.expiresUnrefreshed(fixed.ttl(), refreshAfter)) {
+        throw method.misuse(
+            CacheTtl.class,
+            "its entries expire before the refresh-after of cache '" + cache + "'",
+            "Make the TTL longer than " + refreshAfter + ", or shorten refresh-after.");
+      }
+    }
+  }
+}

@@ -1,0 +1,97 @@
+package io.expiringcache.spring.internal.cache;
+
+import io.expiringcache.CacheBuilder;
+import io.expiringcache.CacheRegistry;
+import io.expiringcache.ExpiringCache;
+import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.Settings;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.Consumer;
+import org.springframework.beans.factory.SmartInitializingSingleton;
+
+/** The application's caches, each built from its settings. */
+public final class ConfiguredCaches implements SmartInitializingSingleton, AutoCloseable {
+  /** How many caches may be made beyond those that the settings name. */
+  static final int ON_DEMAND_LIMIT = 1000;
+
+  private final Settings settings;
+  private final ConfiguredStores stores;
+  private final ApplicationBeans applicationBeans;
+  private final RefreshExecutor refreshExecutor;
+  private final CacheRegistry registry;
+  private final List<Consumer<DefaultCache<Object, Object>>> watchers =
+      new CopyOnWriteArrayList<>();
+
+  public ConfiguredCaches(
+      Settings settings, ConfiguredStores stores, ApplicationBeans applicationBeans) {
+    this.stores = stores;
+    this.settings = settings;
+    this.applicationBeans = applicationBeans;
+    this.refreshExecutor = new RefreshExecutor(applicationBeans::taskDecorators);
+    this.registry =
+        CacheRegistry.builder()
+            .maxCaches(settings.declaredCaches().size() + ON_DEMAND_LIMIT)
+            .coarseClock(settings.coarseClock())
+            .eachCache(this::configure)
+            .onCreate(cache -> watchers.forEach(watcher -> watcher.accept(inside(cache))))
+            .build();
+  }
+
+  private static DefaultCache<Object, Object> inside(ExpiringCache<Object, Object> cache) {
+    return (DefaultCache<Object, Object>) cache;
+  }
+
+  private void configure(String name, CacheBuilder<Object, Object> builder) {
+    if (!settings.allows(name)) {
+      throw new IllegalArgumentException(
+          "Cache '"
+              + FailureLog.oneLine(name)
+              + "' is not configured, and expiring-cache.create-missing"
+              + " is false. Add it under expiring-cache.caches.");
+    }
+    CacheSettings own = settings.of(name);
+    stores.of(own).ifPresent(builder::store);
+    own.applyTo(
+        builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
+        refreshExecutor);
+    applicationBeans.applyTo(name, builder);
+  }
+
+  /** Declared caches exist from the start, so that their meters do. */
+  @Override
+  public void afterSingletonsInstantiated() {
+    settings.declaredCaches().forEach(registry::getOrCreate);
+  }
+
+  public Settings settings() {
+    return settings;
+  }
+
+  public CacheRegistry registry() {
+    return registry;
+  }
+
+  public DefaultCache<Object, Object> getOrCreate(String name) {
+    return inside(registry.getOrCreate(name));
+  }
+
+  /** The caches that exist now, by name. */
+  public List<DefaultCache<Object, Object>> all() {
+    return registry.names().stream().map(this::getOrCreate).toList();
+  }
+
+  /** A cache that is being made at this moment may be handed over twice. */
+  public void forEachNowAndLater(Consumer<DefaultCache<Object, Object>> watcher) {
+    watchers.add(watcher);
+    all().forEach(watcher);
+  }
+
+  /** Refreshes call the application's beans, so they end before those do. The caches stay open. */
+  @Override
+  public void close() {
+    refreshExecutor.close();
+  }
+}

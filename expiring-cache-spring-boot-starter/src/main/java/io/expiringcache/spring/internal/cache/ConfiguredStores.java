@@ -1,0 +1,153 @@
+package io.expiringcache.spring.internal.cache;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.CacheStore;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.RawProperty;
+import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.StoreKind;
+import io.expiringcache.stores.DiskStore;
+import io.expiringcache.stores.JsonCodec;
+import io.expiringcache.stores.RedisStore;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeMap;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+import org.springframework.cache.interceptor.SimpleKey;
+import org.springframework.cache.support.NullValue;
+import org.springframework.context.ApplicationContext;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.SmartLifecycle;
+import org.springframework.context.event.ContextClosedEvent;
+import org.springframework.util.function.SingletonSupplier;
+
+/** The stores that the settings ask for. One that no cache uses is never opened. */
+public final class ConfiguredStores
+    implements SmartLifecycle, ApplicationListener<ContextClosedEvent> {
+  private final Settings settings;
+  private final @Nullable DiskStore disk;
+  private final @Nullable RedisStore redis;
+  private final ApplicationContext context;
+  private volatile boolean closing;
+
+  public ConfiguredStores(Settings settings, ApplicationBeans beans, ApplicationContext context) {
+    this.context = context;
+    this.settings = settings;
+    Supplier<JsonCodec> codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
+    disk =
+        settings.anyCache(cache -> cache.store() == StoreKind.DISK) ? openDisk(codec.get()) : null;
+    try {
+      redis =
+          settings.anyCache(CacheSettings::usesRedis)
+              ? RedisStoreFactory.open(settings.stores(), beans, codec.get())
+              : null;
+    } catch (RuntimeException e) {
+      Optional.ofNullable(disk).ifPresent(DiskStore::close);
+      throw e;
+    }
+  }
+
+  private static JsonCodec codec(Settings settings, ApplicationBeans beans) {
+    JsonCodec.Builder codec =
+        JsonCodec.builder()
+            .adapt(
+                "NullValue",
+                NullValue.class,
+                value -> List.of(),
+                parts -> (NullValue) NullValue.INSTANCE)
+            .adapt(
+                "SimpleKey",
+                SimpleKey.class,
+                key -> requireNonNull(SimpleKeys.parts(key)),
+                parts -> new SimpleKey(parts.toArray()));
+    settings.stores().allowedPackages().forEach(codec::allowPackage);
+    beans.applyTo(codec);
+    return codec.build();
+  }
+
+  private DiskStore openDisk(JsonCodec codec) {
+    RawProperty path = settings.stores().diskPath();
+    DiskStore opened;
+    try {
+      opened = DiskStore.open(Path.of(path.text()), settings.stores().diskBytes(), codec);
+    } catch (IllegalStateException e) {
+      throw path.refuse(
+          String.valueOf(e.getMessage()),
+          "Give each running application a folder of its own, which it can write to.");
+    }
+    opened.cacheNames().stream().filter(name -> !isOnDisk(name)).forEach(opened::forget);
+    return opened;
+  }
+
+  boolean isOnDisk(String cache) {
+    return settings.allows(cache) && settings.of(cache).store() == StoreKind.DISK;
+  }
+
+  /** The caches that an earlier run left on disk. */
+  Set<String> storedCaches() {
+    return disk == null ? Set.of() : disk.cacheNames();
+  }
+
+  Optional<CacheStore> of(CacheSettings cache) {
+    return switch (cache.store()) {
+      case MEMORY ->
+          cache.broadcast()
+              ? Optional.of(requireNonNull(redis).invalidationsOnly())
+              : Optional.empty();
+      case REDIS -> Optional.of(requireNonNull(redis));
+      case DISK -> Optional.of(requireNonNull(disk));
+    };
+  }
+
+  /** The open stores, by kind. */
+  public Map<String, CacheStore> open() {
+    Map<String, CacheStore> open = new TreeMap<>();
+    Optional.ofNullable(disk).ifPresent(store -> open.put("disk", store));
+    Optional.ofNullable(redis).ifPresent(store -> open.put("redis", store));
+    return open;
+  }
+
+  /**
+   * Just above the connection factory's, so that Redis is let go before its client is shut down.
+   */
+  @Override
+  public int getPhase() {
+    return 1;
+  }
+
+  @Override
+  public void onApplicationEvent(ContextClosedEvent event) {
+    closing |= event.getApplicationContext() == context;
+  }
+
+  @Override
+  public void start() {}
+
+  /** A context that only pauses gets a new client later, and the store reconnects through that. */
+  @Override
+  public void stop() {
+    if (closing && redis != null) {
+      redis.close();
+    }
+  }
+
+  @Override
+  public boolean isRunning() {
+    return true;
+  }
+
+  /** Not named close, which Spring would call too early. */
+  public void release() {
+    if (redis != null) {
+      redis.close();
+    }
+    if (disk != null) {
+      disk.close();
+    }
+  }
+}

@@ -1,0 +1,79 @@
+package io.expiringcache.spring.internal.cache;
+
+import io.expiringcache.internal.Parts;
+import io.expiringcache.internal.store.PendingWrites;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+import org.springframework.transaction.support.TransactionSynchronization;
+import org.springframework.transaction.support.TransactionSynchronizationManager;
+
+/** Ties deferred changes to the thread's transaction. Loaded only if spring-tx is present. */
+final class TransactionBuffers {
+
+  /** Returns null outside a transaction. */
+  @Nullable TransactionBuffer current(Parts<Object, Object> cache) {
+    if (!TransactionSynchronizationManager.isActualTransactionActive()
+        || !TransactionSynchronizationManager.isSynchronizationActive()) {
+      return null;
+    }
+    Changes changes = (Changes) TransactionSynchronizationManager.getResource(this);
+    if (changes == null) {
+      changes = new Changes();
+      TransactionSynchronizationManager.registerSynchronization(changes);
+      changes.resume();
+    }
+    return changes.byCache.computeIfAbsent(cache, TransactionBuffer::new);
+  }
+
+  private final class Changes implements TransactionSynchronization {
+    private final Map<Parts<Object, Object>, TransactionBuffer> byCache = new LinkedHashMap<>();
+
+    /** First, so that the application's own callbacks find the caches up to date. */
+    @Override
+    public int getOrder() {
+      return HIGHEST_PRECEDENCE;
+    }
+
+    @Override
+    public void suspend() {
+      TransactionSynchronizationManager.unbindResourceIfPossible(TransactionBuffers.this);
+    }
+
+    @Override
+    public void resume() {
+      TransactionSynchronizationManager.bindResource(TransactionBuffers.this, this);
+    }
+
+    @Override
+    public void savepointRollback(Object savepoint) {
+      byCache.values().forEach(TransactionBuffer::forgetValues);
+    }
+
+    @Override
+    public void afterCommit() {
+      end(TransactionBuffer.End.COMMITTED);
+    }
+
+    /** Also takes what other callbacks did to the caches after the commit. */
+    @Override
+    public void afterCompletion(int status) {
+      suspend();
+      end(
+          switch (status) {
+            case STATUS_COMMITTED -> TransactionBuffer.End.COMMITTED;
+            case STATUS_ROLLED_BACK -> TransactionBuffer.End.ROLLED_BACK;
+            default -> TransactionBuffer.End.UNKNOWN;
+          });
+    }
+
+    private void end(TransactionBuffer.End how) {
+      List<TransactionBuffer> ending = List.copyOf(byCache.values());
+      byCache.clear();
+      PendingWrites pending = new PendingWrites();
+      ending.forEach(deferred -> deferred.end(how, pending));
+      pending.await();
+    }
+  }
+}

@@ -1,0 +1,33 @@
+package io.expiringcache.stores.internal.disk;
+
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.stores.internal.codec.CacheCodec;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/** One cache's place in the file. */
+final class CachePartition {
+  final String name;
+  final String version;
+  final StatsCounter counters;
+
+  /** The cache's stored time. */
+  volatile LongSupplier clock = CacheCodec::wallClock;
+
+  /** How far that time is ahead of the wall clock, which has been set back by so much. */
+  long offset;
+
+  /** No row was saved later than this. */
+  long seen;
+
+  /** The row in the table of caches, in the database that it was last registered in. */
+  long id;
+
+  @Nullable Database registeredIn;
+
+  CachePartition(String name, String version, StatsCounter counters) {
+    this.name = name;
+    this.version = version;
+    this.counters = counters;
+  }
+}

@@ -1,0 +1,42 @@
+package io.expiringcache.stores.internal.disk;
+
+import java.sql.SQLException;
+import java.util.Collection;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Stream;
+
+/** The caches that are attached to a file. Guarded by the {@link DiskFile}'s lock. */
+final class CachePartitions {
+  private final Map<String, CachePartition> byName = new HashMap<>();
+
+  boolean has(String name) {
+    return byName.containsKey(name);
+  }
+
+  Collection<CachePartition> all() {
+    return byName.values();
+  }
+
+  void add(CachePartition partition) {
+    byName.put(partition.name, partition);
+  }
+
+  void remove(CachePartition partition) {
+    byName.remove(partition.name, partition);
+  }
+
+  void register(Database db, CachePartition partition, boolean timeIsRunning) throws SQLException {
+    SpaceReclaimer.makeFor(db, () -> db.register(partition, timeIsRunning), all());
+    partition.registeredIn = db;
+  }
+
+  /** A closed cache may still be used, and in another file its id may be another cache's. */
+  void registerAgain(Database db, Stream<CachePartition> used) throws SQLException {
+    for (CachePartition partition : used.toList()) {
+      if (partition.registeredIn != db) {
+        register(db, partition, true);
+      }
+    }
+  }
+}

@@ -1,0 +1,84 @@
+package io.expiringcache.stores.internal.disk;
+
+import io.expiringcache.internal.store.Reply;
+import io.expiringcache.internal.support.Threads;
+import io.expiringcache.stores.internal.Callbacks;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadPoolExecutor;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The reply to every edit: it comes once the queue has been written.
+ *
+ * <p>An asynchronous writer may neither wait on its own thread nor be told too early. So those for
+ * whom the store's threads have no room share the next flush of one thread that is kept for this.
+ * So do those who need no answer, which leaves nothing queued for them however slow the disk is.
+ */
+final class FlushReply implements Reply<Boolean> {
+  private final Runnable flush;
+  private final Callbacks callbacks;
+  private final ThreadPoolExecutor writer = Threads.pool(DiskFile.JOB, 1, 1);
+
+  /** The shared flush that has yet to begin. */
+  private @Nullable CompletableFuture<Boolean> next;
+
+  FlushReply(Runnable flush, Callbacks callbacks) {
+    this.flush = flush;
+    this.callbacks = callbacks;
+  }
+
+  @Override
+  public Boolean await() {
+    flush.run();
+    return true;
+  }
+
+  @Override
+  public CompletableFuture<Boolean> async() {
+    try {
+      return CompletableFuture.supplyAsync(this::await, callbacks.executor());
+    } catch (RejectedExecutionException full) {
+      return shared().thenApplyAsync(Function.identity(), callbacks::runAnywhere);
+    }
+  }
+
+  @Override
+  @SuppressWarnings("FutureReturnValueIgnored") // A reply never fails.
+  public void leave() {
+    shared();
+  }
+
+  private CompletableFuture<Boolean> shared() {
+    try {
+      synchronized (this) {
+        if (next == null) {
+          next = CompletableFuture.supplyAsync(this::beginShared, writer);
+        }
+        return next;
+      }
+    } catch (RejectedExecutionException closing) {
+      return CompletableFuture.completedFuture(await());
+    }
+  }
+
+  private Boolean beginShared() {
+    synchronized (this) {
+      next = null;
+    }
+    return await();
+  }
+
+  void close() {
+    Threads.finishAndAwait(writer);
+    CompletableFuture<Boolean> dropped;
+    synchronized (this) {
+      dropped = next;
+    }
+    // The writer may have been too slow to come to it.
+    if (dropped != null) {
+      dropped.complete(beginShared());
+    }
+  }
+}
