@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,6 +79,15 @@ public final class CacheBuilder<K, V> {
     Checks.that(
         !afterExpiry.isNegative(), "staleIfError must not be negative, but is " + afterExpiry);
     config.staleIfError = Ttl.of(afterExpiry);
+    return this;
+  }
+
+  /**
+   * Limits {@link #staleIfError} to the exceptions that pass the test; the others reach the caller.
+   * The test is given what the loader threw, and looks at the causes itself if it wants to.
+   */
+  public CacheBuilder<K, V> staleIfErrorWhen(Predicate<? super Throwable> test) {
+    config.servesStale = requireNonNull(test, "test");
     return this;
   }
 

@@ -1,7 +1,7 @@
 package io.expiringcache;
 
-import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.store.StoreContext;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.StoreContext;
 import java.util.Optional;
 
 /**

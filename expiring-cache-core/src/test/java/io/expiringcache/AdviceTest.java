@@ -3,10 +3,9 @@ package io.expiringcache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.advice.Estimate;
-import io.expiringcache.internal.advice.ShadowCaches;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.SizingEstimator;
+import io.expiringcache.internal.spi.SizingEstimator.Estimate;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
@@ -19,23 +18,16 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 
 class AdviceTest extends CacheFixture {
+  private static final int TODAY = 2;
   private static final Duration ALL_OF_IT = Duration.ofMinutes(1);
 
-  private static Parts<Object, Object> parts(ExpiringCache<Object, Object> cache) {
-    return ((DefaultCache<Object, Object>) cache).parts();
-  }
-
-  private static ShadowCaches watch(ExpiringCache<Object, Object> cache) {
+  private static SizingEstimator watch(ExpiringCache<Object, Object> cache) {
     return watch(cache, 1);
   }
 
-  private static ShadowCaches watch(ExpiringCache<Object, Object> cache, int salt) {
-    Parts<Object, Object> parts = parts(cache);
-    ShadowCaches shadows =
-        new ShadowCaches(
-            parts.memory.capacity(), parts.eviction, parts.expiry, parts.counters, salt);
-    parts.counters.observer = shadows.observer();
-    return shadows;
+  private static SizingEstimator watch(ExpiringCache<Object, Object> cache, int salt) {
+    var managed = ManagedCache.of(cache);
+    return managed.startEstimating(managed.describe().maxEntries(), salt);
   }
 
   private static double replaySkew(ExpiringCache<Object, Object> cache, int reads) {
@@ -54,7 +46,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void aSampleEstimatesOtherSizesAndPolicies() {
     var cache = cache(b -> b.maxEntries(4000));
-    ShadowCaches shadows = watch(cache);
+    SizingEstimator shadows = watch(cache);
     replaySkew(cache, 200_000);
     shadows.replay(ALL_OF_IT);
     Estimate estimate = shadows.estimate();
@@ -77,10 +69,10 @@ class AdviceTest extends CacheFixture {
   void everySampleKnowsWhetherALoopOfIdsJustFits(int ids, double hitRatio) {
     for (int salt : new SplittableRandom(1).ints(10).toArray()) {
       var cache = cache(b -> b.maxEntries(3000).eviction(Eviction.LRU));
-      ShadowCaches shadows = watch(cache, salt);
+      SizingEstimator shadows = watch(cache, salt);
       IntStream.range(0, 3 * ids).forEach(i -> cache.get(70_000 + i % ids, key -> key));
       shadows.replay(ALL_OF_IT);
-      assertThat(shadows.estimate().hitRatio(Eviction.LRU, Estimate.TODAY))
+      assertThat(shadows.estimate().hitRatio(Eviction.LRU, TODAY))
           .isCloseTo(hitRatio, within(0.02));
     }
   }
@@ -88,7 +80,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void missesArePutDownToTheirCauses() {
     var cache = cache(b -> b.maxEntries(10).eviction(Eviction.LRU));
-    ShadowCaches shadows = watch(cache);
+    SizingEstimator shadows = watch(cache);
     IntConsumer read = key -> cache.get(key, k -> k);
     IntStream.range(0, 11).forEach(read);
     read.accept(0);
@@ -104,14 +96,14 @@ class AdviceTest extends CacheFixture {
   @Test
   void recordingPausesWhenTheReplayFallsBehindAndTheEstimateHolds() {
     var cache = cache(b -> b.maxEntries(100));
-    ShadowCaches shadows = watch(cache);
+    SizingEstimator shadows = watch(cache);
     IntStream.range(0, 400_000).forEach(i -> cache.get(i % 10 == 0 ? i : -1, key -> key));
     shadows.replay(ALL_OF_IT);
     long recorded = shadows.estimate().sampledReads();
     cache.get(-1);
     shadows.replay(ALL_OF_IT);
     assertThat(shadows.estimate().sampledReads()).isEqualTo(recorded + 1).isLessThan(300_000);
-    assertThat(shadows.estimate().hitRatio(Eviction.LRU, Estimate.TODAY)).isBetween(0.899, 0.901);
+    assertThat(shadows.estimate().hitRatio(Eviction.LRU, TODAY)).isBetween(0.899, 0.901);
   }
 
   @ParameterizedTest
@@ -120,7 +112,7 @@ class AdviceTest extends CacheFixture {
     var cache = cache(b -> b.eviction(eviction).unbounded());
     fill(cache, 0, 2000);
     for (int bound : List.of(100, 3000, 1)) {
-      parts(cache).memory.resize(bound);
+      ManagedCache.of(cache).setMaxEntries(bound);
       assertThat(cache.size()).isLessThanOrEqualTo(bound);
       fill(cache, 0, 4000);
       assertThat(cache.size()).isEqualTo(bound);
@@ -130,7 +122,7 @@ class AdviceTest extends CacheFixture {
   @Test
   void theShadowsFollowClearsOverwritesAndTheTtlsInUse() {
     var cache = cache(b -> b.maxEntries(10).ttl(Ttl.FOREVER));
-    ShadowCaches shadows = watch(cache);
+    SizingEstimator shadows = watch(cache);
     IntStream.range(0, 1000).forEach(i -> cache.put("typical", i, minutes(10)));
     IntConsumer read = cache::get;
     IntStream.range(0, 3).forEach(key -> cache.put(key, key, minutes(10)));
@@ -148,7 +140,7 @@ class AdviceTest extends CacheFixture {
     Estimate estimate = new Caller<>(shadows::estimate).result();
 
     assertThat(estimate.missCauses().values()).containsExactly(0.0, 1 / 3.0, 0.0, 2 / 3.0);
-    assertThat(estimate.hitRatio(Eviction.ADAPTIVE, Estimate.TODAY)).isEqualTo(0.25);
+    assertThat(estimate.hitRatio(Eviction.ADAPTIVE, TODAY)).isEqualTo(0.25);
     shadows.replay(ALL_OF_IT);
     assertThat(shadows.estimate()).isEqualTo(estimate);
   }

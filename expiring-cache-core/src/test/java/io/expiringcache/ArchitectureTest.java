@@ -2,7 +2,9 @@ package io.expiringcache;
 
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.classes;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
+import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noFields;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
+import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
@@ -41,6 +43,41 @@ class ArchitectureTest {
         .should()
         .dependOnClassesThat()
         .resideInAPackage("..loading")
+        .check(CORE);
+  }
+
+  @Test
+  void theSpiIsSmallAndShowsNoMechanism() {
+    assertThat(CORE.getPackage("io.expiringcache.internal.spi").getClasses())
+        .filteredOn(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+        .hasSizeLessThanOrEqualTo(10);
+    noFields()
+        .that()
+        .areDeclaredInClassesThat()
+        .resideInAPackage("..spi")
+        .and()
+        .areDeclaredInClassesThat()
+        .areNotEnums()
+        .should()
+        .bePublic()
+        .check(CORE);
+    classes()
+        .that()
+        .resideInAPackage("..spi")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("..spi", "io.expiringcache", "java..", "org.jspecify..")
+        .check(CORE);
+  }
+
+  @Test
+  void supportKnowsNothingOfCaches() {
+    classes()
+        .that()
+        .resideInAPackage("..support")
+        .should()
+        .onlyDependOnClassesThat()
+        .resideInAnyPackage("..support", "java..", "org.jspecify..")
         .check(CORE);
   }
 

@@ -2,7 +2,7 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.spi.ManagedCache;
 import java.util.SplittableRandom;
 import java.util.function.IntToLongFunction;
 import org.junit.jupiter.api.Test;
@@ -77,7 +77,7 @@ class HitRatioTest extends CacheFixture {
   @Test
   void aLoopIsKeptAfterTheBoundHasGrown() {
     cache = cache(builder -> builder.maxEntries(10));
-    ((DefaultCache<?, ?>) cache).parts().memory.resize(1000);
+    ManagedCache.of(cache).setMaxEntries(1000);
     replay(20_000, i -> -1 - i);
 
     assertThat(replay(150_000, i -> i % 1500)).isGreaterThan(60);

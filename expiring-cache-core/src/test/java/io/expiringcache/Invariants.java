@@ -30,7 +30,6 @@ public final class Invariants {
     assertThat(indexed(field(table, "index")))
         .isEqualTo(
             map.values().stream().filter(TimedEntry.class::isInstance).collect(Collectors.toSet()));
-    assertThat(Invariants.<Map<?, ?>>field(cache, "reads", "misses", "loads", "running")).isEmpty();
     assertThat(openClaims(cache)).isZero();
     CacheStats stats = cache.stats();
     long removals = Stream.of(RemovalCause.values()).mapToLong(stats::removals).sum();

@@ -2,7 +2,7 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.memory.Claims;
 import java.lang.ref.Reference;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -35,12 +35,10 @@ class UpkeepTest extends CacheFixture {
   @Test
   void claimsThatNobodyCameBackForAreDropped() {
     var cache = cache();
-    var memory = ((DefaultCache<Object, Object>) cache).parts().memory;
-    var claims = IntStream.range(0, 300).mapToObj(memory::claim).toList();
+    Claims<Object> all = Invariants.field(cache, "memory", "claims");
+    var claims = IntStream.range(0, 300).mapToObj(all::take).toList();
     assertThat(Invariants.openClaims(cache)).isEqualTo(claims.size());
-    Invariants.<Map<?, Reference<?>>>field(memory, "claims", "open")
-        .values()
-        .forEach(Reference::enqueue);
+    Invariants.<Map<?, Reference<?>>>field(all, "open").values().forEach(Reference::enqueue);
 
     cache.sweep();
 

@@ -3,10 +3,9 @@ package io.expiringcache.benchmarks;
 import io.expiringcache.Eviction;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.ManualTicker;
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.advice.Estimate;
-import io.expiringcache.internal.advice.ShadowCaches;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.SizingEstimator;
+import io.expiringcache.internal.spi.SizingEstimator.Estimate;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -71,16 +70,8 @@ final class AdviceAccuracy {
   }
 
   private static List<Double> errors(Trace trace, int size, Map<String, Double> truths) {
-    DefaultCache<Object, Object> cache = cache(Eviction.ADAPTIVE, size);
-    Parts<Object, Object> parts = cache.parts();
-    ShadowCaches shadows =
-        new ShadowCaches(
-            size,
-            parts.eviction,
-            parts.expiry,
-            parts.counters,
-            ThreadLocalRandom.current().nextInt());
-    parts.counters.observer = shadows.observer();
+    ManagedCache<Object, Object> cache = cache(Eviction.ADAPTIVE, size);
+    SizingEstimator shadows = cache.startEstimating(size, ThreadLocalRandom.current().nextInt());
     // A trace plays far faster than its traffic came, so the shadows are allowed to keep up.
     replay(cache, trace, () -> shadows.replay(Duration.ofHours(1)));
     Estimate estimate = shadows.estimate();
@@ -102,8 +93,8 @@ final class AdviceAccuracy {
         .toList();
   }
 
-  private static DefaultCache<Object, Object> cache(Eviction policy, long size) {
-    return (DefaultCache<Object, Object>)
+  private static ManagedCache<Object, Object> cache(Eviction policy, long size) {
+    return (ManagedCache<Object, Object>)
         ExpiringCache.builder()
             .eviction(policy)
             .maxEntries(size)

@@ -18,4 +18,12 @@ final class Keys {
     Arrays.setAll(keys, i -> byRank[(int) Math.pow(COUNT, random.nextDouble()) - 1]);
     return keys;
   }
+
+  /** As many keys as the range has, of which each power of two is as likely as the next. */
+  static Long[] logUniform(int range) {
+    return new SplittableRandom(1)
+        .doubles(range)
+        .mapToObj(draw -> (long) Math.pow(range, draw))
+        .toArray(Long[]::new);
+  }
 }

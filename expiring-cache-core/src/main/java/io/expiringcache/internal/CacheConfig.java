@@ -7,6 +7,7 @@ import io.expiringcache.SweepStrategy;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.expiry.Lifetimes;
+import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.support.FailureLog;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -14,6 +15,7 @@ import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** What a builder has been told. A cache reads it once, while it is built. */
@@ -24,6 +26,7 @@ public final class CacheConfig<K, V> {
   public Ttl refreshAfter = Ttl.FOREVER;
   public @Nullable Executor refreshExecutor;
   public Ttl staleIfError = Ttl.ZERO;
+  public Predicate<? super Throwable> servesStale = failure -> true;
   public double jitter;
   public Function<? super K, ? extends @Nullable List<?>> keyParts = key -> null;
   public long maxEntries = 10_000;
@@ -40,6 +43,19 @@ public final class CacheConfig<K, V> {
   public Ticker hitTicker = ticker;
 
   public final List<RemovalListener<? super K, ? super V>> listeners = new ArrayList<>();
+
+  CacheDescription describe() {
+    return new CacheDescription(
+        ttl,
+        maxEntries,
+        eviction,
+        timeToIdle,
+        softValues,
+        jitter,
+        refreshAfter,
+        staleIfError,
+        store);
+  }
 
   Lifetimes lifetimes() {
     return new Lifetimes(ttl, timeToIdle, refreshAfter, staleIfError, jitter);

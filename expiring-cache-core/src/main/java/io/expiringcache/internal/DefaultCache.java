@@ -4,15 +4,36 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.CacheKey;
 import io.expiringcache.CacheStats;
-import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.loading.Loader;
-import io.expiringcache.internal.loading.Reads;
+import io.expiringcache.internal.advice.ShadowCaches;
+import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.expiry.ExpiryIndex;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.loading.CacheReader;
+import io.expiringcache.internal.loading.LoadContext;
+import io.expiringcache.internal.loading.Loaders;
+import io.expiringcache.internal.loading.MissHandler;
+import io.expiringcache.internal.loading.Refresher;
+import io.expiringcache.internal.memory.Claims;
+import io.expiringcache.internal.memory.EntryTable;
+import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.memory.RemovalNotifier;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.internal.spi.CacheDescription;
+import io.expiringcache.internal.spi.DeferredWrite;
+import io.expiringcache.internal.spi.Load;
+import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.SizingEstimator;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Progress;
+import io.expiringcache.internal.support.WriteLock;
+import io.expiringcache.internal.tiers.AttachedCache;
 import io.expiringcache.internal.tiers.TieredCache;
 import java.util.List;
 import java.util.Map;
@@ -25,25 +46,43 @@ import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
-import java.util.function.Supplier;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The cache: it passes each call to one of its {@link Parts}. */
-public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
+/** The cache: it builds its mechanisms from a {@link CacheConfig}, and passes each call to one. */
+public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   private final String name;
-  private final Parts<K, V> parts;
+  private final CacheDescription built;
+  private final StatsCounter counters = new StatsCounter();
+  private final ExpiryPolicy expiry;
+  private final KeyParts<K> keyParts;
   private final MemoryCache<K, V> memory;
   private final TieredCache<K, V> tiers;
-  private final Reads<K, V> reads;
+  private final MissHandler<K, V> misses;
+  private final @Nullable Refresher<K, V> refresher;
+  private final CacheReader<K, V> reader;
   private final FailureLog sweepLog;
   private final @Nullable ScheduledFuture<?> schedule;
 
   public DefaultCache(CacheConfig<K, V> config) {
     name = config.name;
-    parts = new Parts<>(config);
-    memory = parts.memory;
-    tiers = parts.tiers;
-    reads = parts.reads;
+    built = config.describe();
+    expiry = new ExpiryPolicy(config.ticker, config.hitTicker, config.lifetimes());
+    keyParts = new KeyParts<>(config.keyParts);
+    Claims<K> claims = new Claims<>();
+    memory = newMemory(config, claims, expiry, counters);
+    StoreContext<K> self =
+        new AttachedCache<>(name, config.version, config.ticker, keyParts, memory, counters);
+    tiers = new TieredCache<>(memory, claims, attachStore(config, self), expiry, keyParts);
+    LoadContext<K, V> loads =
+        new LoadContext<>(
+            name, memory, claims, tiers, expiry, counters, config.servesStale, new AtomicLong());
+    misses = new MissHandler<>(loads);
+    refresher =
+        config.refreshExecutor == null || config.refreshAfter.isForever()
+            ? null
+            : new Refresher<>(loads, config.refreshExecutor, config.failureLog("A refresh"));
+    reader = new CacheReader<>(loads, misses, refresher);
     sweepLog = config.failureLog("A sweep");
     long interval = config.sweepInterval.toNanos();
     schedule =
@@ -53,8 +92,30 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
                 this::sweepByStrategy, interval, interval, TimeUnit.NANOSECONDS);
   }
 
-  public Parts<K, V> parts() {
-    return parts;
+  private static <K, V> MemoryCache<K, V> newMemory(
+      CacheConfig<K, V> config, Claims<K> claims, ExpiryPolicy expiry, StatsCounter counters) {
+    WriteLock lock = new WriteLock();
+    RemovalNotifier<K, V> notifier =
+        new RemovalNotifier<>(config.listeners, counters, config.failureLog("A removal listener"));
+    EntryTable<K, V> table =
+        new EntryTable<>(
+            EvictionPolicy.of(config.eviction, config.maxEntries, lock),
+            ExpiryIndex.of(config.sweepStrategy),
+            config.softValues,
+            notifier,
+            config.maxEntries);
+    return new MemoryCache<>(lock, table, claims, expiry, notifier, counters);
+  }
+
+  private static <K, V> @Nullable Store<K, V> attachStore(
+      CacheConfig<K, V> config, StoreContext<K> cache) {
+    Store<K, V> store = config.store == null ? null : config.store.attach(cache);
+    if (store != null && store.holdsValues() && !config.timeToIdle.isForever()) {
+      store.close();
+      throw new IllegalArgumentException(
+          "timeToIdle cannot work with a store, which never hears of hits in memory");
+    }
+    return store;
   }
 
   @Override
@@ -64,37 +125,33 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public @Nullable V get(K key) {
-    V value = memory.read(key);
-    return value != null ? value : reads.fetch(key, true).join();
+    V value = getFromMemory(key);
+    return value != null ? value : getFromStore(key, true).join();
   }
 
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     requireNonNull(loader, "loader");
-    Supplier<Loader<K, V>> adapted =
-        () -> Loader.ofOne(key, () -> CompletableFuture.completedFuture(loader.apply(key)));
-    V value = hit(key, adapted);
-    return value != null ? value : reads.getAll(List.of(key), adapted.get()).get(key);
+    V value = getFromMemory(key);
+    if (value == null) {
+      return load(key, Loaders.of(key, loader));
+    } else if (refresher != null) {
+      refresher.startIfDue(key, Loaders.of(key, loader));
+    }
+    return value;
   }
 
   @Override
   public CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
     requireNonNull(loader, "loader");
-    Supplier<Loader<K, V>> adapted = () -> Loader.ofOne(key, () -> loader.apply(key));
-    V value = hit(key, adapted);
-    return value != null
-        ? CompletableFuture.completedFuture(value)
-        : reads.getAllAsync(List.of(key), adapted.get()).thenApply(values -> values.get(key));
-  }
-
-  /** Spares a hit on one key the collections that a load needs. */
-  private @Nullable V hit(K key, Supplier<Loader<K, V>> loader) {
-    V value = memory.read(key);
-    if (value != null) {
-      reads.refreshIfDue(key, loader);
+    V value = getFromMemory(key);
+    if (value == null) {
+      return loadAsync(key, Loaders.ofAsync(key, loader));
+    } else if (refresher != null) {
+      refresher.startIfDue(key, Loaders.ofAsync(key, loader));
     }
-    return value;
+    return CompletableFuture.completedFuture(value);
   }
 
   @Override
@@ -102,7 +159,15 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
       Iterable<? extends K> keys,
       Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader) {
     requireNonNull(loader, "loader");
-    return reads.getAll(keys, missing -> CompletableFuture.completedFuture(loader.apply(missing)));
+    Loader<K, V> adapted =
+        Loaders.ofAll(missing -> CompletableFuture.completedFuture(loader.apply(missing)));
+    return getAll(keys, adapted, true).join();
+  }
+
+  @Override
+  public CompletableFuture<Map<K, V>> getAll(
+      Iterable<? extends K> keys, Loader<K, V> loader, boolean blocking) {
+    return reader.getAll(keys, loader, blocking);
   }
 
   @Override
@@ -110,40 +175,98 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
       Iterable<? extends K> keys,
       Function<? super Set<K>, ? extends CompletionStage<? extends Map<? extends K, ? extends V>>>
           loader) {
-    return reads.getAllAsync(keys, loader::apply);
+    return getAll(keys, Loaders.ofAll(requireNonNull(loader, "loader")), false);
+  }
+
+  @Override
+  public @Nullable V getFromMemory(K key) {
+    return memory.read(key, null);
+  }
+
+  @Override
+  public @Nullable V getFromMemory(K key, Predicate<? super V> accepts) {
+    return memory.read(key, accepts);
+  }
+
+  @Override
+  public CompletableFuture<@Nullable V> getFromStore(K key, boolean blocking) {
+    return reader.getFromStore(key, blocking);
+  }
+
+  @Override
+  public void recordMiss(K key) {
+    counters.read(key, false);
+  }
+
+  @Override
+  public Load<V> beginLoad(K key, Loader<K, V> rules, boolean blocking) {
+    return misses.begin(key, rules, blocking);
+  }
+
+  @Override
+  public @Nullable V load(K key, Loader<K, V> loader) {
+    return misses.load(key, loader);
+  }
+
+  @Override
+  public CompletableFuture<@Nullable V> loadAsync(K key, Loader<K, V> loader) {
+    return misses.loadAsync(key, loader);
+  }
+
+  @Override
+  public boolean awaitsRefresh(K key) {
+    return refresher != null && refresher.awaitsRefresh(key);
+  }
+
+  @Override
+  public void refreshIfDue(K key, Loader<K, V> loader) {
+    if (refresher != null) {
+      refresher.startIfDue(key, loader);
+    }
   }
 
   @Override
   public @Nullable V put(K key, V value) {
-    return put(key, value, parts.expiry.usualTtl());
+    return put(key, value, ttl());
   }
 
   @Override
   public @Nullable V put(K key, V value, Ttl ttl) {
-    return write(Write.put(key, requireNonNull(value, "value"), requireNonNull(ttl, "ttl")));
+    return writeAndWait(Write.put(key, requireNonNull(value, "value"), requireNonNull(ttl, "ttl")));
   }
 
   @Override
   public @Nullable V putIfAbsent(K key, V value) {
-    return putIfAbsent(key, value, parts.expiry.usualTtl());
+    return putIfAbsent(key, value, ttl());
   }
 
+  @Override
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
-    return write(Write.putIfAbsent(key, requireNonNull(value, "value"), ttl));
+    return writeAndWait(Write.putIfAbsent(key, requireNonNull(value, "value"), ttl));
   }
 
   @Override
   public @Nullable V remove(K key) {
-    return write(Write.remove(key));
+    return writeAndWait(Write.remove(key));
   }
 
-  private @Nullable V write(Write<K, V> write) {
+  private @Nullable V writeAndWait(Write<K, V> write) {
     requireNonNull(write.key(), "key");
     PendingWrites pending = new PendingWrites();
     V previous =
         write.onlyIfAbsent() ? tiers.writeIfAbsent(write, pending) : tiers.write(write, pending);
     pending.await();
     return previous;
+  }
+
+  @Override
+  public @Nullable V write(K key, @Nullable V value, Ttl ttl, PendingWrites pending) {
+    return tiers.write(Write.put(key, value, ttl), pending);
+  }
+
+  @Override
+  public DeferredWrite deferPut(K key, V value, Ttl ttl) {
+    return tiers.deferPut(key, value, ttl);
   }
 
   @Override
@@ -164,9 +287,19 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
   @Override
   public long removeByPrefix(@Nullable Object... prefix) {
     PendingWrites pending = new PendingWrites();
-    long removed = tiers.removeByPrefix(CacheKey.of(prefix).parts(), pending);
+    long removed = tiers.removeByPrefix(CacheKey.of(prefix).parts(), Set.of(), pending);
     pending.await();
     return removed;
+  }
+
+  @Override
+  public long removeAllStartingWith(List<?> parts, Set<K> writtenNext, PendingWrites pending) {
+    return tiers.removeByPrefix(parts, writtenNext, pending);
+  }
+
+  @Override
+  public Predicate<K> startsWith(List<?> parts) {
+    return keyParts.startWith(parts);
   }
 
   @Override
@@ -189,7 +322,7 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
     return tiers.sweep(true);
   }
 
-  /** Runs a scheduled sweep. It never throws, which would end its schedule. */
+  @Override
   public void sweepByStrategy() {
     try {
       tiers.sweep(false);
@@ -210,7 +343,48 @@ public final class DefaultCache<K, V> implements ExpiringCache<K, V> {
 
   @Override
   public CacheStats stats() {
-    return parts.counters.snapshot();
+    return counters.snapshot();
+  }
+
+  @Override
+  public CacheDescription describe() {
+    return new CacheDescription(
+        ttl(),
+        memory.capacity(),
+        built.eviction(),
+        built.timeToIdle(),
+        built.softValues(),
+        built.jitter(),
+        built.refreshAfter(),
+        built.staleIfError(),
+        built.store());
+  }
+
+  @Override
+  public Ttl ttl() {
+    return expiry.usualTtl();
+  }
+
+  @Override
+  public void setTtl(Ttl ttl) {
+    expiry.changeUsualTtl(ttl);
+  }
+
+  @Override
+  public void setMaxEntries(long maxEntries) {
+    memory.resize(maxEntries);
+  }
+
+  @Override
+  public SizingEstimator startEstimating(long size, int seed) {
+    ShadowCaches shadows = new ShadowCaches(size, built.eviction(), expiry, counters, seed);
+    counters.observer = shadows.observer();
+    return shadows;
+  }
+
+  @Override
+  public void stopEstimating() {
+    counters.observer = null;
   }
 
   @Override

@@ -36,7 +36,6 @@ import org.springframework.cache.interceptor.CacheErrorHandler;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.KeyGenerator;
-import org.springframework.cache.interceptor.NamedCacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheErrorHandler;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
@@ -100,7 +99,15 @@ class DifferentialTest {
 
     @Override
     public CacheResolver cacheResolver() {
-      return part.equals("resolver") ? new NamedCacheResolver(manager.getObject(), "b") : null;
+      if (!part.equals("resolver")) {
+        return null;
+      }
+      // Stock Spring fails if a Flux with sync finds a lone value, so that keeps its own cache.
+      return call ->
+          List.of(
+              manager
+                  .getObject()
+                  .getCache(call.getOperation().getCacheNames().contains("lists") ? "lists" : "b"));
     }
 
     @Override

@@ -4,13 +4,13 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.DefaultCache;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.springframework.test.util.ReflectionTestUtils;
 
 class RedisTest extends RedisFixture {
   private RedisProcess redis;
@@ -27,10 +27,9 @@ class RedisTest extends RedisFixture {
     assertInvalidationsCross(first, second);
     assertThat(redis.calls("keys")).isZero();
     int before = redis.calls("eval");
-    ((DefaultCache<Object, Object>) second.cache())
-        .parts()
-        .tiers
-        .fetch(IntStream.range(0, 500).<Object>mapToObj(i -> i).toList(), true);
+    Object tiers = ReflectionTestUtils.getField(second.cache(), "tiers");
+    ReflectionTestUtils.invokeMethod(
+        tiers, "fetch", IntStream.range(0, 500).boxed().toList(), true);
     assertThat(redis.calls("eval")).isEqualTo(before + 2);
   }
 

@@ -1,5 +1,7 @@
 package io.expiringcache.spring;
 
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
+import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -31,14 +33,30 @@ class StarterArchitectureTest {
         .definedBy("..spring.internal.annotation")
         .layer("adapter")
         .definedBy("..spring.internal.cache")
+        .layer("expression")
+        .definedBy("..spring.internal.expression")
         .layer("settings")
         .definedBy("..spring.internal.settings")
         .whereLayer("actuator")
         .mayNotBeAccessedByAnyLayer()
         .whereLayer("annotation")
         .mayOnlyBeAccessedByLayers("actuator")
+        .whereLayer("expression")
+        .mayNotAccessAnyLayer()
         .whereLayer("settings")
         .mayNotAccessAnyLayer()
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theOtherModulesEnterTheCoreOnlyByItsApiAndItsSpi() {
+    noClasses()
+        .that()
+        .resideInAnyPackage("io.expiringcache.spring..", "io.expiringcache.stores..")
+        .should()
+        .dependOnClassesThat(
+            resideInAPackage("io.expiringcache.internal..")
+                .and(resideOutsideOfPackages("..internal.spi", "..internal.support")))
         .check(PRODUCT);
   }
 

@@ -1,8 +1,8 @@
 package io.expiringcache.stores;
 
 import io.expiringcache.CacheStore;
-import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.store.StoreContext;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.redis.RedisCache;

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.expiringcache.CacheKey;
 import io.expiringcache.ManualTicker;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.stores.internal.codec.KeyCodec;
 import io.expiringcache.stores.internal.codec.RecordCodec;
 import io.expiringcache.stores.internal.codec.UnstorableException;
@@ -66,7 +66,7 @@ class CodecTest {
   }
 
   private static String text(Object key) {
-    return KEYS.text(key, new KeyParts<>(any -> null));
+    return KEYS.text(key, new KeyParts<>(any -> null)::of);
   }
 
   @Test

@@ -5,9 +5,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.stores.internal.disk.DiskFile;
 import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Field;
@@ -49,10 +48,7 @@ class DiskRacesTest extends DiskFixture {
     lock.lock();
     try {
       IntStream.range(0, 10_100).forEach(id -> cache.getAsync(id, key -> completedFuture(null)));
-      ((DefaultCache<Object, Object>) cache)
-          .parts()
-          .tiers
-          .write(Write.put("k", 1, Ttl.SHORT), pending);
+      ManagedCache.of(cache).write("k", 1, Ttl.SHORT, pending);
       pending.finish(false);
       written = pending.async();
 

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.stores.internal.codec.KeyCodec;
 import io.expiringcache.stores.internal.codec.RecordCodec;
 import java.util.stream.Stream;
@@ -44,7 +44,7 @@ class ParserFuzzTest {
   @FuzzTest(maxDuration = "30s")
   void key(String text) {
     if (text != null && text.length() < 300) {
-      assertThat(KEYS.parse(KEYS.text(text, PARTS))).isEqualTo(text);
+      assertThat(KEYS.parse(KEYS.text(text, PARTS::of))).isEqualTo(text);
       assertThat(catchThrowable(() -> KEYS.parse(text)))
           .satisfiesAnyOf(
               thrown -> assertThat(thrown).isNull(),

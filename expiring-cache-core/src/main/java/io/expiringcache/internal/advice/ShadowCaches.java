@@ -5,6 +5,7 @@ import io.expiringcache.Eviction;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.spi.SizingEstimator;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.TrafficObserver;
 import java.time.Duration;
@@ -22,7 +23,13 @@ import java.util.concurrent.locks.ReentrantLock;
  * very hot keys fall in the sample would swing the count of hits, so only misses are scaled up, and
  * are set against all the real reads (the adjustment of SHARDS, Waldspurger et al. 2015).
  */
-public final class ShadowCaches {
+public final class ShadowCaches implements SizingEstimator {
+  /** Fewer sampled reads than this say more of the shadows' filling than of the cache. */
+  private static final long ENOUGH_READS = 5000;
+
+  /** The position of today's size among the factors. */
+  private static final int TODAY = 2;
+
   /** The entries in a shadow of today's size. */
   private static final int ENTRIES = 512;
 
@@ -56,7 +63,7 @@ public final class ShadowCaches {
             new Shadow(
                 each,
                 Math.round((double) sizes.get(i) * share),
-                each == policy && i == Estimate.TODAY,
+                each == policy && i == TODAY,
                 expiry.timeToIdle()));
       }
     }
@@ -66,7 +73,7 @@ public final class ShadowCaches {
     return recorder;
   }
 
-  /** Replays what has been recorded, for about this long at most. */
+  @Override
   public void replay(Duration budget) {
     replaying.lock();
     try {
@@ -100,6 +107,7 @@ public final class ShadowCaches {
     }
   }
 
+  @Override
   public Estimate estimate() {
     replaying.lock();
     try {
@@ -110,7 +118,7 @@ public final class ShadowCaches {
             .computeIfAbsent(shadow.policy, policy -> new ArrayList<>())
             .add(Math.max(0, 1 - missRatio));
       }
-      return new Estimate(sampledReads, sizes, ratios, causes.shares());
+      return new Estimate(sampledReads, ENOUGH_READS, sizes, TODAY, ratios, causes.shares());
     } finally {
       replaying.unlock();
     }

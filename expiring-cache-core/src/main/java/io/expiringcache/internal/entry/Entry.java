@@ -8,19 +8,23 @@ import org.jspecify.annotations.Nullable;
 /**
  * An entry that never expires, and the base of those that do.
  *
- * <p>Value and deadline are final: a write makes a new entry. So a reader needs no lock to see the
- * two together, and an entry's identity tells whether its key has been written since.
+ * <p>Value and deadline never change, except in an {@link OverwritableEntry}: a write makes a new
+ * entry. So a reader needs no lock to see the two together, and an entry's identity tells whether
+ * its key has been written since.
  */
 public class Entry<K> extends Link {
   private static final VarHandle MARK = Handles.field(MethodHandles.lookup(), "mark", int.class);
   private static final VarHandle CHAIN =
       Handles.field(MethodHandles.lookup(), "chain", Entry.class);
 
+  static final VarHandle HELD = Handles.field(MethodHandles.lookup(), "held", Object.class);
+
   public final K key;
   public final int hash;
 
   /** The value, or in a cache with soft values the reference to it. */
-  public final Object held;
+  @SuppressWarnings("NullAway.Init") // Set through its handle, which spares each write a fence.
+  public volatile Object held;
 
   /** The eviction policy's notes. Hits change it without the lock, by {@link #tryMark} only. */
   public int mark;
@@ -31,8 +35,11 @@ public class Entry<K> extends Link {
   public Entry(K key, Object held) {
     this.key = key;
     this.hash = hashOf(key);
-    this.held = held;
+    HELD.set(this, held);
   }
+
+  /** Fixes value and deadline for good. The holder of the write lock does so before it decides. */
+  public void seal() {}
 
   /** Folds high bits into low ones, such that a run of ids still fills neighbouring buckets. */
   public static int hashOf(Object key) {

@@ -1,16 +1,19 @@
 package io.expiringcache.internal.entry;
 
-import java.util.concurrent.atomic.AtomicLongFieldUpdater;
+import io.expiringcache.internal.support.Handles;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 
 /** An entry that is loaded again when it is read past a certain age. */
 public final class RefreshEntry<K> extends IdleEntry<K> {
-  @SuppressWarnings("rawtypes") // A class literal has no type arguments.
-  private static final AtomicLongFieldUpdater<RefreshEntry> REFRESH_AT =
-      AtomicLongFieldUpdater.newUpdater(RefreshEntry.class, "refreshAt");
+  private static final VarHandle REFRESHING =
+      Handles.field(MethodHandles.lookup(), "refreshing", boolean.class);
 
   public volatile long refreshAt;
 
-  /** Refreshes that have failed in a row. Written only by whoever won {@link #tryMoveRefresh}. */
+  public volatile boolean refreshing;
+
+  /** Refreshes that have failed in a row. Written only by whoever won {@link #tryBeginRefresh}. */
   public byte failures;
 
   /** Set if the deadline only stands in for none. */
@@ -23,7 +26,7 @@ public final class RefreshEntry<K> extends IdleEntry<K> {
     this.endless = endless;
   }
 
-  public boolean tryMoveRefresh(long expected, long time) {
-    return REFRESH_AT.compareAndSet(this, expected, time);
+  public boolean tryBeginRefresh() {
+    return !refreshing && REFRESHING.compareAndSet(this, false, true);
   }
 }

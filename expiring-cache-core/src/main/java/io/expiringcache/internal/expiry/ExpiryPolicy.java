@@ -4,6 +4,7 @@ import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.entry.IdleEntry;
+import io.expiringcache.internal.entry.OverwritableEntry;
 import io.expiringcache.internal.entry.QueuedEntry;
 import io.expiringcache.internal.entry.RefreshEntry;
 import io.expiringcache.internal.entry.SlottedEntry;
@@ -12,12 +13,16 @@ import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
+import org.jspecify.annotations.Nullable;
 
 /** The one place that decides how long an entry lives, and whether it still does. */
 public final class ExpiryPolicy {
   private static final long NEVER = Ttl.FOREVER.toNanos();
   private static final long FIRST_BACKOFF = TimeUnit.SECONDS.toNanos(1);
   private static final int MAX_DOUBLINGS = 8;
+
+  /** A key that is put twice within this time is likely to be put again. */
+  private static final long OFTEN = TimeUnit.SECONDS.toNanos(1);
 
   private final Ticker ticker;
 
@@ -88,6 +93,24 @@ public final class ExpiryPolicy {
         : new SlottedEntry<>(key, held, deadline);
   }
 
+  /** Makes an entry that later puts can change in place, if that seems worth its larger size. */
+  public <K> @Nullable Entry<K> newOverwritableEntry(Entry<K> old, Object held, Ttl ttl, long now) {
+    if (!(old instanceof TimedEntry<K> timed) || old instanceof IdleEntry<K> || ttl.isForever()) {
+      return null;
+    }
+    long deadline = now + ttl.toNanos();
+    long extension = deadline - timed.deadline;
+    return extension >= 0 && extension < OFTEN
+        ? new OverwritableEntry<>(old.key, held, deadline)
+        : null;
+  }
+
+  /** See {@link OverwritableEntry#tryOverwrite}. */
+  public @Nullable Object tryOverwrite(OverwritableEntry<?> entry, Object held, Ttl ttl) {
+    long now = now();
+    return ttl.isForever() ? null : entry.tryOverwrite(held, now + ttl.toNanos(), now);
+  }
+
   public static boolean isExpired(Entry<?> entry, long now) {
     return entry instanceof TimedEntry<?> timed && hasPassed(timed.expiresAt(), now);
   }
@@ -109,13 +132,7 @@ public final class ExpiryPolicy {
 
   /** Returns whether a read may have this entry, and if so restarts its idle time. */
   public boolean admitsRead(Entry<?> entry) {
-    // The usual entry first: its class is final, so it is the cheapest to recognise.
-    return entry instanceof QueuedEntry<?> usual
-        ? !hasPassed(usual.deadline, hitTicker.read())
-        : admitsReadOfAnyKind(entry);
-  }
 
-  private boolean admitsReadOfAnyKind(Entry<?> entry) {
     if (!(entry instanceof TimedEntry<?> timed)) {
       return true;
     }
@@ -129,15 +146,24 @@ public final class ExpiryPolicy {
     return true;
   }
 
-  public boolean isRefreshDue(RefreshEntry<?> entry) {
-    return hasPassed(entry.refreshAt, hitTicker.read());
+  /** Whether the entry is due for a refresh, or one has begun and may yet succeed. */
+  public boolean awaitsRefresh(RefreshEntry<?> entry) {
+    return isRefreshDue(entry);
   }
 
   /** Returns true to one caller only, once the entry is due for a refresh. */
   public boolean winsRefresh(RefreshEntry<?> entry) {
-    long now = hitTicker.read();
-    long due = entry.refreshAt;
-    return hasPassed(due, now) && entry.tryMoveRefresh(due, now + NEVER);
+    if (!isRefreshDue(entry) || !entry.tryBeginRefresh()) {
+      return false;
+    }
+    // A whole refresh may have begun and failed in between.
+    boolean due = isRefreshDue(entry);
+    entry.refreshing = due;
+    return due;
+  }
+
+  private boolean isRefreshDue(RefreshEntry<?> entry) {
+    return hasPassed(entry.refreshAt, hitTicker.read());
   }
 
   /**
@@ -147,6 +173,7 @@ public final class ExpiryPolicy {
     long wait = Math.min(FIRST_BACKOFF << entry.failures, refreshAfter);
     entry.failures = (byte) Math.min(entry.failures + 1, MAX_DOUBLINGS);
     entry.refreshAt = now() + wait;
+    entry.refreshing = false;
   }
 
   public Optional<Ttl> remaining(Entry<?> entry) {

@@ -16,7 +16,7 @@ record Outcome<T>(
     return new Outcome<>(value, null, false, false);
   }
 
-  static <T> Outcome<T> cached(T value) {
+  static <T> Outcome<T> cached(@Nullable T value) {
     return new Outcome<>(value, null, true, false);
   }
 
@@ -29,11 +29,6 @@ record Outcome<T>(
     boolean interrupted =
         Thread.currentThread().isInterrupted()
             || Failures.isCausedBy(failure, InterruptedException.class);
-    return new Outcome<>(null, failure, false, interrupted);
-  }
-
-  /** This failure, as that of one key. */
-  <V> Outcome<V> asFailure() {
     return new Outcome<>(null, failure, false, interrupted);
   }
 }

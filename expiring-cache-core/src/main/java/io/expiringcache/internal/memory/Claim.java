@@ -1,34 +1,61 @@
 package io.expiringcache.internal.memory;
 
-import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.support.Handles;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
 
 /**
  * The right to save a value that is about to be computed. A put, remove or clear of its key revokes
- * it, which is how an invalidation wins without waiting for a load. It can be used once.
+ * it, which is how an invalidation wins without waiting for a load. It is valid from when {@link
+ * Claims} registers it until it is revoked or released.
  */
-public final class Claim<K> {
+public class Claim<K> {
+  private static final VarHandle TERM =
+      Handles.field(MethodHandles.lookup(), "term", Claims.Term.class);
+
   final K key;
-  final Claims.Term<K> term;
-  volatile boolean used;
+
+  /** Set under the write lock, for the thread that made the write. */
+  boolean applied;
+
+  @SuppressWarnings("UnusedVariable") // Written through its handle.
+  private volatile Claims.@Nullable Term<K> term;
 
   /** The same right in a shared store, once that has been asked. */
   public volatile Store.@Nullable Lease lease;
 
-  Claim(K key, Claims.Term<K> term) {
+  public Claim(K key) {
     this.key = key;
-    this.term = term;
   }
 
-  public K key() {
+  public final K key() {
     return key;
   }
 
-  public boolean wasUsed() {
-    return used;
+  /** Whether the write that it guards was made. */
+  public final boolean wasApplied() {
+    return applied;
   }
 
-  public boolean isValid() {
-    return !used && !term.ended;
+  public final boolean isValid() {
+    Claims.Term<K> current = term;
+    return current != null && !current.hasEnded();
+  }
+
+  /** Whether a later caller may wait for this claim's holder, instead of taking one of its own. */
+  protected boolean canBeShared() {
+    return isValid();
+  }
+
+  final void enter(Claims.Term<K> entered) {
+    TERM.setRelease(this, entered);
+  }
+
+  /** Returns the term to the one caller who ends the claim. */
+  final Claims.@Nullable Term<K> leave() {
+    Claims.Term<K> current = term;
+    return current != null && TERM.compareAndSet(this, current, null) ? current : null;
   }
 }

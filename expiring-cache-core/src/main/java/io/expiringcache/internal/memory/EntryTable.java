@@ -63,6 +63,7 @@ public final class EntryTable<K, V> {
 
   /** Removes an entry for the given cause, or for the one that it had already died of. */
   void remove(Entry<K> entry, RemovalCause cause, long now) {
+    entry.seal();
     map.replace(entry, null);
     policy.remove(entry);
     size--;
@@ -70,6 +71,14 @@ public final class EntryTable<K, V> {
       retire(entry, RemovalCause.COLLECTED);
     } else {
       retire(entry, ExpiryPolicy.isExpired(entry, now) ? RemovalCause.EXPIRED : cause);
+    }
+  }
+
+  /** Removes an entry that was found expired, unless a put in place has come since. */
+  void expire(Entry<K> entry, long expiredBy, long now) {
+    entry.seal();
+    if (ExpiryPolicy.isExpired(entry, expiredBy)) {
+      remove(entry, RemovalCause.EXPIRED, now);
     }
   }
 
@@ -115,7 +124,7 @@ public final class EntryTable<K, V> {
     }
     Entry<K> expired = index.nextExpired(expiredBy);
     if (expired != null) {
-      remove(expired, RemovalCause.EXPIRED, now);
+      expire(expired, expiredBy, now);
     }
     return true;
   }

@@ -5,13 +5,13 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.entry.OverwritableEntry;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.stats.TrafficObserver;
-import io.expiringcache.internal.support.KeyParts;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.List;
 import java.util.Optional;
@@ -25,15 +25,16 @@ import org.jspecify.annotations.Nullable;
 /**
  * The heap tier.
  *
- * <p>A read is a map look-up and a freshness check, with no lock. Every change takes the one write
- * lock, which makes it atomic across the map, the eviction order, the expiry index and the claims.
- * Room is made before an entry is added, so the bound is never passed. No loader, listener or test
- * of the application's runs under the lock.
+ * <p>A read is a map look-up and a check of the deadline. Every change takes the one write lock,
+ * which makes it atomic across the map, the eviction order and the expiry index; the exception is a
+ * put over an {@link OverwritableEntry}, which touches none of them. Space is freed before an entry
+ * is added, so the bound is never passed. No loader, listener or test of the application's runs
+ * under the lock.
  */
 public final class MemoryCache<K, V> {
   private final WriteLock lock;
   private final EntryTable<K, V> table;
-  private final Claims<K> claims = new Claims<>();
+  private final Claims<K> claims;
   private final ExpiryPolicy expiry;
   private final RemovalNotifier<K, V> notifier;
   private final StatsCounter counters;
@@ -46,11 +47,13 @@ public final class MemoryCache<K, V> {
   public MemoryCache(
       WriteLock lock,
       EntryTable<K, V> table,
+      Claims<K> claims,
       ExpiryPolicy expiry,
       RemovalNotifier<K, V> notifier,
       StatsCounter counters) {
     this.lock = lock;
     this.table = table;
+    this.claims = claims;
     this.expiry = expiry;
     this.notifier = notifier;
     this.counters = counters;
@@ -59,15 +62,21 @@ public final class MemoryCache<K, V> {
     this.values = table.values;
   }
 
-  /** Returns the live value and notes the use, or returns null. Counts hits, but not misses. */
-  public @Nullable V read(K key) {
+  /**
+   * Returns the live value and notes the use, or returns null. Counts hits, but not misses.
+   *
+   * @param accepts if given, a value that fails it is not returned
+   */
+  public @Nullable V read(K key, @Nullable Predicate<? super V> accepts) {
     Entry<K> entry = map.get(key);
     if (entry == null) {
       return null;
     }
-    V value = values.of(entry);
-    if (value == null || !expiry.admitsRead(entry)) {
+    V value = expiry.admitsRead(entry) ? values.of(entry) : null;
+    if (value == null) {
       freeIfDead(entry);
+      return null;
+    } else if (accepts != null && !accepts.test(value)) {
       return null;
     }
     EvictionPolicy.hit(policy, entry);
@@ -81,6 +90,7 @@ public final class MemoryCache<K, V> {
     }
     lock.lock();
     try {
+      entry.seal();
       long now = expiry.now();
       if (entry.isLinked() && table.liveValue(entry, now) == null) {
         table.remove(entry, RemovalCause.EXPIRED, now);
@@ -96,8 +106,8 @@ public final class MemoryCache<K, V> {
     return entry == null ? null : table.liveValue(entry, expiry.now());
   }
 
-  /** Returns the value if it may stand in for a failed load, or null. */
-  public @Nullable V fallback(K key) {
+  /** Returns the value if it has expired but may be served after a failed load, or null. */
+  public @Nullable V staleValue(K key) {
     Entry<K> entry = map.get(key);
     return entry != null && expiry.isStale(entry, expiry.now()) ? values.of(entry) : null;
   }
@@ -128,26 +138,56 @@ public final class MemoryCache<K, V> {
   /**
    * The one write path. Returns the live value that the key had, whether or not it changed.
    *
-   * @param inTheSameTurn runs under the lock if the write applies
+   * @param inTheSameTurn if given, runs under the lock if the write applies
    */
-  public @Nullable V apply(Write<K, V> write, Runnable inTheSameTurn) {
+  public @Nullable V apply(Write<K, V> write, @Nullable Runnable inTheSameTurn) {
+    boolean mayBeInPlace = inTheSameTurn == null && write.isPlainPut() && !values.areSoft();
+    V previous = mayBeInPlace ? overwriteInPlace(write) : null;
+    return previous != null ? previous : applyLocked(write, mayBeInPlace, inTheSameTurn);
+  }
+
+  /** Returns null if the write needs the lock. */
+  private @Nullable V overwriteInPlace(Write<K, V> write) {
+    if (!(map.get(write.key()) instanceof OverwritableEntry<K> entry)) {
+      return null;
+    }
+    // First, so that a guarded write cannot pass its check once this value is visible.
+    claims.revoke(write.key());
+    Object old = expiry.tryOverwrite(entry, requireNonNull(write.value()), write.ttl());
+    if (old == null) {
+      return null;
+    }
+    V previous = values.unwrap(old);
+    EvictionPolicy.hit(policy, entry);
+    observe(write, true);
+    notifier.overwritten(entry.key, previous);
+    return previous;
+  }
+
+  private @Nullable V applyLocked(
+      Write<K, V> write, boolean mayBeInPlace, @Nullable Runnable inTheSameTurn) {
     while (true) {
       lock.lock();
       try {
-        long now = expiry.now();
         Entry<K> old = map.get(write.key());
+        if (old != null) {
+          old.seal();
+        }
+        long now = expiry.now();
         V previous = table.liveValue(old, now);
         if (!write.appliesOver(old, previous != null)) {
-          settleClaims(write, false);
+
           return previous;
         }
         if (old != null && (previous == null || !write.keepsValue())) {
           table.remove(old, write.cause(), now);
           old = null;
         }
-        if (!write.keepsValue() || save(write, old, now)) {
-          settleClaims(write, true);
-          inTheSameTurn.run();
+        if (!write.keepsValue() || save(write, old, now, mayBeInPlace)) {
+          if (inTheSameTurn != null) {
+            inTheSameTurn.run();
+          }
+          settleClaims(write);
           observe(write, previous != null);
           return previous;
         }
@@ -159,13 +199,19 @@ public final class MemoryCache<K, V> {
   }
 
   /** Returns false if making room needs another turn. */
-  private boolean save(Write<K, V> write, @Nullable Entry<K> old, long now) {
+  private boolean save(Write<K, V> write, @Nullable Entry<K> old, long now, boolean mayBeInPlace) {
     if (old == null && !table.makeRoom(now, expiry.spentBefore(now))) {
       return false;
     }
     Object held = values.hold(write.key(), requireNonNull(write.value()));
     long savedAt = write.savedAt() == null ? now : write.savedAt();
-    Entry<K> entry = expiry.newEntry(write.key(), held, write.ttl(), savedAt, table.index);
+    Entry<K> entry =
+        old != null && mayBeInPlace
+            ? expiry.newOverwritableEntry(old, held, write.ttl(), now)
+            : null;
+    if (entry == null) {
+      entry = expiry.newEntry(write.key(), held, write.ttl(), savedAt, table.index);
+    }
     if (old == null) {
       table.add(entry);
     } else {
@@ -191,44 +237,23 @@ public final class MemoryCache<K, V> {
     }
   }
 
-  private void settleClaims(Write<K, V> write, boolean applied) {
-    Claim<K> spent = applied && write.guard() != null ? write.guard() : write.claim();
-    if (spent != null) {
-      claims.use(spent);
+  private void settleClaims(Write<K, V> write) {
+    if (write.guard() != null) {
+      write.guard().applied = true;
     }
     // A refresh outdates what others are reading from the store, as a put does.
-    if (applied && (write.claim() == null || write.replaces() != null)) {
+    if (write.claim() == null || write.replaces() != null) {
       claims.revoke(write.key());
     }
   }
 
-  /** To be taken before the value's source is read. */
-  public Claim<K> claim(K key) {
-    lock.lock();
-    try {
-      return claims.take(key);
-    } finally {
-      lock.unlock();
-    }
-  }
-
-  public void revokeClaims() {
-    revokeClaims(key -> true, () -> {});
-  }
-
-  private void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
+  /** Under the lock, so that no write which has checked its claim is still to be made. */
+  public void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
     locked(
         () -> {
-          claims.revokeIf(scope);
           inTheSameTurn.run();
+          claims.revokeIf(scope);
         });
-  }
-
-  /** Gives up a claim. Harmless if it has been used or revoked. */
-  public void release(Claim<K> claim) {
-    if (claim.isValid()) {
-      locked(() -> claims.use(claim));
-    }
   }
 
   /**
@@ -267,6 +292,7 @@ public final class MemoryCache<K, V> {
   private boolean removeIfPasses(Entry<K> seen, BiPredicate<? super K, ? super V> test) {
     // An entry that was overwritten after its test is not removed unseen: its successor is tested.
     for (Entry<K> entry = seen; entry != null; entry = successor(entry)) {
+      entry.seal();
       V value = values.of(entry);
       if (value != null && !test.test(entry.key, value)) {
         return false;
@@ -296,14 +322,11 @@ public final class MemoryCache<K, V> {
   public long sweep(boolean complete) {
     // One reading for the whole sweep, so that it ends even if entries keep expiring.
     long now = expiry.now();
+    long spentBefore = expiry.spentBefore(now);
     ExpiryIndex.Sweep<K> sweep = table.index.newSweep(complete);
     lock.sweepStarted();
     try {
-      return inTurns(
-              () ->
-                  sweep.turn(
-                      expiry.spentBefore(now),
-                      entry -> table.remove(entry, RemovalCause.EXPIRED, now)))
+      return inTurns(() -> sweep.turn(spentBefore, entry -> table.expire(entry, spentBefore, now)))
           + inTurns(() -> table.freeCollected(now) || claims.dropAbandoned());
     } finally {
       lock.sweepEnded();

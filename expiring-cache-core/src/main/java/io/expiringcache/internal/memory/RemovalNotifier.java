@@ -48,6 +48,18 @@ public final class RemovalNotifier<K, V> {
     }
     pending = List.of();
     lock.unlock();
+    tellAll(removals);
+  }
+
+  /** Reports a put that was made in place, under no lock. */
+  void overwritten(K key, @Nullable V old) {
+    counters.overwrite();
+    if (!listeners.isEmpty()) {
+      tellAll(List.of(new Removal<>(key, old, RemovalCause.REPLACED)));
+    }
+  }
+
+  private void tellAll(List<Removal<K, V>> removals) {
     Boolean outer = TELLING.get();
     TELLING.set(true);
     try {

@@ -18,9 +18,17 @@ final class ValueReferences<K, V> {
   }
 
   /** Returns null if the value has been collected. */
-  @SuppressWarnings("unchecked") // Entries hold only what hold returned.
   @Nullable V of(Entry<K> entry) {
-    return (V) (collected == null ? entry.held : ((SoftValue<?>) entry.held).get());
+    return unwrap(entry.held);
+  }
+
+  boolean areSoft() {
+    return collected != null;
+  }
+
+  @SuppressWarnings("unchecked") // Entries hold only what hold returned.
+  @Nullable V unwrap(Object held) {
+    return (V) (collected == null ? held : ((SoftValue<?>) held).get());
   }
 
   /** Returns the key of a collected value, which may have been overwritten since; or null. */

@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * @param value null for a removal
  * @param claim set if the value was computed or copied, so that the write yields to invalidations
  * @param guard set if a write of the application's applies only while this claim is valid
- * @param replaces set for a refresh, which applies only over the entry that it was started for
+ * @param replaces set for a load that is to take a live entry's place, and applies only over that
  * @param savedAt set for a copy from a store, whose TTL is already running
  */
 public record Write<K, V>(
@@ -24,7 +24,7 @@ public record Write<K, V>(
     @Nullable Entry<K> replaces,
     @Nullable Long savedAt) {
 
-  public static <K, V> Write<K, V> put(K key, V value, Ttl ttl) {
+  public static <K, V> Write<K, V> put(K key, @Nullable V value, Ttl ttl) {
     return new Write<>(key, value, ttl, false, null, null, null, null);
   }
 
@@ -37,7 +37,7 @@ public record Write<K, V>(
     return new Write<>(claim.key, value, ttl, true, claim, null, null, null);
   }
 
-  public static <K, V> Write<K, V> refresh(
+  public static <K, V> Write<K, V> replace(
       Claim<K> claim, Entry<K> old, @Nullable V value, Ttl ttl) {
     return new Write<>(claim.key, value, ttl, false, claim, null, old, null);
   }
@@ -56,7 +56,7 @@ public record Write<K, V>(
         : new Write<>(key, value, other, onlyIfAbsent, claim, guard, replaces, savedAt);
   }
 
-  /** The claim is used up if, and only if, the write applies. */
+  /** The claim then tells whether the write was applied. */
   public Write<K, V> guardedBy(Claim<K> since) {
     return new Write<>(key, value, ttl, onlyIfAbsent, claim, since, replaces, savedAt);
   }
@@ -66,6 +66,11 @@ public record Write<K, V>(
         && (guard == null || guard.isValid())
         && (replaces == null || replaces == current)
         && !(onlyIfAbsent && live);
+  }
+
+  /** Whether it saves a value whatever the key holds. */
+  boolean isPlainPut() {
+    return claim == null && guard == null && !onlyIfAbsent && keepsValue();
   }
 
   public boolean keepsValue() {

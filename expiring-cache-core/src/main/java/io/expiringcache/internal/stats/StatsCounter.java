@@ -16,7 +16,8 @@ public final class StatsCounter {
   /** Set while advice is being gathered. */
   public volatile @Nullable TrafficObserver observer;
 
-  private final HitCounter hits = new HitCounter();
+  private final StripedCounter hits = new StripedCounter();
+  private final StripedCounter overwrites = new StripedCounter();
   private final LongAdder[] events = adders();
   private final LongAdder[] nanos = adders();
 
@@ -76,9 +77,17 @@ public final class StatsCounter {
     writes.setOpaque(index(cause), writes.getPlain(index(cause)) + 1);
   }
 
+  /** A put and a replacement that took no lock. */
+  public void overwrite() {
+    overwrites.increment();
+  }
+
   public CacheStats snapshot() {
     long[] removals = IntStream.range(0, PUTS).mapToLong(writes::get).toArray();
-    return new StatsSnapshot(hits.sum(), writes.get(PUTS), removals, sums(events), sums(nanos));
+    long inPlace = overwrites.sum();
+    removals[index(RemovalCause.REPLACED)] += inPlace;
+    return new StatsSnapshot(
+        hits.sum(), writes.get(PUTS) + inPlace, removals, sums(events), sums(nanos));
   }
 
   private static long[] sums(LongAdder[] adders) {

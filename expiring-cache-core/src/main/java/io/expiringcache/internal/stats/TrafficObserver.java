@@ -6,7 +6,7 @@ import io.expiringcache.Ttl;
 public interface TrafficObserver {
   void read(int hash);
 
-  /** Any value that is saved. Called under the write lock. */
+  /** Any value that is saved. */
   void saved(Ttl ttl);
 
   /** The application's own write. */

@@ -18,9 +18,12 @@ public final class Failures {
   }
 
   public static boolean isCausedBy(Throwable failure, Class<? extends Throwable> type) {
-    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
-        .limit(MAX_CAUSES)
-        .anyMatch(type::isInstance);
+    return withCauses(failure).anyMatch(type::isInstance);
+  }
+
+  /** The failure and its causes, the outermost first. */
+  public static Stream<Throwable> withCauses(Throwable failure) {
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause).limit(MAX_CAUSES);
   }
 
   /** Throws the failure itself, even a checked one, as a Kotlin loader may throw. */

@@ -2,14 +2,17 @@ package io.expiringcache.internal.tiers;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.Ttl;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.Claim;
+import io.expiringcache.internal.memory.Claims;
+import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.Change;
-import io.expiringcache.internal.store.PendingWrites;
-import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.support.KeyParts;
+import io.expiringcache.internal.spi.DeferredWrite;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -22,6 +25,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.LongConsumer;
+import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -37,34 +41,59 @@ public final class TieredCache<K, V> {
   private final @Nullable Store<K, V> store;
   private final ExpiryPolicy expiry;
   private final KeyParts<K> keyParts;
+  private final Claims<K> claims;
 
   public TieredCache(
       MemoryCache<K, V> memory,
+      Claims<K> claims,
       @Nullable Store<K, V> store,
       ExpiryPolicy expiry,
       KeyParts<K> keyParts) {
     this.memory = memory;
+    this.claims = claims;
     this.store = store;
     this.expiry = expiry;
     this.keyParts = keyParts;
   }
 
-  public boolean hasStore() {
-    return store != null;
+  public boolean hasStoredValues() {
+    return store != null && store.holdsValues();
   }
 
-  /** Applies a write to both tiers, and returns the live value that memory had. */
+  /** Applies a write to both tiers, ends its claim, and returns the live value that memory had. */
   public @Nullable V write(Write<K, V> requested, PendingWrites pending) {
     Write<K, V> write = requested.withTtl(expiry.jittered(requested.ttl()));
-    if (store == null) {
-      return memory.apply(write, () -> {});
-    }
-    Change change = changeFor(store, write);
     try {
+      if (store == null) {
+        return memory.apply(write, null);
+      }
+      Change change = changeFor(store, write);
       return memory.apply(write, () -> pending.add(change.enqueue()));
     } finally {
-      releaseLease(write.claim());
+      if (write.claim() != null) {
+        release(write.claim());
+      }
     }
+  }
+
+  /** If another writer comes between this and the put, either value may be the newer. */
+  public DeferredWrite deferPut(K key, V value, Ttl ttl) {
+    Claim<K> since = claims.take(key);
+    return new DeferredWrite() {
+      @Override
+      public void apply(PendingWrites pending) {
+        write(Write.put(key, value, ttl).guardedBy(since), pending);
+        if (!since.wasApplied()) {
+          write(Write.remove(key), pending);
+        }
+        discard();
+      }
+
+      @Override
+      public void discard() {
+        claims.release(since);
+      }
+    };
   }
 
   /** Looks in both tiers, and again if another writer comes between that and the write. */
@@ -73,16 +102,16 @@ public final class TieredCache<K, V> {
       return write(write, pending);
     }
     while (true) {
-      Claim<K> since = memory.claim(write.key());
+      Claim<K> since = claims.take(write.key());
       try {
         V held = memory.peek(write.key());
         held = held != null ? held : fetch(List.of(write.key()), true).join().get(write.key());
         held = held != null ? held : write(write.guardedBy(since), pending);
-        if (held != null || since.wasUsed()) {
+        if (held != null || since.wasApplied()) {
           return held;
         }
       } finally {
-        memory.release(since);
+        claims.release(since);
       }
     }
   }
@@ -96,67 +125,75 @@ public final class TieredCache<K, V> {
       return store.fill(write.key(), value, write.ttl(), claim.lease);
     }
     // A load that keeps nothing had found nothing stored. A refresh had, and that is now outdated.
-    return write.replaces() == null ? Change.NONE : store.remove(write.key());
+    return write.replaces() == null ? Change.none() : store.remove(write.key());
   }
 
   public void release(Claim<K> claim) {
-    memory.release(claim);
+    claims.release(claim);
     releaseLease(claim);
   }
 
-  public void releaseLease(@Nullable Claim<K> claim) {
-    Store.Lease lease = claim == null ? null : claim.lease;
+  public void releaseLease(Claim<K> claim) {
+    Store.Lease lease = claim.lease;
     if (lease != null) {
       lease.release();
     }
   }
 
   /**
-   * Looks for claimed keys in the store. A value that is found is copied to memory, which uses up
-   * its claim. The future is complete on return if the caller blocks, or if there is no store.
+   * Looks for claimed keys in the store, and copies what it finds to memory. The future is complete
+   * on return if the caller blocks.
+   *
+   * @param accepts a value that fails it counts as missing, and its claim gets a lease to replace
+   *     it
    */
   public CompletableFuture<Map<K, V>> fetch(
-      List<Claim<K>> claims, Store.Intent intent, boolean blocking) {
-    if (store == null || claims.isEmpty() || !store.holdsValues()) {
+      List<? extends Claim<K>> wanted,
+      Store.Intent intent,
+      boolean blocking,
+      Predicate<? super V> accepts) {
+    if (store == null || wanted.isEmpty() || !store.holdsValues()) {
       return CompletableFuture.completedFuture(Map.of());
     }
-    var reply = store.read(claims.stream().map(Claim::key).toList(), intent);
+    var reply = store.read(wanted.stream().map(Claim::key).toList(), intent);
     return (blocking ? CompletableFuture.completedFuture(reply.await()) : reply.async())
-        .thenApply(answers -> adopt(claims, answers));
+        .thenCompose(
+            answers -> {
+              Map<K, V> values = new HashMap<>();
+              List<Claim<K>> refused = new ArrayList<>();
+              for (Claim<K> claim : wanted) {
+                Store.Found<V> found = answers.get(claim.key());
+                V value = found == null ? null : liveValue(claim, found);
+                if (found != null && value != null && accepts.test(value)) {
+                  memory.apply(Write.copy(claim, value, found.savedAt(), found.ttl()), null);
+                  values.put(claim.key(), value);
+                } else if (value != null && intent != Store.Intent.REFRESH) {
+                  refused.add(claim);
+                }
+              }
+              return fetch(refused, Store.Intent.REFRESH, blocking, accepts)
+                  .thenApply(leased -> values);
+            });
   }
 
-  private Map<K, V> adopt(List<Claim<K>> claims, Map<K, Store.Found<V>> answers) {
-    Map<K, V> values = new HashMap<>();
-    for (Claim<K> claim : claims) {
-      Store.Found<V> found = answers.get(claim.key());
-      if (found == null) {
-        continue;
-      }
-      claim.lease = found.lease();
-      V value = found.value();
-      if (value != null && !ExpiryPolicy.hasOutlived(found.savedAt(), found.ttl(), expiry.now())) {
-        memory.apply(Write.copy(claim, value, found.savedAt(), found.ttl()), () -> {});
-        values.put(claim.key(), value);
-      }
-    }
-    return values;
+  private @Nullable V liveValue(Claim<K> claim, Store.Found<V> found) {
+    claim.lease = found.lease();
+    return found.value() == null
+            || ExpiryPolicy.hasOutlived(found.savedAt(), found.ttl(), expiry.now())
+        ? null
+        : found.value();
   }
 
   /** Reads keys from the store for a caller who is not going to load them. */
   public CompletableFuture<Map<K, V>> fetch(List<K> keys, boolean blocking) {
-    List<Claim<K>> claims = keys.stream().map(memory::claim).toList();
-    return fetch(claims, Store.Intent.READ, blocking)
-        .whenComplete((found, failure) -> claims.forEach(this::release));
-  }
-
-  /** Removes the keys that start with these parts, and returns how many were live in memory. */
-  public long removeByPrefix(List<?> parts, PendingWrites pending) {
-    return removeByPrefix(parts, Set.of(), pending);
+    List<Claim<K>> taken = keys.stream().map(claims::take).toList();
+    return fetch(taken, Store.Intent.READ, blocking, value -> true)
+        .whenComplete((found, failure) -> taken.forEach(this::release));
   }
 
   /** See {@link MemoryCache#removeByPrefix}. */
   public long removeByPrefix(List<?> parts, Set<K> writtenNext, PendingWrites pending) {
-    Change change = store == null ? Change.NONE : store.removeByPrefix(parts);
+    Change change = store == null ? Change.none() : store.removeByPrefix(parts);
     return memory.removeByPrefix(keyParts, parts, writtenNext, () -> pending.add(change.enqueue()));
   }
 
@@ -165,7 +202,7 @@ public final class TieredCache<K, V> {
       return memory.removeIf(test, () -> {});
     }
     // Only this side can run the test, so each match is removed by key, from every tier and node.
-    memory.revokeClaims();
+    memory.revokeClaims(key -> true, () -> {});
     AtomicLong removed = new AtomicLong();
     if (!store.scanKeys(keys -> removed.addAndGet(removeStoredIf(store, keys, test)))) {
       Change clear = store.removeByPrefix(List.of());

@@ -4,7 +4,7 @@ import io.expiringcache.CacheStats;
 import io.expiringcache.CacheStore;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.RemovalCause;
-import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
@@ -41,10 +41,10 @@ final class CacheMeters implements MeterBinder {
 
     private final @Nullable CacheStore store;
 
-    OneCache(DefaultCache<?, ?> cache) {
+    OneCache(ManagedCache<?, ?> cache) {
       super(cache, cache.name(), Tags.of("name", cache.name(), "cache.manager", "cacheManager"));
       this.cache = cache;
-      this.store = cache.parts().store;
+      this.store = cache.describe().store();
     }
 
     @Override

@@ -4,10 +4,9 @@ import io.expiringcache.CacheStats;
 import io.expiringcache.CacheStore;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.advice.Estimate;
-import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.spi.CacheDescription;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.SizingEstimator.Estimate;
 import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
@@ -35,7 +34,7 @@ record CacheReports(
     return constant.name().toLowerCase(Locale.ROOT).replace('_', '-');
   }
 
-  Map<String, Object> of(DefaultCache<?, ?> cache) {
+  Map<String, Object> of(ManagedCache<?, ?> cache) {
     CacheStats stats = cache.stats();
     List<String> using = methods.stream().flatMap(all -> all.using(cache.name()).stream()).toList();
     Map<String, Object> report = new LinkedHashMap<>();
@@ -61,29 +60,26 @@ record CacheReports(
     }
     estimators
         .of(cache.name())
-        .ifPresent(shadows -> report.put("advice", advice(cache, shadows.estimate())));
+        .ifPresent(estimator -> report.put("advice", advice(cache, estimator.estimate())));
     return report;
   }
 
   /** From the running cache where it can tell, so that customizers and operations show. */
-  private Map<String, Object> settings(DefaultCache<?, ?> cache) {
-    Parts<?, ?> parts = cache.parts();
+  private Map<String, Object> settings(ManagedCache<?, ?> cache) {
+    CacheDescription running = cache.describe();
     CacheSettings configured = caches.settings().of(cache.name());
     Map<String, Object> settings = new LinkedHashMap<>();
-    settings.put("ttl", parts.expiry.usualTtl().toString());
+    settings.put("ttl", running.ttl().toString());
     settings.put(
-        "max-entries",
-        parts.memory.capacity() == EvictionPolicy.UNBOUNDED
-            ? "unbounded"
-            : parts.memory.capacity());
-    settings.put("eviction", name(parts.eviction));
-    settings.put("time-to-idle", orNone(parts.lifetimes.timeToIdle(), Ttl.FOREVER));
-    settings.put("soft-values", parts.softValues);
+        "max-entries", running.maxEntries() == Long.MAX_VALUE ? "unbounded" : running.maxEntries());
+    settings.put("eviction", name(running.eviction()));
+    settings.put("time-to-idle", orNone(running.timeToIdle(), Ttl.FOREVER));
+    settings.put("soft-values", running.softValues());
     settings.put("cache-nulls", !configured.nullTtl().equals(Ttl.ZERO));
     settings.put("null-ttl", orNone(configured.nullTtl(), Ttl.FOREVER));
-    settings.put("jitter", parts.lifetimes.jitter());
-    settings.put("refresh-after", orNone(parts.lifetimes.refreshAfter(), Ttl.FOREVER));
-    settings.put("stale-if-error", orNone(parts.lifetimes.staleIfError(), Ttl.ZERO));
+    settings.put("jitter", running.jitter());
+    settings.put("refresh-after", orNone(running.refreshAfter(), Ttl.FOREVER));
+    settings.put("stale-if-error", orNone(running.staleIfError(), Ttl.ZERO));
     settings.put("store", name(configured.store()));
     settings.put("version", configured.version());
     settings.put("broadcast", configured.broadcast());
@@ -108,8 +104,8 @@ record CacheReports(
     return loads;
   }
 
-  private static Map<String, Object> store(DefaultCache<?, ?> cache, CacheStats stats) {
-    CacheStore store = cache.parts().store;
+  private static Map<String, Object> store(ManagedCache<?, ?> cache, CacheStats stats) {
+    CacheStore store = cache.describe().store();
     Optional<String> problem = store == null ? Optional.empty() : store.problem();
     Map<String, Object> report = new LinkedHashMap<>();
     report.put("state", store == null ? "none" : problem.isEmpty() ? "available" : "degraded");
@@ -120,15 +116,14 @@ record CacheReports(
     return report;
   }
 
-  private static Map<String, Object> advice(DefaultCache<?, ?> cache, Estimate estimate) {
+  private static Map<String, Object> advice(ManagedCache<?, ?> cache, Estimate estimate) {
     Recommendation recommendation =
-        Recommendation.of(
-            cache.name(), cache.parts().eviction, cache.parts().expiry.usualTtl(), estimate);
+        Recommendation.of(cache.name(), cache.describe().eviction(), cache.ttl(), estimate);
     Map<String, Object> advice = new LinkedHashMap<>();
     advice.put("sentence", recommendation.sentence());
     advice.put("yaml", recommendation.yaml());
     advice.put("sampledReads", estimate.sampledReads());
-    if (estimate.sampledReads() >= Estimate.ENOUGH_READS) {
+    if (estimate.sampledReads() >= estimate.readsNeeded()) {
       advice.put("sizes", estimate.sizes());
       advice.put("hitRatios", byName(estimate.hitRatios()));
       advice.put("missCauses", byName(estimate.missCauses()));

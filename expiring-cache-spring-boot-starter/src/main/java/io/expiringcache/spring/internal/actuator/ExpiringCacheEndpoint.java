@@ -2,8 +2,8 @@ package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.Parts;
+import io.expiringcache.internal.spi.CacheDescription;
+import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
 import io.expiringcache.spring.internal.settings.CacheSettings;
@@ -68,7 +68,7 @@ public final class ExpiringCacheEndpoint {
 
   @ReadOperation
   public @Nullable Map<String, Object> one(@Selector String name) {
-    estimators.of(name).ifPresent(shadows -> shadows.replay(CATCH_UP));
+    estimators.of(name).ifPresent(estimator -> estimator.replay(CATCH_UP));
     return find(name).stream().findFirst().map(reports::of).orElse(null);
   }
 
@@ -89,7 +89,7 @@ public final class ExpiringCacheEndpoint {
       @Nullable String maxEntries,
       @Nullable String advice,
       @Nullable String sweep) {
-    List<DefaultCache<Object, Object>> chosen = find(cache);
+    List<ManagedCache<Object, Object>> chosen = find(cache);
     boolean changesSettings = ttl != null || maxEntries != null || advice != null;
     if (cache != null && chosen.isEmpty()) {
       return noSuchCache();
@@ -119,24 +119,24 @@ public final class ExpiringCacheEndpoint {
 
   /** Reads every value before it applies any, so that a refused request changes nothing. */
   private void apply(
-      DefaultCache<?, ?> cache,
+      ManagedCache<?, ?> cache,
       Optional<RawProperty> ttl,
       Optional<RawProperty> maxEntries,
       Optional<RawProperty> advice) {
-    Parts<?, ?> parts = cache.parts();
+    CacheDescription running = cache.describe();
     Optional<Ttl> newTtl = ttl.map(caches.settings().durations()::ttl);
     Optional<Long> newBound = maxEntries.map(CacheSettings::maxEntries);
     boolean advising = estimators.of(cache.name()).isPresent();
     boolean advise = advice.map(RawProperty::asBoolean).orElse(advising);
     if (newTtl.isPresent()
-        && CacheSettings.expiresUnrefreshed(newTtl.get(), parts.lifetimes.refreshAfter())) {
+        && CacheSettings.expiresUnrefreshed(newTtl.get(), running.refreshAfter())) {
       throw ttl.orElseThrow()
           .refuse(
               "entries would expire before refresh-after",
-              "Write more than " + parts.lifetimes.refreshAfter() + ".");
+              "Write more than " + running.refreshAfter() + ".");
     }
-    newTtl.ifPresent(parts.expiry::changeUsualTtl);
-    newBound.ifPresent(parts.memory::resize);
+    newTtl.ifPresent(cache::setTtl);
+    newBound.ifPresent(cache::setMaxEntries);
     if (!advise) {
       estimators.stop(cache);
     } else if (!advising || newTtl.isPresent() || newBound.isPresent()) {
@@ -151,7 +151,7 @@ public final class ExpiringCacheEndpoint {
 
   @DeleteOperation
   public WebEndpointResponse<Map<String, Object>> clear(@Nullable String cache) {
-    List<DefaultCache<Object, Object>> chosen = find(cache);
+    List<ManagedCache<Object, Object>> chosen = find(cache);
     chosen.forEach(ExpiringCache::clear);
     return cache != null && chosen.isEmpty()
         ? noSuchCache()
@@ -159,7 +159,7 @@ public final class ExpiringCacheEndpoint {
   }
 
   /** Without a name, all. It never creates one. */
-  private List<DefaultCache<Object, Object>> find(@Nullable String name) {
+  private List<ManagedCache<Object, Object>> find(@Nullable String name) {
     return caches.all().stream()
         .filter(cache -> name == null || cache.name().equals(name))
         .toList();

@@ -1,10 +1,9 @@
 package io.expiringcache.spring.internal.actuator;
 
-import static io.expiringcache.internal.advice.Estimate.TODAY;
-
 import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.advice.Estimate;
+import io.expiringcache.internal.spi.SizingEstimator;
+import io.expiringcache.internal.spi.SizingEstimator.Estimate;
 import io.expiringcache.internal.support.FailureLog;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -25,23 +24,23 @@ record Recommendation(String sentence, String yaml) {
   private static final double NO_LOSS = 0.005;
 
   static Recommendation of(String cache, Eviction policy, Ttl ttl, Estimate estimate) {
-    if (estimate.sampledReads() < Estimate.ENOUGH_READS) {
+    if (estimate.sampledReads() < estimate.readsNeeded()) {
       return new Recommendation(
           String.format(
               Locale.ROOT,
               "There is too little data: %,d of the %,d sampled reads needed.",
               estimate.sampledReads(),
-              Estimate.ENOUGH_READS),
+              estimate.readsNeeded()),
           "");
     }
-    double today = estimate.hitRatio(policy, TODAY);
+    double today = estimate.hitRatio(policy, estimate.today());
     int largest = estimate.sizes().size() - 1;
     double reachable = estimate.hitRatio(bestAt(largest, policy, estimate), largest);
     if (reachable - today >= WORTH_IT) {
       // The least room that gives most of what room can give.
       double enough = today + Math.max(WORTH_IT, 0.7 * (reachable - today));
       int size =
-          IntStream.rangeClosed(TODAY, largest)
+          IntStream.rangeClosed(estimate.today(), largest)
               .filter(i -> estimate.hitRatio(bestAt(i, policy, estimate), i) >= enough)
               .findFirst()
               .orElse(largest);
@@ -53,16 +52,17 @@ record Recommendation(String sentence, String yaml) {
           estimate,
           "raise the hit ratio from " + percent(today) + " to");
     }
-    if (estimate.share(Estimate.Cause.EXPIRY) * (1 - today) >= 2 * WORTH_IT && !ttl.isForever()) {
+    if (estimate.share(SizingEstimator.MissCause.EXPIRY) * (1 - today) >= 2 * WORTH_IT
+        && !ttl.isForever()) {
       return new Recommendation(
           "More room would not help: "
-              + percent(estimate.share(Estimate.Cause.EXPIRY))
+              + percent(estimate.share(SizingEstimator.MissCause.EXPIRY))
               + " of misses are of expired entries. Lengthen the TTL if the data allows.",
           yaml(cache, List.of("ttl: " + Ttl.of(ttl.toDuration().multipliedBy(2)))));
     }
-    for (int size = 0; size < TODAY; size++) {
+    for (int size = 0; size < estimate.today(); size++) {
       if (estimate.hitRatio(policy, size) >= today - NO_LOSS
-          && estimate.sizes().get(size) < estimate.sizes().get(TODAY)) {
+          && estimate.sizes().get(size) < estimate.sizes().get(estimate.today())) {
         return change(
             cache, policy, policy, size, estimate, "take less memory and keep the hit ratio at");
       }
@@ -88,7 +88,7 @@ record Recommendation(String sentence, String yaml) {
   private static Recommendation change(
       String cache, Eviction current, Eviction policy, int size, Estimate estimate, String effect) {
     List<String> settings = new ArrayList<>();
-    if (size != TODAY) {
+    if (size != estimate.today()) {
       settings.add("max-entries: " + estimate.sizes().get(size));
     }
     if (policy != current) {

@@ -1,68 +1,122 @@
 package io.expiringcache.spring.internal.annotation;
 
-import static java.util.Objects.requireNonNull;
-
+import io.expiringcache.spring.internal.expression.MethodExpression;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
-import java.util.List;
+import java.lang.reflect.Proxy;
+import java.util.Optional;
+import java.util.function.ToIntFunction;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aop.support.AopUtils;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.annotation.CacheConfig;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.core.BridgeMethodResolver;
 import org.springframework.core.DefaultParameterNameDiscoverer;
+import org.springframework.core.KotlinDetector;
 import org.springframework.core.ParameterNameDiscoverer;
 import org.springframework.core.annotation.AnnotatedElementUtils;
+import org.springframework.expression.ParseException;
 import org.springframework.util.ClassUtils;
 
-/** A method as one class implements it. */
-record AnnotatedMethod(Method method, Class<?> targetClass) {
-  static final ParameterNameDiscoverer PARAMETER_NAMES = new DefaultParameterNameDiscoverer();
+/**
+ * A method as one bean implements it.
+ *
+ * @param called the method as the caller sees it, which may be an interface's
+ * @param method the implementation
+ * @param beanClass differs from the target class if the bean is itself a proxy, as a Spring Data
+ *     repository is: its annotations are then on its interfaces
+ */
+record AnnotatedMethod(Method called, Method method, Class<?> targetClass, Class<?> beanClass) {
+  private static final ParameterNameDiscoverer PARAMETER_NAMES =
+      new DefaultParameterNameDiscoverer();
 
   static AnnotatedMethod of(Method called, Class<?> targetClass) {
+    return of(called, targetClass, targetClass);
+  }
+
+  static AnnotatedMethod of(Method called, Class<?> targetClass, Class<?> beanClass) {
+    Method bridged = BridgeMethodResolver.findBridgedMethod(called);
     return new AnnotatedMethod(
-        java.lang.reflect.Proxy.isProxyClass(targetClass)
-            ? called
+        bridged,
+        Proxy.isProxyClass(targetClass)
+            ? bridged
             : AopUtils.getMostSpecificMethod(called, targetClass),
-        targetClass);
+        targetClass,
+        Proxy.isProxyClass(beanClass) ? beanClass : targetClass);
   }
 
   <A extends Annotation> @Nullable A find(Class<A> type) {
-    return AnnotatedElementUtils.findMergedAnnotation(method, type);
+    A found = AnnotatedElementUtils.findMergedAnnotation(method, type);
+    return found != null ? found : AnnotatedElementUtils.findMergedAnnotation(called, type);
   }
 
   <A extends Annotation> @Nullable A findOnClass(Class<A> type) {
-    return AnnotatedElementUtils.findMergedAnnotation(targetClass, type);
+    A found = AnnotatedElementUtils.findMergedAnnotation(targetClass, type);
+    return found != null ? found : AnnotatedElementUtils.findMergedAnnotation(beanClass, type);
   }
 
-  /** Returns the position that a variable such as id, p0 or a0 stands for, or -1. */
+  /** Returns the position that a variable such as id, p0 or a0 stands for in Spring, or -1. */
   int parameterIndex(String variable) {
+    return parameterIndex(method, variable);
+  }
+
+  private static int parameterIndex(Method method, String variable) {
     String[] names = PARAMETER_NAMES.getParameterNames(method);
+    int count = method.getParameterCount() - (KotlinDetector.isSuspendingFunction(method) ? 1 : 0);
     // Spring sets the variables from left to right, so of two with one name the last wins.
-    for (int i = method.getParameterCount() - 1; i >= 0; i--) {
+    for (int i = count - 1; i >= 0; i--) {
       if (variable.equals("p" + i)
           || variable.equals("a" + i)
-          || (names != null && variable.equals(names[i]))) {
+          || (names != null && i < names.length && variable.equals(names[i]))) {
         return i;
       }
     }
     return -1;
   }
 
-  /** The given names, or else those of the class's {@code @CacheConfig}. */
-  List<String> cacheNames(Class<? extends Annotation> annotation, String... given) {
-    CacheConfig config = findOnClass(CacheConfig.class);
-    if (config != null && !(config.cacheManager() + config.cacheResolver()).isEmpty()) {
+  /** Parses an expression of our own annotations. An unknown variable would silently be null. */
+  MethodExpression expression(
+      String text, Class<? extends Annotation> annotation, boolean hasResult, BeanFactory beans) {
+    // A repository's interface may name the parameters otherwise than the class behind it.
+    ToIntFunction<String> parameters =
+        name -> parameterIndex(name) >= 0 ? parameterIndex(name) : parameterIndex(called, name);
+    MethodExpression expression;
+    try {
+      expression = new MethodExpression(text, parameters, hasResult, beans);
+    } catch (ParseException | IllegalArgumentException | IllegalStateException e) {
       throw misuse(
           annotation,
-          "its class's @CacheConfig names a manager or resolver",
-          "Move the method to another class.");
+          "'" + text + "' is not an expression (" + e.getMessage() + ")",
+          "Correct the expression.");
     }
-    List<String> names = Stream.of(given).filter(name -> !name.isEmpty()).toList();
-    if (names.isEmpty() && (config == null || config.cacheNames().length == 0)) {
+    Optional<String> unknown = expression.unknownVariable();
+    if (unknown.isPresent()) {
+      throw misuse(
+          annotation,
+          "#" + unknown.get() + " is not known in '" + text + "'",
+          "Use a parameter's name (compiled with -parameters), #p0, or after the call #result.");
+    }
+    return expression;
+  }
+
+  /** Describes a bulk annotation in Spring's terms, with the defaults of {@code @CacheConfig}. */
+  CacheOperation operation(
+      CacheOperation.Builder builder, Class<? extends Annotation> annotation, String... given) {
+    CacheConfig config = findOnClass(CacheConfig.class);
+    String[] names = Stream.of(given).filter(name -> !name.isEmpty()).toArray(String[]::new);
+    builder.setName(called.toString());
+    builder.setCacheNames(names.length == 0 && config != null ? config.cacheNames() : names);
+    if (config != null) {
+      builder.setCacheManager(config.cacheManager());
+      builder.setCacheResolver(config.cacheResolver());
+    }
+    if (builder.getCacheNames().isEmpty() && builder.getCacheResolver().isEmpty()) {
       throw misuse(annotation, "it names no cache", "Give the cache's name.");
     }
-    return names.isEmpty() ? List.of(requireNonNull(config).cacheNames()) : names;
+    return builder.build();
   }
 
   InvalidSettingException misuse(
@@ -71,9 +125,18 @@ record AnnotatedMethod(Method method, Class<?> targetClass) {
         "@" + annotation.getSimpleName() + " on " + this + " cannot work: " + reason + ".", fix);
   }
 
+  /** A proxy's own name says nothing, so its first interface with the method stands for it. */
   @Override
   public String toString() {
-    return ClassUtils.getQualifiedMethodName(
-        method, java.lang.reflect.Proxy.isProxyClass(targetClass) ? null : targetClass);
+    Class<?> owner =
+        !Proxy.isProxyClass(beanClass)
+            ? targetClass
+            : Stream.of(beanClass.getInterfaces())
+                .filter(
+                    type ->
+                        ClassUtils.hasMethod(type, called.getName(), called.getParameterTypes()))
+                .findFirst()
+                .orElse(called.getDeclaringClass());
+    return ClassUtils.getQualifiedMethodName(method, owner);
   }
 }

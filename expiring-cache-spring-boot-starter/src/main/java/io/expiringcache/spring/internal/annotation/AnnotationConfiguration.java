@@ -1,7 +1,6 @@
 package io.expiringcache.spring.internal.annotation;
 
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
-import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.util.function.Supplier;
 import org.springframework.aop.Advisor;
@@ -38,8 +37,7 @@ public final class AnnotationConfiguration {
   @Bean
   @Role(BeanDefinition.ROLE_INFRASTRUCTURE)
   static Advisor expiringCacheBulkAdvisor(BeanFactory beans) {
-    BulkAdvisor advisor =
-        new BulkAdvisor(lazy(beans, Settings.class), lazy(beans, ExpiringCacheManager.class));
+    BulkAdvisor advisor = new BulkAdvisor(new BulkInterceptor(beans, lazy(beans, Settings.class)));
     String springs = CacheManagementConfigUtils.CACHE_ADVISOR_BEAN_NAME;
     if (beans.containsBean(springs)) {
       advisor.setOrder(beans.getBean(springs, Ordered.class).getOrder());
@@ -70,10 +68,8 @@ public final class AnnotationConfiguration {
       if (bean.getClass() != CacheInterceptor.class) {
         return bean;
       }
-      ExpiringCacheInterceptor planned =
-          new ExpiringCacheInterceptor((CacheInterceptor) bean, lazy(beans, Settings.class));
-      planned.setBeanFactory(beans);
-      return planned;
+      return new ExpiringCacheInterceptor(
+          (CacheInterceptor) bean, lazy(beans, Settings.class), beans);
     }
 
     @Override

@@ -1,32 +1,43 @@
 package io.expiringcache.spring.internal.annotation;
 
-import io.expiringcache.internal.memory.Write;
 import io.expiringcache.spring.CacheEvictAll;
 import io.expiringcache.spring.CacheEvictPrefix;
 import io.expiringcache.spring.internal.cache.SpringCache;
+import io.expiringcache.spring.internal.expression.MethodExpression;
+import java.lang.annotation.Annotation;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.util.ClassUtils;
 import org.springframework.util.ObjectUtils;
 
 /** A {@link CacheEvictAll} or a {@link CacheEvictPrefix}. */
 record BulkEvictOperation(
-    List<String> cacheNames, boolean before, boolean byPrefix, List<MethodExpression> expressions) {
+    CacheOperation operation,
+    boolean before,
+    boolean byPrefix,
+    List<MethodExpression> expressions,
+    OneWarning cleared) {
 
-  static List<BulkEvictOperation> of(AnnotatedMethod owner) {
+  static List<BulkEvictOperation> of(AnnotatedMethod owner, BeanFactory beans) {
     List<BulkEvictOperation> evicts = new ArrayList<>();
     Optional.ofNullable(owner.find(CacheEvictAll.class))
-        .ifPresent(all -> evicts.add(ofKeys(owner, all)));
+        .ifPresent(all -> evicts.add(ofKeys(owner, all, beans)));
     Optional.ofNullable(owner.find(CacheEvictPrefix.class))
-        .ifPresent(prefix -> evicts.add(ofPrefix(owner, prefix)));
+        .ifPresent(prefix -> evicts.add(ofPrefix(owner, prefix, beans)));
     return evicts;
   }
 
-  private static BulkEvictOperation ofKeys(AnnotatedMethod owner, CacheEvictAll all) {
+  private static BulkEvictOperation ofKeys(
+      AnnotatedMethod owner, CacheEvictAll all, BeanFactory beans) {
     Class<?>[] parameters = owner.method().getParameterTypes();
     if (all.keys().isEmpty()
         && !(parameters.length == 1
@@ -37,17 +48,18 @@ record BulkEvictOperation(
           "Set keys, as in keys = \"#ids\".");
     }
     return new BulkEvictOperation(
-        owner.cacheNames(CacheEvictAll.class, all.cacheNames()),
+        owner.operation(new CacheEvictOperation.Builder(), CacheEvictAll.class, all.cacheNames()),
         all.beforeInvocation(),
         false,
         all.keys().isEmpty()
             ? List.of()
             : List.of(
-                MethodExpression.parse(
-                    all.keys(), owner, CacheEvictAll.class, !all.beforeInvocation())));
+                owner.expression(all.keys(), CacheEvictAll.class, !all.beforeInvocation(), beans)),
+        new OneWarning());
   }
 
-  private static BulkEvictOperation ofPrefix(AnnotatedMethod owner, CacheEvictPrefix prefix) {
+  private static BulkEvictOperation ofPrefix(
+      AnnotatedMethod owner, CacheEvictPrefix prefix, BeanFactory beans) {
     if (prefix.parts().length == 0 && owner.method().getParameterCount() == 0) {
       throw owner.misuse(
           CacheEvictPrefix.class,
@@ -55,29 +67,59 @@ record BulkEvictOperation(
           "Set parts, or use @CacheEvict(allEntries = true).");
     }
     return new BulkEvictOperation(
-        owner.cacheNames(CacheEvictPrefix.class, prefix.cacheNames()),
+        owner.operation(
+            new CacheEvictOperation.Builder(), CacheEvictPrefix.class, prefix.cacheNames()),
         prefix.beforeInvocation(),
         true,
         Stream.of(prefix.parts())
             .map(
                 part ->
-                    MethodExpression.parse(
-                        part, owner, CacheEvictPrefix.class, !prefix.beforeInvocation()))
-            .toList());
+                    owner.expression(
+                        part, CacheEvictPrefix.class, !prefix.beforeInvocation(), beans))
+            .toList(),
+        new OneWarning());
   }
 
-  void apply(SpringCache cache, Object[] arguments, @Nullable Object result) {
+  Class<? extends Annotation> annotation() {
+    return byPrefix ? CacheEvictPrefix.class : CacheEvictAll.class;
+  }
+
+  void apply(Cache cache, OperationContext call, @Nullable Object result) {
     List<@Nullable Object> values =
-        new ArrayList<>(expressions.isEmpty() ? Arrays.asList(arguments) : List.of());
-    expressions.forEach(expression -> values.add(expression.evaluate(arguments, result)));
-    if (byPrefix && before) {
-      cache.evictByPrefixNow(values);
-    } else if (byPrefix) {
-      cache.evictByPrefix(values);
+        new ArrayList<>(expressions.isEmpty() ? Arrays.asList(call.getArgs()) : List.of());
+    expressions.forEach(expression -> values.add(expression.evaluate(call, result)));
+    if (byPrefix) {
+      evictByPrefix(cache, values, call);
     } else if (before) {
       keys(values.get(0)).forEach(cache::evictIfPresent);
+    } else if (cache instanceof SpringCache ours) {
+      ours.evictAll(keys(values.get(0)));
     } else {
-      cache.writeAll(keys(values.get(0)).stream().map(Write::<Object, Object>remove).toList());
+      keys(values.get(0)).forEach(cache::evict);
+    }
+  }
+
+  /** Spring has no way to list another provider's keys, and to evict too much is the safe side. */
+  private void evictByPrefix(Cache cache, List<@Nullable Object> parts, OperationContext call) {
+    if (cache instanceof SpringCache ours) {
+      if (before) {
+        ours.evictByPrefixNow(parts);
+      } else {
+        ours.evictByPrefix(parts);
+      }
+      return;
+    }
+    cleared.log(
+        () ->
+            "@CacheEvictPrefix on "
+                + ClassUtils.getQualifiedMethodName(call.getMethod())
+                + " clears all of its cache, since that is a "
+                + cache.getClass().getName()
+                + " and not one of Expiring Cache's.");
+    if (before) {
+      cache.invalidate();
+    } else {
+      cache.clear();
     }
   }
 

@@ -1,8 +1,6 @@
 package io.expiringcache.spring.internal.annotation;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.spring.CacheEvictAll;
-import io.expiringcache.spring.CacheEvictPrefix;
 import io.expiringcache.spring.CacheTtl;
 import io.expiringcache.spring.CacheableAll;
 import io.expiringcache.spring.internal.settings.CacheSettings;
@@ -29,6 +27,7 @@ import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.core.KotlinDetector;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
@@ -71,7 +70,7 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
       return;
     }
     long saving =
-        Stream.of(methods).filter(method -> check(new AnnotatedMethod(method, type))).count();
+        Stream.of(methods).filter(method -> check(AnnotatedMethod.of(method, type))).count();
     if (saving == 0 && type.getDeclaredAnnotation(CacheTtl.class) != null) {
       throw new InvalidSettingException(
           "@CacheTtl on " + type.getName() + " cannot work: none of its methods caches anything.",
@@ -88,7 +87,7 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
         .filter(annotation -> method.find(annotation) != null)
         .forEach(annotation -> checkReachable(method, annotation));
     CacheableAllOperation read = CacheableAllOperation.of(method);
-    List<BulkEvictOperation> evicts = BulkEvictOperation.of(method);
+    List<BulkEvictOperation> evicts = BulkEvictOperation.of(method, beans);
     List<String> filled = new ArrayList<>();
     operations.stream()
         .filter(CacheableOperation.class::isInstance)
@@ -98,23 +97,14 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
         throw method.misuse(
             CacheableAll.class, "another cache annotation applies to the method", "Keep only one.");
       }
-      checkExists(method, CacheableAll.class, read.cacheName());
-      filled.add(read.cacheName());
+      checkExists(method, CacheableAll.class, read.operation());
+      filled.addAll(read.operation().getCacheNames());
     }
-    for (BulkEvictOperation evict : evicts) {
-      evict
-          .cacheNames()
-          .forEach(
-              name ->
-                  checkExists(
-                      method,
-                      evict.byPrefix() ? CacheEvictPrefix.class : CacheEvictAll.class,
-                      name));
-    }
+    evicts.forEach(evict -> checkExists(method, evict.annotation(), evict.operation()));
     Stream.of(
             filled.stream(),
             operations.stream().flatMap(each -> each.getCacheNames().stream()),
-            evicts.stream().flatMap(each -> each.cacheNames().stream()))
+            evicts.stream().flatMap(each -> each.operation().getCacheNames().stream()))
         .flatMap(names -> names)
         .forEach(
             name ->
@@ -145,7 +135,8 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
           "a proxy cannot intercept a private, static or final method",
           "Make it a public instance method.");
     } else if (annotation != CacheTtl.class
-        && ReturnTypeAdapter.of(method.method()) == ReturnTypeAdapter.FOREIGN) {
+        && (ReturnTypeAdapter.of(method.method()) == ReturnTypeAdapter.FOREIGN
+            || KotlinDetector.isSuspendingFunction(method.method()))) {
       throw method.misuse(
           annotation,
           "its return type is not supported",
@@ -154,17 +145,22 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
   }
 
   private void checkExists(
-      AnnotatedMethod method, Class<? extends Annotation> annotation, String cache) {
-    if (!settings.allows(cache)) {
-      throw method.misuse(
-          annotation,
-          "cache '" + cache + "' is not configured",
-          "Add it under expiring-cache.caches.");
+      AnnotatedMethod method, Class<? extends Annotation> annotation, CacheOperation operation) {
+    if (!(operation.getCacheManager() + operation.getCacheResolver()).isEmpty()) {
+      return;
+    }
+    for (String cache : operation.getCacheNames()) {
+      if (!settings.allows(cache)) {
+        throw method.misuse(
+            annotation,
+            "cache '" + cache + "' is not configured",
+            "Add it under expiring-cache.caches.");
+      }
     }
   }
 
   private void checkTtl(AnnotatedMethod method, List<String> caches) {
-    MethodTtl rule = MethodTtl.of(method, settings);
+    MethodTtl rule = MethodTtl.of(method, settings, beans);
     if (rule != MethodTtl.NONE
         && beans.getBeanProvider(CacheAspectSupport.class).stream()
             .noneMatch(ExpiringCacheInterceptor.class::isInstance)) {

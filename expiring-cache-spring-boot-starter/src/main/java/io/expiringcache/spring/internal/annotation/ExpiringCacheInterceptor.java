@@ -2,7 +2,7 @@ package io.expiringcache.spring.internal.annotation;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.spring.internal.cache.NullValues;
+import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.spring.internal.cache.SpringCache;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.lang.reflect.Method;
@@ -10,25 +10,28 @@ import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
 import org.springframework.cache.Cache;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheOperationInvocationContext;
 import org.springframework.cache.interceptor.CacheOperationInvoker;
-import org.springframework.cache.interceptor.CacheableOperation;
-import org.springframework.core.BridgeMethodResolver;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
 import org.springframework.core.SpringProperties;
 
 /**
  * Spring's interceptor, with a short cut before it and richer caches behind it.
  *
- * <p>A hit on a simple method is answered from a plan, without Spring's contexts. Every other call
- * runs Spring's own code unchanged, but is handed a {@link InvocationScopedCache} in place of each
- * of our caches. That view lives for one call, so it can carry the method's TTL and the miss's
- * claim to the put, whichever thread that comes on.
+ * <p>A method with one operation is served by a {@link DirectOperation}. Every other call runs
+ * Spring's own code unchanged, but is handed an {@link InvocationScopedCache} in place of each of
+ * our caches. That view lives for one call, so it can carry the method's TTL and the miss's load to
+ * the put, whichever thread that comes on.
  */
 @SuppressWarnings("serial") // Nor can Spring's own be serialized, once it is configured.
 final class ExpiringCacheInterceptor extends CacheInterceptor {
@@ -38,16 +41,20 @@ final class ExpiringCacheInterceptor extends CacheInterceptor {
   @SuppressWarnings("ThreadLocalUsage") // It is reset at the end of each call.
   private final ThreadLocal<@Nullable CacheInvocation> starting = new ThreadLocal<>();
 
-  private final MethodCache<Plan> plans = new MethodCache<>(this::plan);
+  private final MethodCache<Route> routes = new MethodCache<>(this::route);
   private final Supplier<Settings> settings;
+  private final BeanFactory beans;
   private boolean ready;
 
   @SuppressWarnings("NullAway") // A null resolver makes Spring fall back to the manager bean.
-  ExpiringCacheInterceptor(CacheInterceptor original, Supplier<Settings> settings) {
+  ExpiringCacheInterceptor(
+      CacheInterceptor original, Supplier<Settings> settings, BeanFactory beans) {
     this.settings = settings;
+    this.beans = beans;
     configure(
         original::getErrorHandler, original::getKeyGenerator, original::getCacheResolver, null);
     setCacheOperationSource(original.getCacheOperationSource());
+    setBeanFactory(beans);
   }
 
   @Override
@@ -56,31 +63,39 @@ final class ExpiringCacheInterceptor extends CacheInterceptor {
     ready = true;
   }
 
-  private Plan plan(Method called, Class<?> targetClass) {
-    AnnotatedMethod method = AnnotatedMethod.of(called, targetClass);
-    ReturnTypeAdapter shape = shapeToSpring(BridgeMethodResolver.findBridgedMethod(called));
+  private Route route(Method called, AnnotatedMethod method) {
+    ReturnTypeAdapter returnType = returnTypeToSpring(method.called());
+    MethodPlan plan =
+        new MethodPlan(
+            method,
+            this,
+            returnType,
+            MethodTtl.of(method, settings.get(), beans),
+            new ValueType(method, returnType.valueType(method)));
     Collection<CacheOperation> operations =
-        requireNonNull(getCacheOperationSource()).getCacheOperations(called, targetClass);
-    // Spring traces each hit, and whoever asked for that should see them.
-    boolean fast =
+        requireNonNull(getCacheOperationSource()).getCacheOperations(called, method.targetClass());
+    // Spring traces each step, and whoever asked for that should see them.
+    return new Route(
+        plan,
         settings.get().fastPath()
-            && operations != null
-            && shape != ReturnTypeAdapter.FOREIGN
-            && !logger.isTraceEnabled();
-    return new Plan(
-        shape,
-        MethodTtl.of(method, settings.get()),
-        fast ? FastHit.plan(method, requireNonNull(operations), this) : null);
+                && operations != null
+                && operations.size() == 1
+                && !logger.isTraceEnabled()
+            ? DirectOperation.of(operations.iterator().next(), plan, this, beans)
+            : null);
   }
 
   /** Spring can be told to cache a publisher itself, as it would any other object. */
-  private static ReturnTypeAdapter shapeToSpring(Method method) {
-    boolean ignored =
-        SpringProperties.getFlag(IGNORE_REACTIVESTREAMS_PROPERTY_NAME)
-            && ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType())
-                != null
-            && !CompletableFuture.class.isAssignableFrom(method.getReturnType());
-    return ignored ? ReturnTypeAdapter.PLAIN : ReturnTypeAdapter.of(method);
+  private static ReturnTypeAdapter returnTypeToSpring(Method method) {
+    if (!SpringProperties.getFlag(IGNORE_REACTIVESTREAMS_PROPERTY_NAME)
+        || CompletableFuture.class.isAssignableFrom(method.getReturnType())) {
+      return ReturnTypeAdapter.of(method);
+    } else if (KotlinDetector.isSuspendingFunction(method)) {
+      return ReturnTypeAdapter.FOREIGN;
+    }
+    return ReactiveAdapterRegistry.getSharedInstance().getAdapter(method.getReturnType()) != null
+        ? ReturnTypeAdapter.PLAIN
+        : ReturnTypeAdapter.of(method);
   }
 
   @Override
@@ -89,35 +104,50 @@ final class ExpiringCacheInterceptor extends CacheInterceptor {
     if (!ready || target == null) {
       return super.invoke(invocation);
     }
-    Plan plan = plans.get(invocation.getMethod(), target);
-    Object held = plan.fastHit == null ? null : plan.fastHit.find(invocation.getArguments());
-    return held != null
-        ? plan.shape.wrap(NullValues.fromCache(held))
-        : invokeThroughSpring(invocation, target, plan);
+    Route route = routes.get(invocation.getMethod(), target);
+    if (route.direct != null) {
+      return route.direct.invoke(invocation, target);
+    }
+    CacheInvocation call = new CacheInvocation(invocation, route.plan, null);
+    return call.run(() -> execute(call));
   }
 
-  private @Nullable Object invokeThroughSpring(
-      MethodInvocation invocation, Object target, Plan plan) throws Throwable {
-    CacheInvocation call = new CacheInvocation(invocation, this, plan.shape, plan.ttl);
-    CacheOperationInvoker invoker =
-        () -> {
-          try {
-            return invocation.proceed();
-          } catch (Throwable failure) {
-            throw new CacheOperationInvoker.ThrowableWrapper(failure);
-          }
-        };
+  /** Hands a call to Spring's code. */
+  @Nullable Object execute(CacheInvocation call) {
+    return execute(call, call);
+  }
+
+  /** The same for a call whose method has returned already. */
+  @Nullable Object resume(CacheInvocation call, @Nullable Object returned) {
+    return execute(call, () -> returned);
+  }
+
+  private @Nullable Object execute(CacheInvocation call, CacheOperationInvoker method) {
+    MethodInvocation invocation = call.invocation;
     CacheInvocation outer = starting.get();
     starting.set(call);
     try {
-      return call.returned(
-          execute(invoker, target, invocation.getMethod(), invocation.getArguments()));
-    } catch (CacheOperationInvoker.ThrowableWrapper wrapper) {
-      return plan.shape.wrap(call.staleOrThrow(wrapper));
+      return execute(
+          method,
+          requireNonNull(invocation.getThis()),
+          invocation.getMethod(),
+          invocation.getArguments());
     } finally {
       starting.set(outer);
-      call.left();
     }
+  }
+
+  Collection<? extends Cache> resolveCaches(OperationContext context, CacheResolver resolver) {
+    return super.getCaches(context, resolver);
+  }
+
+  @Override
+  protected Collection<? extends Cache> getCaches(
+      CacheOperationInvocationContext<CacheOperation> context, CacheResolver resolver) {
+    CacheInvocation call = context instanceof ScopedContext ? starting.get() : null;
+    return call != null && call.evaluated != null
+        ? call.evaluated.caches
+        : super.getCaches(context, resolver);
   }
 
   @Override
@@ -126,30 +156,74 @@ final class ExpiringCacheInterceptor extends CacheInterceptor {
     CacheInvocation call = starting.get();
     return call == null
         ? super.getOperationContext(operation, method, args, target, targetClass)
-        : new CallContext(
+        : new ScopedContext(
             getCacheOperationMetadata(operation, method, targetClass), args, target, call);
   }
 
-  private record Plan(ReturnTypeAdapter shape, MethodTtl ttl, @Nullable FastHit fastHit) {}
+  /** See {@link MethodRefresh.Target#evaluate}. */
+  @Nullable Predicate<@Nullable Object> evaluateAgain(
+      CacheInvocation call,
+      CacheOperation operation,
+      Object[] arguments,
+      ManagedCache<?, ?> cache,
+      Object key) {
+    CacheOperationMetadata metadata =
+        getCacheOperationMetadata(
+            operation, call.invocation.getMethod(), call.plan.method().targetClass());
+    return new CacheOperationContext(
+        metadata, arguments, requireNonNull(call.invocation.getThis())) {
+      @Nullable Predicate<@Nullable Object> unlessIfSameEntry() {
+        boolean same =
+            getCaches().stream().anyMatch(each -> each.getNativeCache() == cache)
+                && isConditionPassing(null)
+                && key.equals(generateKey(null));
+        return same ? this::canPutToCache : null;
+      }
+    }.unlessIfSameEntry();
+  }
 
-  private final class CallContext extends CacheOperationContext {
+  private record Route(MethodPlan plan, @Nullable DirectOperation direct) {}
+
+  /** Spring's context, with views for caches, and with what is known already. */
+  private final class ScopedContext extends CacheOperationContext {
     private final List<Cache> views = new ArrayList<>();
+    private final @Nullable OperationContext evaluated;
 
-    CallContext(
+    /** Null while the resolver runs, which must see the real method. */
+    private final @Nullable Method shown;
+
+    ScopedContext(
         CacheOperationMetadata metadata, Object[] args, Object target, CacheInvocation call) {
       super(metadata, args, target);
-      boolean fills = getOperation() instanceof CacheableOperation;
+      evaluated = call.evaluated;
+      boolean allOurs = true;
       for (Cache cache : super.getCaches()) {
-        views.add(
-            cache instanceof SpringCache ours
-                ? call.view(ours, fills, this::canPutToCache, views)
-                : cache);
+        SpringCache ours = SpringCache.unwrap(cache);
+        views.add(ours == null ? cache : call.view(ours, getOperation()));
+        allOurs &= ours != null;
       }
+      shown = allOurs ? call.plan.returnType().asSeenBySpring(super.getMethod()) : null;
+    }
+
+    @Override
+    public Method getMethod() {
+      return shown != null ? shown : super.getMethod();
     }
 
     @Override
     protected Collection<? extends Cache> getCaches() {
       return views;
+    }
+
+    @Override
+    protected boolean isConditionPassing(@Nullable Object result) {
+      Boolean known = evaluated == null ? null : evaluated.condition;
+      return known != null ? known : super.isConditionPassing(result);
+    }
+
+    @Override
+    protected @Nullable Object generateKey(@Nullable Object result) {
+      return evaluated != null && evaluated.hasKey ? evaluated.key : super.generateKey(result);
     }
   }
 }

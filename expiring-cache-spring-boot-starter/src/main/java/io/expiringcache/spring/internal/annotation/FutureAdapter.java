@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Failures;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
+import org.springframework.core.ResolvableType;
 
 /** A method that returns a {@link CompletableFuture}. */
 final class FutureAdapter implements ReturnTypeAdapter {
@@ -14,6 +14,11 @@ final class FutureAdapter implements ReturnTypeAdapter {
   @Override
   public boolean blocks() {
     return false;
+  }
+
+  @Override
+  public ResolvableType valueType(AnnotatedMethod method) {
+    return ReturnTypeAdapter.declaredType(method).getGeneric(0);
   }
 
   @Override
@@ -29,10 +34,8 @@ final class FutureAdapter implements ReturnTypeAdapter {
   }
 
   @Override
-  public CompletableFuture<?> produce(
-      Function<Function<@Nullable Object, CompletionStage<@Nullable Object>>, CompletableFuture<?>>
-          producer) {
-    return producer.apply(this::collect);
+  public CompletableFuture<?> produce(Function<Subscription, CompletableFuture<?>> producer) {
+    return producer.apply(Subscription.NONE);
   }
 
   @Override

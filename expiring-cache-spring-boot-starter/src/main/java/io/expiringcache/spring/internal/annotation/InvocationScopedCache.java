@@ -1,171 +1,204 @@
 package io.expiringcache.spring.internal.annotation;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.loading.Loader;
-import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.stats.StatsEvent;
-import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.internal.spi.Load;
+import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.spring.internal.cache.LoadScope;
 import io.expiringcache.spring.internal.cache.NullValues;
 import io.expiringcache.spring.internal.cache.SpringCache;
 import io.expiringcache.spring.internal.cache.TransactionBuffer;
-import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Function;
-import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
-import org.springframework.cache.Cache;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
 
 /**
- * A cache as one call of an annotated method sees it.
+ * A cache as one operation of one call sees it.
  *
- * <p>Without {@code sync}, Spring gets, calls the method and then puts. The miss takes a claim
- * here, and the put uses it, so a value that was read before an evict is not stored after it.
+ * <p>Without {@code sync}, Spring gets, calls the method and then puts. The miss begins a {@link
+ * Load} here and the put completes it, so a value that was read before an evict is not stored after
+ * it.
  */
 final class InvocationScopedCache extends SpringCache {
+  private final CacheOperation operation;
+
+  /** The call's next view. */
+  @Nullable InvocationScopedCache next;
+
   private final CacheInvocation call;
-  private final boolean fills;
-  private final Predicate<@Nullable Object> mayCache;
-  private final List<Cache> group;
   private final @Nullable TransactionBuffer transaction;
-  private volatile @Nullable Claim<Object> claim;
-  private volatile @Nullable Claim<Object> claimIfUnread;
-  private volatile long missedAt;
 
-  /** For a bulk method, which is not rerun with the same arguments. */
-  private @Nullable Function<MethodReinvoker, Loader<Object, Object>> bulkRefresh;
+  // A later step may come on another thread, but only through a future or a publisher.
+  private @Nullable LoadScope scope;
+  private @Nullable Object key;
+  private @Nullable Load<Object> load;
+  private @Nullable CompletableFuture<@Nullable Object> lookUp;
+  private @Nullable MethodRefresh refresh;
 
-  InvocationScopedCache(
-      SpringCache original,
-      CacheInvocation call,
-      boolean fills,
-      Predicate<@Nullable Object> mayCache,
-      List<Cache> group) {
+  /** A refresh that is due, and waits for a subscriber's context. */
+  private @Nullable Loader<Object, Object> dueRefresh;
+
+  InvocationScopedCache(SpringCache original, CacheInvocation call, CacheOperation operation) {
     super(original);
     this.call = call;
-    this.fills = fills;
-    this.mayCache = mayCache;
-    this.group = group;
+    this.operation = operation;
+    this.scope = call.outerScope;
     this.transaction = super.transaction();
   }
 
-  @Override
-  public @Nullable ValueWrapper get(Object key) {
-    ValueWrapper found = super.get(key);
-    refreshIfHit(key);
-    return found;
+  @SuppressWarnings(
+      "ReferenceEquality") // Operations are equal by their text, which is slow to make.
+  boolean serves(CacheOperation other) {
+    return operation == other;
   }
 
   @Override
-  public @Nullable CompletableFuture<?> retrieve(Object key) {
-    CompletableFuture<?> found = super.retrieve(key);
-    refreshIfHit(key);
-    return found;
+  protected @Nullable Object readMemory(Object wanted) {
+    key = wanted;
+    // If Spring has taken the call over after its miss, it must see that miss again.
+    return lookUp != null ? null : cache.getFromMemory(wanted, call.plan.valueType());
   }
 
-  private void refreshIfHit(Object key) {
-    if (claim == null) {
-      parts.reads.refreshIfDue(
-          key,
-          () -> loader(keys -> CompletableFuture.completedFuture(Map.of()), false).forRefresh());
+  @Override
+  protected void afterHit(Object wanted, @Nullable Loader<Object, Object> unused) {
+    if (!cache.awaitsRefresh(wanted)) {
+      return;
+    }
+    refresh = MethodRefresh.ofKey(call, operation, cache, wanted);
+    if (call.plan.returnType().isPublisher()) {
+      dueRefresh = refreshLoader(wanted, refresh);
+    } else {
+      cache.refreshIfDue(wanted, loader(wanted, refresh, false));
+    }
+  }
+
+  void startRefresh(UnaryOperator<@Nullable Object> withContext) {
+    Loader<Object, Object> due = dueRefresh;
+    dueRefresh = null;
+    if (due != null) {
+      requireNonNull(refresh).subscribeWith(withContext);
+      cache.refreshIfDue(requireNonNull(key), due);
     }
   }
 
   @Override
-  protected CompletableFuture<@Nullable Object> afterMiss(Object key, boolean blocking) {
-    Claim<Object> taken = parts.memory.claim(key);
-    claim = taken;
-    missedAt = parts.expiry.now();
-    if (!blocking) {
-      claimInLaterCaches(key);
-    }
-    return isHidden(key) ? missed(key) : parts.reads.fetchClaimed(taken, blocking);
-  }
-
-  /** For an asynchronous method, Spring may put to the later caches without having read them. */
-  private void claimInLaterCaches(Object key) {
-    for (Cache later : group.subList(group.indexOf(this) + 1, group.size())) {
-      if (later instanceof InvocationScopedCache view && view.claimIfUnread == null) {
-        view.claimIfUnread = view.parts.memory.claim(key);
+  protected CompletableFuture<@Nullable Object> afterMiss(Object wanted, boolean blocking) {
+    if (lookUp == null) {
+      Load<Object> begun = begin(wanted, blocking);
+      // For an asynchronous method, Spring may put to the later caches without having read them.
+      for (var later = blocking ? null : next; later != null; later = later.next) {
+        if (later.serves(operation)) {
+          later.begin(wanted, false);
+        }
       }
+      lookUp = begun.lookUp();
     }
+    return lookUp;
+  }
+
+  private Load<Object> begin(Object wanted, boolean blocking) {
+    if (load == null) {
+      key = wanted;
+      load = beginLoad(wanted, blocking);
+    }
+    return load;
   }
 
   @Override
-  public void put(Object key, @Nullable Object value) {
-    Claim<Object> taken = claim != null ? claim : claimIfUnread;
-    if (!fills) {
-      super.put(key, value);
-    } else if (taken != null) {
-      // From here the claim belongs to the write, which a transaction may hold past this call.
-      countLoad(StatsEvent.LOAD);
-      claim = null;
-      claimIfUnread = null;
-      writeAll(List.of(Write.fill(taken, NullValues.toCache(value), ttlOf(value))));
+  protected CompletableFuture<?> handOver(CompletableFuture<?> answer) {
+    return call.handOver(answer);
+  }
+
+  @Override
+  public void put(Object wanted, @Nullable Object value) {
+    if (!(operation instanceof CacheableOperation)) {
+      super.put(wanted, value);
+    } else if (load != null) {
+      load.complete(NullValues.toCache(value));
     } else {
       // No miss was seen, so nothing is stored. If the key was at fault, it fails as in any put.
-      parts.memory.peek(key);
+      cache.remainingTtl(wanted);
     }
+  }
+
+  /** For a read that begins only at the subscription, and so knows the subscriber's loads. */
+  void subscribedIn(@Nullable LoadScope subscribers) {
+    scope = subscribers != null ? subscribers : call.outerScope;
   }
 
   /** Reads many keys. The sources are given the missing keys, or those that are due. */
   CompletableFuture<Map<Object, Object>> getAll(
-      Set<Object> keys,
-      boolean shared,
-      Loader<Object, Object> source,
-      Function<MethodReinvoker, Loader<Object, Object>> refresh) {
-    bulkRefresh = refresh;
-    Loader<Object, Object> loader = loader(source, shared);
-    return call.shape.blocks()
-        ? CompletableFuture.completedFuture(parts.reads.getAll(keys, loader))
-        : parts.reads.getAllAsync(keys, loader);
+      Set<Object> keys, boolean shared, Loader<Object, Object> source, MethodRefresh forRefresh) {
+    refresh = forRefresh;
+    return cache.getAll(keys, loader(null, source, shared), call.plan.returnType().blocks());
   }
 
-  /** Returns what may stand in for the failure of the method after a miss, or null. */
-  @Nullable Object stale(Throwable failure) {
-    Claim<Object> taken = claim;
-    return taken == null || isHidden(taken.key())
-        ? null
-        : parts.reads.serveStale(taken.key(), failure);
+  /** Adds this view's load to the scope in which the method runs, unless a loader has done so. */
+  @Nullable LoadScope withOwnLoad(@Nullable LoadScope scope) {
+    return load == null ? scope : newScope(scope, requireNonNull(key)::equals);
   }
 
-  /** Without sync the cache runs no loader, so the time from the miss stands for the load's. */
-  void countLoad(StatsEvent outcome) {
-    if (claim != null) {
-      parts.counters.count(outcome, parts.expiry.now() - missedAt);
-    }
+  /** Whether a subscriber is loading this key, though the calling thread was not. */
+  boolean isNestedIn(@Nullable LoadScope scope) {
+    return key != null && isNested(key, scope) && !isNested(key, call.outerScope);
   }
 
-  void releaseClaim() {
-    Claim<Object> taken = claim;
-    if (taken != null) {
-      parts.tiers.release(taken);
-    }
+  boolean hasRead() {
+    return key != null;
   }
 
-  void releaseLease() {
-    parts.tiers.releaseLease(claim);
+  boolean isLoading() {
+    return lookUp != null;
   }
 
-  /** A failure is counted, may have a stale value, and after a late miss is left in a wrapper. */
-  boolean watchesFailure() {
-    return claim != null;
+  boolean mayServeStale() {
+    return !cache.describe().staleIfError().equals(Ttl.ZERO);
   }
 
   boolean writesToStore() {
-    return !fills && parts.tiers.hasStore();
+    return !(operation instanceof CacheableOperation) && cache.describe().store() != null;
+  }
+
+  /** See {@link Load#recover}. */
+  @Nullable Object recover(Throwable failure, boolean wantsStale) {
+    return load == null || lookUp == null ? null : load.recover(failure, wantsStale);
+  }
+
+  void closeLoad() {
+    if (load != null) {
+      load.close();
+    }
   }
 
   @Override
   protected Ttl chosenTtl(@Nullable Object value, Ttl usual) {
-    return call.ttlOf(value, usual);
+    return call.ttlOf(operation, value, usual);
   }
 
   @Override
   protected boolean isEmpty(@Nullable Object value) {
-    return call.shape.isEmpty(value);
+    return call.plan.returnType().isEmpty(value);
+  }
+
+  @Override
+  protected boolean isAnnotated() {
+    return true;
+  }
+
+  @Override
+  protected boolean accepts(Object held) {
+    return call.plan.valueType().test(held);
+  }
+
+  @Override
+  protected @Nullable LoadScope scope() {
+    return scope;
   }
 
   @Override
@@ -175,25 +208,16 @@ final class InvocationScopedCache extends SpringCache {
 
   @Override
   protected Loader<Object, Object> refreshSource(Loader<Object, Object> unused) {
-    if (call.shape == ReturnTypeAdapter.FOREIGN) {
-      throw new UnsupportedOperationException(
-          "refresh-after needs a plain, CompletableFuture, Mono or Flux method");
-    }
-    MethodReinvoker rerun = call.rerun();
-    return bulkRefresh != null
-        ? bulkRefresh.apply(rerun)
-        : keys ->
-            Loader.ofOne(keys.iterator().next(), () -> call.shape.collect(rerun.proceed()))
-                .load(keys);
+    return requireNonNull(refresh);
   }
 
   @Override
   protected boolean keepsRefreshed(@Nullable Object value) {
-    return mayCache.test(value);
+    return requireNonNull(refresh).keeps(value);
   }
 
   @Override
-  protected void finish(PendingWrites pending) {
-    call.finish(pending);
+  protected void awaitStore(PendingWrites pending) {
+    call.awaitStore(pending);
   }
 }

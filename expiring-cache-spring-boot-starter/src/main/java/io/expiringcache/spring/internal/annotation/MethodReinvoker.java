@@ -1,103 +1,74 @@
 package io.expiringcache.spring.internal.annotation;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.internal.support.Failures;
-import java.lang.reflect.AccessibleObject;
 import java.lang.reflect.Method;
-import java.util.stream.Stream;
-import org.aopalliance.aop.Advice;
+import java.util.ArrayList;
+import java.util.List;
 import org.aopalliance.intercept.MethodInterceptor;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
-import org.springframework.aop.Advisor;
 import org.springframework.aop.ProxyMethodInvocation;
 import org.springframework.aop.framework.Advised;
+import org.springframework.aop.framework.DefaultAdvisorChainFactory;
+import org.springframework.aop.framework.ReflectiveMethodInvocation;
 import org.springframework.aop.interceptor.ExposeInvocationInterceptor;
-import org.springframework.transaction.interceptor.TransactionInterceptor;
-import org.springframework.util.ClassUtils;
+import org.springframework.cache.interceptor.CacheAspectSupport;
 
 /**
  * Calls an intercepted method again, on any thread.
  *
- * <p>An invocation only moves forward through its advice, so each run uses a clone taken at the
- * cache. That covers the advice inside the cache's. Spring gives the cache and transaction advisors
- * the same order, so the transaction's may be outside: it is then put around the run. Other outer
- * advice, such as security, has passed the original call and does not run again.
+ * <p>An invocation only moves forward through its advice, so a second call needs its own. This one
+ * is built from the proxy's advisors and not made through the proxy, so that it can have another
+ * interceptor in the cache's place, and ordinary calls need not ask whether they are a refresh.
  */
 final class MethodReinvoker {
-  private static final boolean TRANSACTIONS_PRESENT =
-      ClassUtils.isPresent(
-          "org.springframework.transaction.interceptor.TransactionInterceptor",
-          MethodReinvoker.class.getClassLoader());
-
   private final ProxyMethodInvocation atTheCache;
-  private final Advice interceptor;
+  private final MethodPlan plan;
 
-  MethodReinvoker(MethodInvocation invocation, Advice interceptor) {
+  /** Must be made before the invocation proceeds. */
+  MethodReinvoker(MethodInvocation invocation, MethodPlan plan) {
     this.atTheCache = (ProxyMethodInvocation) ((ProxyMethodInvocation) invocation).invocableClone();
-    this.interceptor = interceptor;
+    this.plan = plan;
   }
 
-  @Nullable Object proceed() {
-    return proceedWith(atTheCache.getArguments().clone());
-  }
-
-  @Nullable Object proceedWith(Object[] arguments) {
-    MethodInvocation run = new Exposed(atTheCache.invocableClone(arguments));
-    MethodInterceptor transaction = outerTransactionAdvice();
+  /**
+   * Runs all the advice. An opaque proxy does not show that outside the cache's, which is left out.
+   */
+  @Nullable Object invoke(Object[] arguments, MethodInterceptor inPlaceOfTheCache) {
+    Method method = atTheCache.getMethod();
+    Object target = requireNonNull(atTheCache.getThis());
+    List<Object> chain = new ArrayList<>();
+    if (atTheCache.getProxy() instanceof Advised proxy) {
+      chain.addAll(
+          new DefaultAdvisorChainFactory()
+              .getInterceptorsAndDynamicInterceptionAdvice(proxy, method, target.getClass()));
+    }
+    if (!chain.contains(plan.interceptor())) {
+      MethodInterceptor inner = invocation -> proceed(atTheCache, invocation.getArguments());
+      chain = new ArrayList<>(List.of(plan.interceptor(), inner));
+    }
+    chain.set(chain.indexOf(plan.interceptor()), inPlaceOfTheCache);
+    // The method's other cache annotations were carried out for the caller.
+    chain.removeIf(
+        advice -> advice instanceof CacheAspectSupport || advice instanceof BulkInterceptor);
     try {
-      return transaction == null ? run.proceed() : transaction.invoke(run);
+      return new ReflectiveMethodInvocation(
+          atTheCache.getProxy(), target, method, arguments, target.getClass(), chain) {}.proceed();
     } catch (Throwable failure) {
       throw Failures.<RuntimeException>rethrow(failure);
     }
   }
 
   /** Runs only the inner advice, for a caller that is itself inside the outer. */
-  static @Nullable Object proceedInside(MethodInvocation invocation, Object[] arguments) {
+  static @Nullable Object proceed(MethodInvocation invocation, Object[] arguments) {
     try {
-      return new Exposed(((ProxyMethodInvocation) invocation).invocableClone(arguments)).proceed();
+      // AspectJ advice looks for its invocation in a thread-local, which the outermost advice sets.
+      return ExposeInvocationInterceptor.INSTANCE.invoke(
+          ((ProxyMethodInvocation) invocation).invocableClone(arguments));
     } catch (Throwable failure) {
       throw Failures.<RuntimeException>rethrow(failure);
-    }
-  }
-
-  private @Nullable MethodInterceptor outerTransactionAdvice() {
-    if (!TRANSACTIONS_PRESENT || !(atTheCache.getProxy() instanceof Advised proxy)) {
-      return null;
-    }
-    return (MethodInterceptor)
-        Stream.of(proxy.getAdvisors())
-            .map(Advisor::getAdvice)
-            .takeWhile(advice -> advice != interceptor)
-            .filter(advice -> advice instanceof TransactionInterceptor)
-            .findFirst()
-            .orElse(null);
-  }
-
-  /** AspectJ advice looks for its invocation in a thread-local, which the outermost advice sets. */
-  private record Exposed(MethodInvocation invocation) implements MethodInvocation {
-    @Override
-    public @Nullable Object proceed() throws Throwable {
-      return ExposeInvocationInterceptor.INSTANCE.invoke(invocation);
-    }
-
-    @Override
-    public Method getMethod() {
-      return invocation.getMethod();
-    }
-
-    @Override
-    public Object[] getArguments() {
-      return invocation.getArguments();
-    }
-
-    @Override
-    public @Nullable Object getThis() {
-      return invocation.getThis();
-    }
-
-    @Override
-    public AccessibleObject getStaticPart() {
-      return invocation.getStaticPart();
     }
   }
 }

@@ -3,6 +3,8 @@ package io.expiringcache.spring.internal.annotation;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.spring.CacheTtl;
+import io.expiringcache.spring.internal.expression.ExpressionRoot;
+import io.expiringcache.spring.internal.expression.MethodExpression;
 import io.expiringcache.spring.internal.settings.DurationParser;
 import io.expiringcache.spring.internal.settings.RawProperty;
 import io.expiringcache.spring.internal.settings.Settings;
@@ -13,14 +15,15 @@ import java.time.ZonedDateTime;
 import java.util.Date;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
 
 /** The TTL that a method's {@link CacheTtl} gives to a result. */
 interface MethodTtl {
-  MethodTtl NONE = (arguments, result, usual) -> usual;
+  MethodTtl NONE = (call, result, usual) -> usual;
 
-  Ttl ttlOf(Object[] arguments, @Nullable Object result, Ttl usual);
+  Ttl ttlOf(ExpressionRoot call, @Nullable Object result, Ttl usual);
 
-  static MethodTtl of(AnnotatedMethod method, Settings settings) {
+  static MethodTtl of(AnnotatedMethod method, Settings settings, BeanFactory beans) {
     CacheTtl annotation =
         Optional.ofNullable(method.find(CacheTtl.class)).orElse(method.findOnClass(CacheTtl.class));
     if (annotation == null) {
@@ -33,7 +36,7 @@ interface MethodTtl {
     }
     String expression = written.text().replaceAll("(?s)^#\\{(.*)}$", "$1");
     return new Computed(
-        MethodExpression.parse(expression, method, CacheTtl.class, true),
+        method.expression(expression, CacheTtl.class, true, beans),
         settings.durations(),
         new FailureLog(
             "A result was not cached, because @CacheTtl on " + method + " gave no TTL",
@@ -43,7 +46,7 @@ interface MethodTtl {
   /** A duration or a tier. */
   record Fixed(Ttl ttl) implements MethodTtl {
     @Override
-    public Ttl ttlOf(Object[] arguments, @Nullable Object result, Ttl usual) {
+    public Ttl ttlOf(ExpressionRoot call, @Nullable Object result, Ttl usual) {
       return ttl;
     }
   }
@@ -52,9 +55,9 @@ interface MethodTtl {
   record Computed(MethodExpression expression, DurationParser durations, FailureLog log)
       implements MethodTtl {
     @Override
-    public Ttl ttlOf(Object[] arguments, @Nullable Object result, Ttl usual) {
+    public Ttl ttlOf(ExpressionRoot call, @Nullable Object result, Ttl usual) {
       try {
-        Object value = result == null ? null : expression.evaluate(arguments, result);
+        Object value = result == null ? null : expression.evaluate(call, result);
         return value == null ? usual : toTtl(value);
       } catch (RuntimeException e) {
         log.report(e);

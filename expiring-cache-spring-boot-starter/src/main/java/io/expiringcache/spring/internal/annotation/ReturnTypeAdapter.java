@@ -1,5 +1,6 @@
 package io.expiringcache.spring.internal.annotation;
 
+import io.expiringcache.spring.internal.cache.LoadScope;
 import io.expiringcache.spring.internal.cache.ReactorSupport;
 import java.lang.reflect.Method;
 import java.util.Optional;
@@ -9,6 +10,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
+import org.springframework.core.ResolvableType;
 import org.springframework.util.ObjectUtils;
 
 /**
@@ -19,12 +21,17 @@ import org.springframework.util.ObjectUtils;
 interface ReturnTypeAdapter {
   ReturnTypeAdapter PLAIN = new ReturnTypeAdapter() {};
 
-  /** Asynchronous in a way that only Spring knows, such as RxJava or a Kotlin coroutine. */
+  /** Asynchronous in a way that only Spring knows, such as RxJava or a Kotlin Flow. */
   ReturnTypeAdapter FOREIGN =
       new ReturnTypeAdapter() {
         @Override
         public boolean blocks() {
           return false;
+        }
+
+        @Override
+        public ResolvableType valueType(AnnotatedMethod method) {
+          return ResolvableType.NONE;
         }
       };
 
@@ -33,6 +40,11 @@ interface ReturnTypeAdapter {
         @Override
         public Object wrap(@Nullable Object value) {
           return value instanceof Optional<?> ? value : Optional.ofNullable(value);
+        }
+
+        @Override
+        public ResolvableType valueType(AnnotatedMethod method) {
+          return declaredType(method).getGeneric(0);
         }
       };
 
@@ -43,7 +55,7 @@ interface ReturnTypeAdapter {
     } else if (type == CompletableFuture.class) {
       return new FutureAdapter();
     }
-    ReturnTypeAdapter reactor = ReactorSupport.PRESENT ? ReactorAdapters.of(type) : null;
+    ReturnTypeAdapter reactor = ReactorSupport.PRESENT ? ReactorAdapters.of(method) : null;
     if (reactor != null) {
       return reactor;
     }
@@ -52,6 +64,64 @@ interface ReturnTypeAdapter {
             || KotlinDetector.isSuspendingFunction(method)
             || ReactiveAdapterRegistry.getSharedInstance().getAdapter(type) != null;
     return foreign ? FOREIGN : PLAIN;
+  }
+
+  static ResolvableType declaredType(AnnotatedMethod method) {
+    return ResolvableType.forMethodReturnType(method.called(), method.beanClass());
+  }
+
+  default ResolvableType valueType(AnnotatedMethod method) {
+    return declaredType(method);
+  }
+
+  /** Whether Spring answered with this kind of result. For a suspend method it may not have. */
+  default boolean isResult(Object returned) {
+    return true;
+  }
+
+  /** The method as Spring must see it, to read a cache for it without blocking. */
+  default Method asSeenBySpring(Method method) {
+    return method;
+  }
+
+  /** Whether nothing happens until the result is subscribed to. */
+  default boolean isPublisher() {
+    return false;
+  }
+
+  /** Lets the calls that the method's result makes later know of the loads that they serve. */
+  default @Nullable Object inScope(@Nullable Object returned, @Nullable LoadScope scope) {
+    return returned;
+  }
+
+  /** Lets a publisher's result be chosen anew for each subscriber. */
+  default Object onSubscription(Function<Subscription, @Nullable Object> result) {
+    throw new UnsupportedOperationException("Not a publisher");
+  }
+
+  /** Keeps back the items of a stream until the gate opens, though its source runs on. */
+  default Object heldUntil(Object returned, CompletableFuture<?> gate) {
+    return returned;
+  }
+
+  /** What a publisher's subscriber brings along. Other callers bring nothing. */
+  interface Subscription {
+    Subscription NONE = new Subscription() {};
+
+    /** The loads that it is part of. */
+    default @Nullable LoadScope scope() {
+      return null;
+    }
+
+    /** Gives another publisher this subscriber's context. */
+    default @Nullable Object withContext(@Nullable Object returned) {
+      return returned;
+    }
+
+    /** The same for a refresh, which outlives the subscriber's transaction and loads. */
+    default @Nullable Object withLastingContext(@Nullable Object returned) {
+      return returned;
+    }
   }
 
   default boolean blocks() {
@@ -72,11 +142,9 @@ interface ReturnTypeAdapter {
     return CompletableFuture.completedFuture(ObjectUtils.unwrapOptional(returned));
   }
 
-  /** Returns a result that the producer makes, given a way to {@link #collect}. */
-  default @Nullable Object produce(
-      Function<Function<@Nullable Object, CompletionStage<@Nullable Object>>, CompletableFuture<?>>
-          producer) {
-    return producer.apply(this::collect).join();
+  /** Returns a result whose value the producer makes. */
+  default @Nullable Object produce(Function<Subscription, CompletableFuture<?>> producer) {
+    return producer.apply(Subscription.NONE).join();
   }
 
   /** Replaces a later failure with the fallback's value. The fallback may throw instead. */

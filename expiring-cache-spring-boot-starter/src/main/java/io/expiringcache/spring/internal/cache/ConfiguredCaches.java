@@ -2,8 +2,7 @@ package io.expiringcache.spring.internal.cache;
 
 import io.expiringcache.CacheBuilder;
 import io.expiringcache.CacheRegistry;
-import io.expiringcache.ExpiringCache;
-import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.Settings;
@@ -22,7 +21,7 @@ public final class ConfiguredCaches implements SmartInitializingSingleton, AutoC
   private final ApplicationBeans applicationBeans;
   private final RefreshExecutor refreshExecutor;
   private final CacheRegistry registry;
-  private final List<Consumer<DefaultCache<Object, Object>>> watchers =
+  private final List<Consumer<ManagedCache<Object, Object>>> watchers =
       new CopyOnWriteArrayList<>();
 
   public ConfiguredCaches(
@@ -36,12 +35,8 @@ public final class ConfiguredCaches implements SmartInitializingSingleton, AutoC
             .maxCaches(settings.declaredCaches().size() + ON_DEMAND_LIMIT)
             .coarseClock(settings.coarseClock())
             .eachCache(this::configure)
-            .onCreate(cache -> watchers.forEach(watcher -> watcher.accept(inside(cache))))
+            .onCreate(cache -> watchers.forEach(watcher -> watcher.accept(ManagedCache.of(cache))))
             .build();
-  }
-
-  private static DefaultCache<Object, Object> inside(ExpiringCache<Object, Object> cache) {
-    return (DefaultCache<Object, Object>) cache;
   }
 
   private void configure(String name, CacheBuilder<Object, Object> builder) {
@@ -57,6 +52,7 @@ public final class ConfiguredCaches implements SmartInitializingSingleton, AutoC
     own.applyTo(
         builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
         refreshExecutor);
+    builder.staleIfErrorWhen(new StaleIfErrorFilter(List.of(), List.of()));
     applicationBeans.applyTo(name, builder);
   }
 
@@ -70,21 +66,25 @@ public final class ConfiguredCaches implements SmartInitializingSingleton, AutoC
     return settings;
   }
 
+  RefreshExecutor refreshExecutor() {
+    return refreshExecutor;
+  }
+
   public CacheRegistry registry() {
     return registry;
   }
 
-  public DefaultCache<Object, Object> getOrCreate(String name) {
-    return inside(registry.getOrCreate(name));
+  public ManagedCache<Object, Object> getOrCreate(String name) {
+    return ManagedCache.of(registry.getOrCreate(name));
   }
 
   /** The caches that exist now, by name. */
-  public List<DefaultCache<Object, Object>> all() {
+  public List<ManagedCache<Object, Object>> all() {
     return registry.names().stream().map(this::getOrCreate).toList();
   }
 
   /** A cache that is being made at this moment may be handed over twice. */
-  public void forEachNowAndLater(Consumer<DefaultCache<Object, Object>> watcher) {
+  public void forEachNowAndLater(Consumer<ManagedCache<Object, Object>> watcher) {
     watchers.add(watcher);
     all().forEach(watcher);
   }

@@ -1,35 +1,55 @@
 package io.expiringcache.spring.internal.cache;
 
-import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.spi.ManagedCache;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.CacheManager;
+import org.springframework.util.function.SingletonSupplier;
 
 /** Hands the caches to Spring. */
 public final class ExpiringCacheManager implements CacheManager {
   private final Map<String, SpringCache> adapters = new ConcurrentHashMap<>();
+  private final Map<String, SpringCache> transactionAware = new ConcurrentHashMap<>();
   private final ConfiguredCaches caches;
-  private final @Nullable TransactionBuffers transactions;
+
+  /** Made on first use, since spring-tx may be missing. */
+  private final Supplier<TransactionBuffers> transactions =
+      SingletonSupplier.of(() -> new TransactionBuffers())::obtain;
 
   public ExpiringCacheManager(ConfiguredCaches caches) {
     this.caches = caches;
-    this.transactions = caches.settings().transactionAware() ? new TransactionBuffers() : null;
   }
 
   @Override
   public @Nullable SpringCache getCache(String name) {
     SpringCache adapter = adapters.get(name);
-    if (adapter != null || !caches.settings().allows(name)) {
-      return adapter;
-    }
-    DefaultCache<Object, Object> cache = caches.getOrCreate(name);
-    return adapters.computeIfAbsent(
-        name, unused -> new SpringCache(cache, caches.settings().of(name), transactions));
+    return adapter != null || !caches.settings().allows(name)
+        ? adapter
+        : create(adapters, name, caches.settings().transactionAware());
+  }
+
+  /** For an application that has wrapped this manager to make it transaction-aware. */
+  SpringCache getTransactionAwareCache(String name) {
+    SpringCache adapter = transactionAware.get(name);
+    return adapter != null ? adapter : create(transactionAware, name, true);
+  }
+
+  private SpringCache create(Map<String, SpringCache> known, String name, boolean aware) {
+    ManagedCache<Object, Object> cache = caches.getOrCreate(name);
+    Ttl nullTtl = caches.settings().of(name).nullTtl();
+    return known.computeIfAbsent(
+        name, unused -> new SpringCache(cache, this, nullTtl, aware ? transactions.get() : null));
+  }
+
+  CallerContext captureContext() {
+    return caches.refreshExecutor().captureContext();
   }
 
   @Override

@@ -1,5 +1,7 @@
 package io.expiringcache.spring.internal.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.support.NullValue;
 
@@ -8,10 +10,11 @@ public final class NullValues {
   private NullValues() {}
 
   public static Object toCache(@Nullable Object value) {
-    return value == null ? NullValue.INSTANCE : value;
+    return fromCache(value) == null ? NullValue.INSTANCE : requireNonNull(value);
   }
 
+  /** By type, since a serializer that skips {@code readResolve} makes further instances. */
   public static @Nullable Object fromCache(@Nullable Object held) {
-    return held == NullValue.INSTANCE ? null : held;
+    return held instanceof NullValue ? null : held;
   }
 }

@@ -16,13 +16,16 @@ final class RefreshExecutor implements Executor {
     this.decorators = decorators;
   }
 
+  CallerContext captureContext() {
+    return new CallerContext(decorators.get());
+  }
+
+  /**
+   * A refresh through Spring's cache brings its context along; one of the native cache does not.
+   */
   @Override
   public void execute(Runnable task) {
-    Runnable decorated = task;
-    for (TaskDecorator decorator : decorators.get()) {
-      decorated = decorator.decorate(decorated);
-    }
-    pool.execute(decorated);
+    pool.execute(task instanceof CallerContext ? task : captureContext().around(task));
   }
 
   void close() {

@@ -1,8 +1,7 @@
 package io.expiringcache.spring.internal.cache;
 
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.advice.ShadowCaches;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.SizingEstimator;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -11,9 +10,9 @@ import java.util.Optional;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** The shadow caches of those caches for which advice is on. */
+/** The estimators of those caches for which advice is on. */
 public final class SizingEstimators {
-  private final Map<String, ShadowCaches> byCache = new ConcurrentHashMap<>();
+  private final Map<String, SizingEstimator> byCache = new ConcurrentHashMap<>();
 
   public SizingEstimators(ConfiguredCaches caches) {
     caches.forEachNowAndLater(
@@ -25,35 +24,26 @@ public final class SizingEstimators {
   }
 
   /** Starts afresh, from the cache's present settings. */
-  public synchronized void start(DefaultCache<?, ?> cache) {
-    Parts<?, ?> parts = cache.parts();
-    long bound = parts.memory.capacity();
+  public synchronized void start(ManagedCache<?, ?> cache) {
+    long bound = cache.describe().maxEntries();
     // Without a bound, or with one out of reach, the question is what bound would do.
     long size = bound > Integer.MAX_VALUE ? Math.max(1000, cache.size()) : bound;
-    ShadowCaches shadows =
-        new ShadowCaches(
-            size,
-            parts.eviction,
-            parts.expiry,
-            parts.counters,
-            ThreadLocalRandom.current().nextInt());
-    byCache.put(cache.name(), shadows);
-    parts.counters.observer = shadows.observer();
+    byCache.put(cache.name(), cache.startEstimating(size, ThreadLocalRandom.current().nextInt()));
   }
 
-  public synchronized void stop(DefaultCache<?, ?> cache) {
-    cache.parts().counters.observer = null;
+  public synchronized void stop(ManagedCache<?, ?> cache) {
+    cache.stopEstimating();
     byCache.remove(cache.name());
   }
 
-  public Optional<ShadowCaches> of(String cache) {
+  public Optional<SizingEstimator> of(String cache) {
     return Optional.ofNullable(byCache.get(cache));
   }
 
   /** Shares the time among all of them, up to a quarter of a second. */
   void replay(Duration budget) {
-    List<ShadowCaches> all = List.copyOf(byCache.values());
+    List<SizingEstimator> all = List.copyOf(byCache.values());
     Duration bounded = Collections.min(List.of(budget, Duration.ofMillis(250)));
-    all.forEach(shadows -> shadows.replay(bounded.dividedBy(all.size())));
+    all.forEach(estimator -> estimator.replay(bounded.dividedBy(all.size())));
   }
 }

@@ -1,18 +1,19 @@
 package io.expiringcache.spring.internal.cache;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.DefaultCache;
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.loading.Loader;
-import io.expiringcache.internal.memory.MemoryCache;
-import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.internal.spi.Load;
+import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.support.Futures;
-import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.List;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -21,28 +22,48 @@ import org.springframework.cache.support.SimpleValueWrapper;
 
 /**
  * Spring's {@link Cache} over one of ours. It adds the policy for nulls, and the awareness of
- * transactions. The protected methods are where a view for one annotated call differs.
+ * transactions and of nested loads. The protected methods are where a view for one annotated call
+ * differs.
  */
 public class SpringCache implements Cache {
-  private final DefaultCache<Object, Object> cache;
-  private final MemoryCache<Object, Object> memory;
-  private final CacheSettings settings;
+  private static final Loader<Object, Object> NO_SOURCE =
+      keys ->
+          CompletableFuture.failedFuture(new IllegalStateException("The caller runs the source"));
+
+  protected final ManagedCache<Object, Object> cache;
+  final ExpiringCacheManager manager;
+  private final Ttl nullTtl;
+  private final boolean refreshes;
   private final @Nullable TransactionBuffers transactions;
-  protected final Parts<Object, Object> parts;
 
   SpringCache(
-      DefaultCache<Object, Object> cache,
-      CacheSettings settings,
+      ManagedCache<Object, Object> cache,
+      ExpiringCacheManager manager,
+      Ttl nullTtl,
       @Nullable TransactionBuffers transactions) {
     this.cache = cache;
-    this.parts = cache.parts();
-    this.memory = parts.memory;
-    this.settings = settings;
+    this.manager = manager;
+    this.nullTtl = nullTtl;
+    this.refreshes = !cache.describe().refreshAfter().isForever();
     this.transactions = transactions;
   }
 
   protected SpringCache(SpringCache original) {
-    this(original.cache, original.settings, original.transactions);
+    this.cache = original.cache;
+    this.manager = original.manager;
+    this.nullTtl = original.nullTtl;
+    this.refreshes = original.refreshes;
+    this.transactions = original.transactions;
+  }
+
+  /** Returns null for another provider's cache, or for one of ours in an unknown wrapper. */
+  public static @Nullable SpringCache unwrap(Cache cache) {
+    if (cache instanceof SpringCache ours) {
+      return ours;
+    }
+    return TransactionAwareProxies.targetOf(cache) instanceof SpringCache ours
+        ? ours.manager.getTransactionAwareCache(ours.getName())
+        : null;
   }
 
   @Override
@@ -51,28 +72,52 @@ public class SpringCache implements Cache {
   }
 
   @Override
-  public final DefaultCache<Object, Object> getNativeCache() {
+  public final ManagedCache<Object, Object> getNativeCache() {
     return cache;
   }
 
-  /** Returns what memory holds, or null. A miss is not counted, so another read may follow. */
-  public final @Nullable Object hit(Object key) {
-    return transactions != null && isHidden(key) ? null : memory.read(key);
+  /**
+   * Returns what memory holds, if there is no more to do about this read than that. A miss is not
+   * counted, so another read must follow.
+   */
+  public final @Nullable Object plainHit(Object key, Predicate<Object> accepts) {
+    return (refreshes && cache.awaitsRefresh(key)) || isHidden(key)
+        ? null
+        : cache.getFromMemory(key, accepts);
   }
 
-  protected final boolean isHidden(Object key) {
-    TransactionBuffer transaction = transaction();
+  /** Only a refresh runs while its key has a live value, so other caches need not ask who calls. */
+  private @Nullable Object hit(Object key) {
+    return isHidden(key) || (refreshes && isNested(key, scope())) ? null : readMemory(key);
+  }
+
+  private boolean isHidden(Object key) {
+    TransactionBuffer transaction = transactions == null ? null : transaction();
     return transaction != null && transaction.hides(key);
   }
 
+  /** Whether the given loads include one of this key. */
+  public final boolean isNested(Object key, @Nullable LoadScope scope) {
+    return scope != null && scope.covers(cache, key, isAnnotated());
+  }
+
+  /** Returns the scope of a load of these keys. */
+  public final LoadScope newScope(@Nullable LoadScope outer, Predicate<Object> keys) {
+    return new LoadScope(outer, cache, keys, isAnnotated());
+  }
+
   @Override
-  public @Nullable ValueWrapper get(Object key) {
+  public final @Nullable ValueWrapper get(Object key) {
     return wrap(held(key));
   }
 
   private @Nullable Object held(Object key) {
     Object held = hit(key);
-    return held != null ? held : afterMiss(key, true).join();
+    if (held == null) {
+      return afterMiss(key, true).join();
+    }
+    afterHit(key, null);
+    return held;
   }
 
   private static @Nullable ValueWrapper wrap(@Nullable Object held) {
@@ -90,20 +135,28 @@ public class SpringCache implements Cache {
   }
 
   @Override
-  public @Nullable CompletableFuture<?> retrieve(Object key) {
+  public final @Nullable CompletableFuture<?> retrieve(Object key) {
     Object held = hit(key);
-    CompletableFuture<@Nullable Object> found =
-        held != null ? CompletableFuture.completedFuture(held) : afterMiss(key, false);
-    return found.isDone() && found.join() == null ? null : found.thenApply(SpringCache::wrap);
+    if (held != null) {
+      afterHit(key, null);
+      return CompletableFuture.completedFuture(wrap(held));
+    }
+    CompletableFuture<@Nullable Object> found = afterMiss(key, false);
+    return found.isDone() && found.join() == null
+        ? null
+        : handOver(found.thenApply(SpringCache::wrap));
   }
 
   @Override
   public final <T> @Nullable T get(Object key, Callable<T> valueLoader) {
     try {
-      Loader<Object, Object> source =
-          Loader.ofOne(key, () -> CompletableFuture.completedFuture(valueLoader.call()));
-      return cast(
-          NullValues.fromCache(parts.reads.getAll(List.of(key), loader(source, true)).get(key)));
+      Object held = hit(key);
+      if (held == null) {
+        held = cache.load(key, loader(key, source(valueLoader), true));
+      } else if (refreshes) {
+        afterHit(key, source(valueLoader));
+      }
+      return cast(NullValues.fromCache(held));
     } catch (Exception e) {
       if (e instanceof InterruptedException) {
         Thread.currentThread().interrupt();
@@ -112,15 +165,28 @@ public class SpringCache implements Cache {
     }
   }
 
+  private static Loader<Object, Object> source(Callable<?> valueLoader) {
+    return keys -> CompletableFuture.completedFuture(SpringLoader.always(valueLoader.call()));
+  }
+
   @Override
   public final <T> CompletableFuture<T> retrieve(
       Object key, Supplier<CompletableFuture<T>> valueLoader) {
+    Loader<Object, Object> source =
+        keys ->
+            requireNonNull(valueLoader.get(), "The loader returned no future")
+                .thenApply(SpringLoader::always);
+    Object hit = hit(key);
+    if (hit != null) {
+      afterHit(key, source);
+      return CompletableFuture.completedFuture(cast(NullValues.fromCache(hit)));
+    }
     CompletableFuture<T> result = new CompletableFuture<>();
     Futures.whenDone(
-        parts.reads.getAllAsync(List.of(key), loader(Loader.ofOne(key, valueLoader::get), true)),
+        cache.loadAsync(key, loader(key, source, true)),
         (held, failure) -> {
-          if (held != null) {
-            result.complete(cast(NullValues.fromCache(held.get(key))));
+          if (failure == null) {
+            result.complete(cast(NullValues.fromCache(held)));
           } else {
             // Spring unwraps what a method throws only while it is thrown, not out of a future.
             result.completeExceptionally(
@@ -130,30 +196,49 @@ public class SpringCache implements Cache {
     return result;
   }
 
-  protected final Loader<Object, Object> loader(Loader<Object, Object> source, boolean shared) {
-    return new SpringLoader(this, source, shared, transaction());
+  /** Puts a source under this cache's rules. The key is null for a source of many. */
+  protected final Loader<Object, Object> loader(
+      @Nullable Object key, Loader<Object, Object> source, boolean shared) {
+    return new SpringLoader(this, key, source, shared, transaction(), scope(), null);
+  }
+
+  /** The same for a refresh, with the context that this thread has now. */
+  protected final Loader<Object, Object> refreshLoader(
+      @Nullable Object key, Loader<Object, Object> source) {
+    return new SpringLoader(this, key, source, false, null, null, manager.captureContext());
+  }
+
+  protected final Load<Object> beginLoad(Object key, boolean blocking) {
+    return cache.beginLoad(key, loader(key, NO_SOURCE, false), blocking);
   }
 
   @Override
   public void put(Object key, @Nullable Object value) {
-    writeAll(List.of(Write.put(key, NullValues.toCache(value), ttlOf(value))));
+    Object held = NullValues.toCache(value);
+    PendingWrites pending = new PendingWrites();
+    write(key, held, ttlOf(held), pending);
+    finish(pending);
   }
 
   @Override
   public final void evict(Object key) {
-    writeAll(List.of(Write.remove(key)));
+    PendingWrites pending = new PendingWrites();
+    write(key, null, Ttl.ZERO, pending);
+    finish(pending);
   }
 
-  /** Applies writes now, or at the commit. */
-  public final void writeAll(List<Write<Object, Object>> writes) {
-    TransactionBuffer transaction = transaction();
+  public final void evictAll(List<Object> keys) {
     PendingWrites pending = new PendingWrites();
-    for (Write<Object, Object> write : writes) {
-      if (transaction == null || !transaction.defer(write)) {
-        parts.tiers.write(write, pending);
-      }
-    }
+    keys.forEach(key -> write(key, null, Ttl.ZERO, pending));
     finish(pending);
+  }
+
+  /** Applies a write now, or at the commit. */
+  private void write(Object key, @Nullable Object held, Ttl ttl, PendingWrites pending) {
+    TransactionBuffer transaction = transaction();
+    if (transaction == null || !transaction.deferWrite(key, held, ttl)) {
+      cache.write(key, held, ttl, pending);
+    }
   }
 
   @Override
@@ -173,22 +258,25 @@ public class SpringCache implements Cache {
     TransactionBuffer transaction = transaction();
     if (transaction != null && transaction.hides(key)) {
       // What the transaction has replaced is absent as far as it can tell.
-      parts.tiers.write(Write.remove(key), new PendingWrites());
+      cache.write(key, null, Ttl.ZERO, new PendingWrites());
     }
-    Object held = cache.putIfAbsent(key, NullValues.toCache(value), ttlOf(value));
-    if (held == null && transaction != null) {
+    Object held = NullValues.toCache(value);
+    Object present = cache.putIfAbsent(key, held, ttlOf(held));
+    if (present == null && transaction != null) {
       transaction.undoOnRollback(key);
     }
-    return wrap(held);
+    return wrap(present);
   }
 
   /** In a transaction it is repeated at the commit, since a reader may refill the old row first. */
   @Override
   public final boolean evictIfPresent(Object key) {
-    Optional.ofNullable(transaction())
-        .ifPresent(transaction -> transaction.defer(Write.remove(key)));
+    TransactionBuffer transaction = transaction();
+    if (transaction != null) {
+      transaction.deferWrite(key, null, Ttl.ZERO);
+    }
     PendingWrites pending = new PendingWrites();
-    Object previous = parts.tiers.write(Write.remove(key), pending);
+    Object previous = cache.write(key, null, Ttl.ZERO, pending);
     finish(pending);
     return previous != null;
   }
@@ -203,15 +291,22 @@ public class SpringCache implements Cache {
     Optional.ofNullable(transaction())
         .ifPresent(transaction -> transaction.deferRemoveByPrefix(prefix));
     PendingWrites pending = new PendingWrites();
-    long removed = parts.tiers.removeByPrefix(prefix, pending);
+    long removed = cache.removeAllStartingWith(prefix, Set.of(), pending);
     finish(pending);
     return removed > 0;
   }
 
+  private void finish(PendingWrites pending) {
+    if (!pending.isEmpty()) {
+      awaitStore(pending);
+    }
+  }
+
   /** The one null policy. A null that is not cached still displaces the value before it. */
-  protected final Ttl ttlOf(@Nullable Object value) {
-    Ttl ttl = chosenTtl(value, parts.expiry.usualTtl());
-    return isEmpty(value) && settings.nullTtl().compareTo(ttl) < 0 ? settings.nullTtl() : ttl;
+  final Ttl ttlOf(Object held) {
+    Object value = NullValues.fromCache(held);
+    Ttl ttl = chosenTtl(value, cache.ttl());
+    return isEmpty(value) && nullTtl.compareTo(ttl) < 0 ? nullTtl : ttl;
   }
 
   protected Ttl chosenTtl(@Nullable Object value, Ttl usual) {
@@ -222,31 +317,61 @@ public class SpringCache implements Cache {
     return value == null;
   }
 
+  protected boolean isAnnotated() {
+    return false;
+  }
+
+  /** Whether the caller can use what the cache holds. */
+  protected boolean accepts(Object held) {
+    return true;
+  }
+
+  protected @Nullable Object readMemory(Object key) {
+    return cache.getFromMemory(key);
+  }
+
+  /** The loads that the caller is part of. */
+  protected @Nullable LoadScope scope() {
+    return LoadScope.current();
+  }
+
   protected @Nullable TransactionBuffer transaction() {
-    return transactions == null ? null : transactions.current(parts);
+    return transactions == null ? null : transactions.current(cache);
+  }
+
+  /** Starts a refresh if one is due. The source is the one that the hit did not need, if any. */
+  protected void afterHit(Object key, @Nullable Loader<Object, Object> source) {
+    if (source != null && cache.awaitsRefresh(key)) {
+      cache.refreshIfDue(key, loader(key, source, true));
+    }
   }
 
   /** Goes on to the store, and counts the read. */
   protected CompletableFuture<@Nullable Object> afterMiss(Object key, boolean blocking) {
-    return isHidden(key) ? missed(key) : parts.reads.fetch(key, blocking);
+    if (isHidden(key) || isNested(key, scope())) {
+      cache.recordMiss(key);
+      return CompletableFuture.completedFuture(null);
+    }
+    return cache.getFromStore(key, blocking);
   }
 
-  protected final CompletableFuture<@Nullable Object> missed(Object key) {
-    parts.counters.read(key, false);
-    return CompletableFuture.completedFuture(null);
+  /** Returns the future that the caller gets for a store's answer. */
+  protected CompletableFuture<?> handOver(CompletableFuture<?> answer) {
+    return answer;
   }
 
-  /** Returns the source for a background refresh, given the one that the hit did not need. */
-  protected Loader<Object, Object> refreshSource(Loader<Object, Object> unused) {
-    return unused;
+  /** Returns the source for a refresh of many keys, given the one for those that are missing. */
+  protected Loader<Object, Object> refreshSource(Loader<Object, Object> source) {
+    return source;
   }
 
+  /** Whether a refreshed value is saved. */
   protected boolean keepsRefreshed(@Nullable Object value) {
     return true;
   }
 
-  protected void finish(PendingWrites pending) {
-    pending.finish(!parts.tiers.hasStore() || !ReactorSupport.isOnEventLoop());
+  protected void awaitStore(PendingWrites pending) {
+    pending.finish(!ReactorSupport.isOnEventLoop());
   }
 
   @SuppressWarnings({

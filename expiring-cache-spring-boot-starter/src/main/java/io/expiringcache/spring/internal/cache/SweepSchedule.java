@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal.cache;
 
-import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.spi.ManagedCache;
 import java.time.Duration;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -87,7 +87,7 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
 
     @Scheduled(fixedDelayString = INTERVAL, initialDelayString = INTERVAL)
     public void sweep() {
-      caches.all().forEach(DefaultCache::sweepByStrategy);
+      caches.all().forEach(ManagedCache::sweepByStrategy);
       afterwards.run();
     }
   }

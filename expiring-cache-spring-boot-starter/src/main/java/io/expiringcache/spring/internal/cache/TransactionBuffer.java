@@ -1,13 +1,10 @@
 package io.expiringcache.spring.internal.cache;
 
-import static java.util.Objects.requireNonNull;
-
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.Write;
-import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.spi.DeferredWrite;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
 import java.util.ArrayList;
-import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -28,11 +25,13 @@ public final class TransactionBuffer {
   /** Past this many changes, the commit clears the cache instead. */
   private static final int LIMIT = 10_000;
 
-  private final Parts<Object, Object> parts;
-  private final Map<Object, Write<Object, Object>> writes = new LinkedHashMap<>();
-  private final Map<Object, Claim<Object>> putClaims = new HashMap<>();
+  private final ManagedCache<Object, Object> cache;
+
+  /** Each key's put, or null for an evict. */
+  private final Map<Object, @Nullable DeferredWrite> writes = new LinkedHashMap<>();
+
   private final Map<List<?>, Predicate<Object>> prefixes = new LinkedHashMap<>();
-  private final List<Write<Object, Object>> fills = new ArrayList<>();
+  private final List<DeferredWrite> fills = new ArrayList<>();
   private final Set<Object> undoOnRollback = new HashSet<>();
   private boolean overflowed;
   private @Nullable End end;
@@ -44,8 +43,8 @@ public final class TransactionBuffer {
     UNKNOWN
   }
 
-  TransactionBuffer(Parts<Object, Object> parts) {
-    this.parts = parts;
+  TransactionBuffer(ManagedCache<Object, Object> cache) {
+    this.cache = cache;
   }
 
   synchronized boolean hides(Object key) {
@@ -54,53 +53,53 @@ public final class TransactionBuffer {
         || prefixes.values().stream().anyMatch(test -> test.test(key));
   }
 
-  boolean defer(Write<Object, Object> write) {
-    End ended = holdUnlessEnded(write);
+  /** Takes a put, or with null an evict. */
+  boolean deferWrite(Object key, @Nullable Object held, Ttl ttl) {
+    Object kept = ttl.equals(Ttl.ZERO) ? null : held;
+    End ended = holdUnlessEnded(key, kept, ttl);
     if (ended == null) {
       return true;
-    }
-    boolean isRemoval = write.claim() == null && !write.keepsValue();
-    if (ended == End.COMMITTED || isRemoval) {
+    } else if (ended == End.COMMITTED || kept == null) {
       return false;
     }
-    discard(write);
+    // A late put is not kept, but has still outdated the value before it.
+    PendingWrites pending = new PendingWrites();
+    evict(key, pending);
+    pending.finish(false);
     return true;
   }
 
-  /** A late put is not kept, but has still outdated the value before it. */
-  private void discard(Write<Object, Object> write) {
-    Claim<Object> claim = write.claim();
-    if (claim != null) {
-      parts.tiers.release(claim);
-    } else {
-      PendingWrites pending = new PendingWrites();
-      parts.tiers.write(Write.remove(write.key()), pending);
-      pending.finish(false);
+  private synchronized @Nullable End holdUnlessEnded(Object key, @Nullable Object held, Ttl ttl) {
+    if (end == null && hasRoom()) {
+      discard(writes.put(key, held == null ? null : cache.deferPut(key, held, ttl)));
     }
+    return end;
   }
 
-  private synchronized @Nullable End holdUnlessEnded(Write<Object, Object> write) {
-    if (end != null) {
-      return end;
-    } else if (write.claim() != null) {
-      if (fills.size() < LIMIT) {
-        fills.add(write);
-      }
-    } else if (hasRoom()) {
-      writes.put(write.key(), write);
-      if (write.keepsValue()) {
-        putClaims.computeIfAbsent(write.key(), parts.memory::claim);
-      }
+  /** Takes a value that was loaded after a miss. */
+  synchronized boolean deferFill(DeferredWrite fill) {
+    if (end == End.COMMITTED) {
+      return false;
+    } else if (end == null && fills.size() < LIMIT) {
+      fills.add(fill);
+    } else {
+      fill.discard();
     }
-    return null;
+    return true;
+  }
+
+  private static void discard(@Nullable DeferredWrite write) {
+    if (write != null) {
+      write.discard();
+    }
   }
 
   synchronized boolean deferRemoveByPrefix(List<?> prefix) {
     if (end != null) {
       return false;
     }
-    Predicate<Object> matches = parts.keyParts.startWith(prefix);
-    writes.keySet().removeIf(matches);
+    Predicate<Object> matches = cache.startsWith(prefix);
+    writes.keySet().stream().filter(matches).toList().forEach(key -> discard(writes.remove(key)));
     if (hasRoom()) {
       prefixes.put(prefix, matches);
     }
@@ -115,27 +114,26 @@ public final class TransactionBuffer {
   }
 
   private boolean hasRoom() {
-    overflowed |=
-        Math.max(writes.size(), putClaims.size()) + prefixes.size() + undoOnRollback.size()
-            >= LIMIT;
+    overflowed |= writes.size() + prefixes.size() + undoOnRollback.size() >= LIMIT;
     return !overflowed;
   }
 
   /** Which of the values were undone in the database is not known, so none is kept. */
   synchronized void forgetValues() {
-    fills.forEach(fill -> parts.tiers.release(requireNonNull(fill.claim())));
+    fills.forEach(DeferredWrite::discard);
     fills.clear();
-    undoOnRollback.forEach(key -> writes.put(key, Write.remove(key)));
-    writes.replaceAll((key, write) -> Write.remove(key));
+    writes.values().forEach(TransactionBuffer::discard);
+    writes.replaceAll((key, write) -> null);
+    undoOnRollback.forEach(key -> writes.put(key, null));
   }
 
   void end(End how, PendingWrites pending) {
     List<List<?>> duePrefixes;
-    List<Write<Object, Object>> due = new ArrayList<>();
-    Set<Object> written = new HashSet<>();
+    Map<Object, @Nullable DeferredWrite> due;
     synchronized (this) {
       end = how;
-      if (how == End.ROLLED_BACK) {
+      if (how == End.ROLLED_BACK || overflowed) {
+        writes.values().forEach(TransactionBuffer::discard);
         writes.clear();
         prefixes.clear();
       }
@@ -143,26 +141,25 @@ public final class TransactionBuffer {
         forgetValues();
       }
       duePrefixes = overflowed ? List.of(List.of()) : List.copyOf(prefixes.keySet());
-      if (!overflowed) {
-        due.addAll(writes.values());
-        written.addAll(writes.keySet());
-      }
-      due.addAll(fills);
+      due = new LinkedHashMap<>(writes);
       writes.clear();
       prefixes.clear();
       overflowed = false;
     }
-    duePrefixes.forEach(prefix -> parts.tiers.removeByPrefix(prefix, written, pending));
-    due.forEach(write -> apply(write, pending));
-    putClaims.values().forEach(parts.tiers::release);
+    duePrefixes.forEach(prefix -> cache.removeAllStartingWith(prefix, due.keySet(), pending));
+    due.forEach(
+        (key, put) -> {
+          if (put == null) {
+            evict(key, pending);
+          } else {
+            put.apply(pending);
+          }
+        });
+    // Nothing joins the fills once the end is set.
+    fills.forEach(fill -> fill.apply(pending));
   }
 
-  /** If another writer came between a put and its commit, either value may be the newer. */
-  private void apply(Write<Object, Object> write, PendingWrites pending) {
-    Claim<Object> since = write.claim() == null ? putClaims.get(write.key()) : null;
-    parts.tiers.write(since == null ? write : write.guardedBy(since), pending);
-    if (since != null && !since.wasUsed()) {
-      parts.tiers.write(Write.remove(write.key()), pending);
-    }
+  private void evict(Object key, PendingWrites pending) {
+    cache.write(key, null, Ttl.ZERO, pending);
   }
 }

@@ -1,7 +1,7 @@
 package io.expiringcache.spring.internal.cache;
 
-import io.expiringcache.internal.Parts;
-import io.expiringcache.internal.store.PendingWrites;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -13,7 +13,7 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 final class TransactionBuffers {
 
   /** Returns null outside a transaction. */
-  @Nullable TransactionBuffer current(Parts<Object, Object> cache) {
+  @Nullable TransactionBuffer current(ManagedCache<Object, Object> cache) {
     if (!TransactionSynchronizationManager.isActualTransactionActive()
         || !TransactionSynchronizationManager.isSynchronizationActive()) {
       return null;
@@ -28,7 +28,8 @@ final class TransactionBuffers {
   }
 
   private final class Changes implements TransactionSynchronization {
-    private final Map<Parts<Object, Object>, TransactionBuffer> byCache = new LinkedHashMap<>();
+    private final Map<ManagedCache<Object, Object>, TransactionBuffer> byCache =
+        new LinkedHashMap<>();
 
     /** First, so that the application's own callbacks find the caches up to date. */
     @Override

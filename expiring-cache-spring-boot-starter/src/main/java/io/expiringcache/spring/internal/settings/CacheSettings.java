@@ -2,9 +2,10 @@ package io.expiringcache.spring.internal.settings;
 
 import io.expiringcache.CacheBuilder;
 import io.expiringcache.Eviction;
+import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.CacheConfig;
-import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.spi.CacheDescription;
+import io.expiringcache.internal.spi.ManagedCache;
 import java.time.Duration;
 import java.util.Optional;
 import java.util.concurrent.Executor;
@@ -33,7 +34,7 @@ public record CacheSettings(
 
   static CacheSettings read(
       Function<Setting, Optional<RawProperty>> all, DurationParser durations) {
-    CacheConfig<?, ?> usual = new CacheConfig<>();
+    CacheDescription usual = ManagedCache.of(ExpiringCache.builder().build()).describe();
     // A cache opts out of an inherited feature by writing none.
     Function<Setting, Optional<RawProperty>> optional =
         setting -> all.apply(setting).filter(written -> !written.isNone());
@@ -41,19 +42,21 @@ public record CacheSettings(
         written -> durations.atLeast(Duration.ofMillis(1), written);
     CacheSettings settings =
         new CacheSettings(
-            all.apply(Setting.TTL).map(durations::ttl).orElse(usual.ttl),
-            all.apply(Setting.MAX_ENTRIES).map(CacheSettings::maxEntries).orElse(usual.maxEntries),
+            all.apply(Setting.TTL).map(durations::ttl).orElse(usual.ttl()),
+            all.apply(Setting.MAX_ENTRIES)
+                .map(CacheSettings::maxEntries)
+                .orElse(usual.maxEntries()),
             all.apply(Setting.EVICTION)
                 .map(name -> name.asOneOf(Eviction.class))
-                .orElse(usual.eviction),
-            optional.apply(Setting.TIME_TO_IDLE).map(aboveZero).orElse(usual.timeToIdle),
-            all.apply(Setting.SOFT_VALUES).map(RawProperty::asBoolean).orElse(usual.softValues),
+                .orElse(usual.eviction()),
+            optional.apply(Setting.TIME_TO_IDLE).map(aboveZero).orElse(usual.timeToIdle()),
+            all.apply(Setting.SOFT_VALUES).map(RawProperty::asBoolean).orElse(usual.softValues()),
             nullTtl(all.apply(Setting.CACHE_NULLS), optional.apply(Setting.NULL_TTL), durations),
-            optional.apply(Setting.JITTER).map(RawProperty::asShare).orElse(usual.jitter),
-            optional.apply(Setting.REFRESH_AFTER).map(aboveZero).orElse(usual.refreshAfter),
-            optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError),
+            optional.apply(Setting.JITTER).map(RawProperty::asShare).orElse(usual.jitter()),
+            optional.apply(Setting.REFRESH_AFTER).map(aboveZero).orElse(usual.refreshAfter()),
+            optional.apply(Setting.STALE_IF_ERROR).map(durations::ttl).orElse(usual.staleIfError()),
             all.apply(Setting.STORE).map(CacheSettings::store).orElse(StoreKind.MEMORY),
-            all.apply(Setting.VERSION).map(RawProperty::asText).orElse(usual.version),
+            all.apply(Setting.VERSION).map(RawProperty::asText).orElse("1"),
             all.apply(Setting.BROADCAST).map(CacheSettings::broadcast).orElse(false),
             all.apply(Setting.ADVICE).map(RawProperty::asBoolean).orElse(false));
     if (settings.broadcast && settings.store == StoreKind.DISK) {
@@ -136,7 +139,7 @@ public record CacheSettings(
 
   public static long maxEntries(RawProperty written) {
     return written.is("unbounded")
-        ? EvictionPolicy.UNBOUNDED
+        ? Long.MAX_VALUE
         : written.asCount(Long.MAX_VALUE, ", or unbounded. To cache nothing, set the ttl to 0");
   }
 

@@ -1,9 +1,8 @@
 package io.expiringcache.stores.internal.codec;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.stats.StatsEvent;
-import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.store.StoreContext;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.support.FailureLog;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -55,7 +54,7 @@ public final class CacheCodec<K, V> {
   }
 
   public KeyScope scopeOfKey(K key) {
-    return scope(key, () -> new KeyScope(keys.text(key, cache.keyParts()), null));
+    return scope(key, () -> new KeyScope(keys.text(key, cache::partsOf), null));
   }
 
   public KeyScope scopeOfPrefix(List<?> parts) {
@@ -97,7 +96,7 @@ public final class CacheCodec<K, V> {
     } catch (UnstorableException e) {
       warnOnce(e);
     }
-    cache.counters().count(StatsEvent.STORE_REFUSAL);
+    cache.recordUnstorable();
     return null;
   }
 
@@ -140,7 +139,7 @@ public final class CacheCodec<K, V> {
     try {
       return read.get();
     } catch (RuntimeException | LinkageError e) {
-      cache.counters().count(StatsEvent.STORE_UNREADABLE);
+      cache.recordUnreadable();
       unreadable.report(e);
       return null;
     }

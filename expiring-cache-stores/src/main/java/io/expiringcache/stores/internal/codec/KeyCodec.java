@@ -3,9 +3,9 @@ package io.expiringcache.stores.internal.codec;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.internal.support.KeyParts;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
@@ -32,9 +32,9 @@ public final class KeyCodec {
   }
 
   /** Throws {@link UnstorableException} if the text would not lead back to an equal key. */
-  public <K> String text(K key, KeyParts<K> keyParts) {
+  public <K> String text(K key, Function<K, List<?>> partsOf) {
     try {
-      List<?> parts = keyParts.of(key);
+      List<?> parts = partsOf.apply(key);
       String text =
           parts.size() == 1 && parts.get(0) == key
               ? part(key)

@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
@@ -9,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 final class CachePartition {
   final String name;
   final String version;
-  final StatsCounter counters;
+  final Runnable onFailure;
 
   /** The cache's stored time. */
   volatile LongSupplier clock = CacheCodec::wallClock;
@@ -25,9 +24,9 @@ final class CachePartition {
 
   @Nullable Database registeredIn;
 
-  CachePartition(String name, String version, StatsCounter counters) {
+  CachePartition(String name, String version, Runnable onFailure) {
     this.name = name;
     this.version = version;
-    this.counters = counters;
+    this.onFailure = onFailure;
   }
 }

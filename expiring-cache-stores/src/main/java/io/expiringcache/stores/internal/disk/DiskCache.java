@@ -1,10 +1,10 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.store.Change;
-import io.expiringcache.internal.store.Reply;
-import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.store.StoreContext;
+import io.expiringcache.internal.spi.Reply;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Store.Change;
+import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.codec.KeyScope;
@@ -27,7 +27,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   public DiskCache(DiskFile disk, JsonMapping json, StoreContext<K> cache) {
     this.disk = disk;
-    this.partition = new CachePartition(cache.name(), cache.version(), cache.counters());
+    this.partition = new CachePartition(cache.name(), cache.version(), cache::recordFailure);
     disk.attach(partition);
     this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock() + partition.offset);
     partition.clock = codec::now;
@@ -77,7 +77,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
     // A load outdates no other key, so it never reaches further than its own.
     return disk.isClosed()
-        ? Change.NONE
+        ? Change.none()
         : save(new KeyScope(codec.scopeOfKey(key).key(), null), value, ttl);
   }
 
@@ -96,7 +96,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
       return change(new Edit.Remove(partition, scope.key()));
     }
     return scope.prefix() == null
-        ? Change.NONE
+        ? Change.none()
         : change(new Edit.RemoveByPrefix(partition, scope.prefix()));
   }
 

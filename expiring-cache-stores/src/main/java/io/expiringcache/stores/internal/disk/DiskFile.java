@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.stores.internal.Callbacks;
 import java.io.IOException;
@@ -134,7 +133,7 @@ public final class DiskFile {
       }
     }
     if (forWhom != null) {
-      forWhom.counters.count(StatsEvent.STORE_FAILURE);
+      forWhom.onFailure.run();
     }
     return Optional.empty();
   }

@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.stats.StatsEvent;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -22,7 +21,7 @@ final class EditBatch {
           .distinct()
           .forEach(
               partition -> {
-                partition.counters.count(StatsEvent.STORE_FAILURE);
+                partition.onFailure.run();
                 edits.add(new Edit.RemoveByPrefix(partition, ""));
               });
     }

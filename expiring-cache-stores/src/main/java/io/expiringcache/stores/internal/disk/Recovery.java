@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.FailureLog;
 import java.io.IOException;
 import java.lang.System.Logger.Level;
@@ -94,7 +93,7 @@ final class Recovery {
   /** Keeps edits that were not written, to be made up for. */
   void miss(List<Edit> edits) {
     for (Edit edit : edits) {
-      edit.partition().counters.count(StatsEvent.STORE_FAILURE);
+      edit.partition().onFailure.run();
       missed.add(edit.asRemoval());
     }
     markBehind();

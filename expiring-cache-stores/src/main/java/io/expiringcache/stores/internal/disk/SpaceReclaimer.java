@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.stats.StatsEvent;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.List;
@@ -39,7 +38,7 @@ final class SpaceReclaimer {
       }
       // One value that does not fit is no reason to stop using the file.
       db.apply(List.of(edit.asRemoval()));
-      edit.partition().counters.count(StatsEvent.STORE_FAILURE);
+      edit.partition().onFailure.run();
     }
   }
 

@@ -1,7 +1,5 @@
 package io.expiringcache.stores.internal.redis;
 
-import io.expiringcache.internal.stats.StatsCounter;
-import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.stores.internal.codec.KeyCodec;
 import io.lettuce.core.ScriptOutputType;
 import java.util.ArrayList;
@@ -30,18 +28,18 @@ final class Outbox {
   private final RedisLink link;
   private final String cache;
   private final boolean holdsValues;
-  private final StatsCounter counters;
+  private final Runnable onFailure;
   private final List<String> removing = new ArrayList<>();
   private final Set<String> missedKeys = new HashSet<>();
   private final Set<String> missedPrefixes = new HashSet<>();
   private boolean missedDrop;
   private @Nullable Session session;
 
-  Outbox(RedisLink link, String cache, boolean holdsValues, StatsCounter counters) {
+  Outbox(RedisLink link, String cache, boolean holdsValues, Runnable onFailure) {
     this.link = link;
     this.cache = cache;
     this.holdsValues = holdsValues;
-    this.counters = counters;
+    this.onFailure = onFailure;
   }
 
   /** Returns null, and counts that, if Redis cannot be used. */
@@ -49,7 +47,7 @@ final class Outbox {
     if (session != null && session.isOpen()) {
       return session;
     }
-    counters.count(StatsEvent.STORE_FAILURE);
+    onFailure.run();
     return null;
   }
 

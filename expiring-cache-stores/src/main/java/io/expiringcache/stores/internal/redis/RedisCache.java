@@ -2,11 +2,10 @@ package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.stats.StatsEvent;
-import io.expiringcache.internal.store.Change;
-import io.expiringcache.internal.store.Reply;
-import io.expiringcache.internal.store.Store;
-import io.expiringcache.internal.store.StoreContext;
+import io.expiringcache.internal.spi.Reply;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Store.Change;
+import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.codec.KeyCodec;
@@ -39,7 +38,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
     this.ticker = cache.ticker();
     this.holdsValues = holdsValues;
     this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock());
-    this.outbox = new Outbox(link, name, holdsValues, cache.counters());
+    this.outbox = new Outbox(link, name, holdsValues, cache::recordFailure);
     link.attach(name, this);
   }
 
@@ -52,8 +51,12 @@ public final class RedisCache<K, V> implements Store<K, V> {
   }
 
   <T> List<T> failed(Throwable failure) {
-    cache.counters().count(StatsEvent.STORE_FAILURE);
+    cache.recordFailure();
     return List.of();
+  }
+
+  boolean isExpired(Found<V> value) {
+    return cache.isExpired(value);
   }
 
   @Override
@@ -88,9 +91,9 @@ public final class RedisCache<K, V> implements Store<K, V> {
             ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE)
             : null;
     if (text == null || !(lease instanceof RedisLease held)) {
-      return Change.NONE;
+      return Change.none();
     } else if (record == null) {
-      return held.replacing ? removal(new KeyScope(text, null)) : Change.NONE;
+      return held.replacing ? removal(new KeyScope(text, null)) : Change.none();
     }
     return () -> {
       if (outbox.isBeingRemoved(text)) {
@@ -102,7 +105,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
           saved,
           () -> {
             if (!saved.join()) {
-              cache.memory().drop(key);
+              cache.drop(key);
             }
           });
     };
@@ -142,10 +145,10 @@ public final class RedisCache<K, V> implements Store<K, V> {
   void hear(Message message) {
     K key = message.byPrefix() ? null : codec.key(message.text());
     if (key != null) {
-      cache.memory().drop(key);
+      cache.drop(key);
     } else {
       List<?> parts = message.byPrefix() ? codec.prefix(message.text()) : null;
-      cache.memory().dropByPrefix(parts == null ? List.of() : parts);
+      cache.dropByPrefix(parts == null ? List.of() : parts);
     }
   }
 

@@ -1,6 +1,6 @@
 package io.expiringcache.stores.internal.redis;
 
-import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.spi.Store;
 import io.lettuce.core.ScriptOutputType;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -2,9 +2,8 @@ package io.expiringcache.stores.internal.redis;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.internal.expiry.ExpiryPolicy;
-import io.expiringcache.internal.store.Reply;
-import io.expiringcache.internal.store.Store;
+import io.expiringcache.internal.spi.Reply;
+import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Threads;
 import io.lettuce.core.RedisCommandExecutionException;
@@ -212,8 +211,7 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
   /** Returns false if the record is unreadable, or has expired by this node's clock. */
   private boolean takeValue(String text, byte[] record, long millisLeft, long asked) {
     Store.Found<V> value = cache.codec.found(record);
-    if (value == null
-        || ExpiryPolicy.hasOutlived(value.savedAt(), value.ttl(), cache.ticker.read())) {
+    if (value == null || cache.isExpired(value)) {
       return false;
     }
     found.put(keys.get(text), value.withAtMost(TimeUnit.MILLISECONDS.toNanos(millisLeft), asked));

@@ -2,16 +2,17 @@ package io.expiringcache.stores.internal.disk;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.internal.stats.StatsCounter;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 class SizeLimitTest {
-  private final CachePartition partition = new CachePartition("a", "1", new StatsCounter());
+  private final AtomicInteger failures = new AtomicInteger();
+  private final CachePartition partition = new CachePartition("a", "1", failures::incrementAndGet);
 
   @Test
   void theFileStaysWithinTheVolumesRoomAndGrowsWithIt(@TempDir Path folder) throws Exception {
@@ -52,7 +53,7 @@ class SizeLimitTest {
         List.of(partition));
 
     assertThat(db.read(partition, List.of("0"))).isEmpty();
-    assertThat(partition.counters.snapshot().storeFailures()).isEqualTo(1);
+    assertThat(failures).hasValue(1);
     db.close();
   }
 }

@@ -1,0 +1,65 @@
+package io.expiringcache.internal.loading;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.memory.Claim;
+import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.spi.DeferredWrite;
+import io.expiringcache.internal.spi.PendingWrites;
+import java.util.concurrent.CompletableFuture;
+import org.jspecify.annotations.Nullable;
+
+/** The loading of one key, which any number of callers may wait for. It is its own claim. */
+final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
+  final LoaderInvocation<K, V> invocation;
+  final CompletableFuture<Outcome<V>> outcome = new CompletableFuture<>();
+
+  /** See {@link Loader#isNested}. Such a load is never registered, so it is never valid. */
+  final boolean nested;
+
+  /** The invocation's next key. */
+  @Nullable KeyLoad<K, V> next;
+
+  /** The live entry whose place the value is to take, if any. */
+  @Nullable Entry<K> replaces;
+
+  @Nullable V value;
+  Ttl ttl = Ttl.ZERO;
+
+  KeyLoad(K key, LoaderInvocation<K, V> invocation, boolean nested) {
+    super(key);
+    this.invocation = invocation;
+    this.nested = nested;
+  }
+
+  boolean isOpen() {
+    return !outcome.isDone();
+  }
+
+  /**
+   * A load that was invalidated is of no use to a later caller. Nor may its own thread wait for it
+   * while it is being saved, as a callback on another of its keys could try to.
+   */
+  @Override
+  protected boolean canBeShared() {
+    return isValid() && !invocation.broken && !invocation.isSavingOnThisThread();
+  }
+
+  @Override
+  public void apply(PendingWrites pending) {
+    Write<K, V> write =
+        replaces == null ? Write.fill(this, value, ttl) : Write.replace(this, replaces, value, ttl);
+    invocation.cache.tiers().write(write, pending);
+  }
+
+  @Override
+  public void discard() {
+    invocation.cache.tiers().release(this);
+  }
+
+  /** Waiters hear last, so that one who retries at once finds the load gone. */
+  void endUnsaved(Outcome<V> ending) {
+    discard();
+    outcome.complete(ending);
+  }
+}

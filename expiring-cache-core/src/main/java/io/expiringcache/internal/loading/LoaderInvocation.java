@@ -1,0 +1,290 @@
+package io.expiringcache.internal.loading;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.stats.StatsEvent;
+import io.expiringcache.internal.support.Failures;
+import io.expiringcache.internal.support.Futures;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
+import java.util.function.Function;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The one path of a miss: claim the keys, look for them in the store, count the reads, call the
+ * source, and save its values. No step holds a lock while it waits or calls the application.
+ *
+ * <p>Single, bulk, asynchronous and refreshing loads all go through {@link #run}, and a caller who
+ * runs the source itself takes the same steps one by one. The keys are chained through their loads,
+ * so a single key needs no collection.
+ */
+final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> {
+  private static final CompletableFuture<?> DONE = CompletableFuture.completedFuture(null);
+
+  final LoadContext<K, V> cache;
+
+  /** Whether the caller may wait for a store, or for another's load. */
+  final boolean blocking;
+
+  Loader<K, V> loader;
+  @Nullable KeyLoad<K, V> first;
+  private @Nullable KeyLoad<K, V> last;
+  private boolean shared;
+  private boolean refresh;
+
+  /** Set once a key is known to need the source, other than as part of an outer load. */
+  private boolean timed;
+
+  private long startedAt;
+  private long staleReadsAtStart;
+
+  LoaderInvocation(LoadContext<K, V> cache, Loader<K, V> loader, boolean blocking) {
+    this.cache = cache;
+    this.loader = loader;
+    this.blocking = blocking;
+  }
+
+  /** Returns the key's load. If that may be shared, it can be another invocation's. */
+  @SuppressWarnings("unchecked") // Only loads are shared.
+  KeyLoad<K, V> claim(K key, boolean mayShare) {
+    KeyLoad<K, V> load = new KeyLoad<>(key, this, loader.isNested(key));
+    if (mayShare && !load.nested) {
+      shared = true;
+      KeyLoad<K, V> winner = (KeyLoad<K, V>) cache.claims().registerShared(load);
+      if (winner != load) {
+        return winner;
+      }
+    } else if (!load.nested) {
+      cache.claims().register(load);
+    }
+    return append(load);
+  }
+
+  void claimForRefresh(K key, Entry<K> entry) {
+    refresh = true;
+    KeyLoad<K, V> load = append(new KeyLoad<>(key, this, false));
+    load.replaces = entry;
+    cache.claims().register(load);
+  }
+
+  private KeyLoad<K, V> append(KeyLoad<K, V> load) {
+    if (last == null) {
+      first = load;
+    } else {
+      last.next = load;
+    }
+    last = load;
+    return load;
+  }
+
+  /** Takes all the steps after the claims. If the caller blocks, every load has then ended. */
+  void run() {
+    CompletableFuture<?> fetched = fetch();
+    if (fetched == DONE) {
+      callLoader();
+    } else {
+      Futures.whenDone(fetched, (unused, failure) -> callLoader());
+    }
+  }
+
+  /** Ends the loads whose values turn out to be cached, and counts each key's read. Never fails. */
+  CompletableFuture<?> fetch() {
+    List<KeyLoad<K, V>> wanted = cache.tiers().hasStoredValues() ? new ArrayList<>() : null;
+    for (KeyLoad<K, V> load = first; load != null; load = load.next) {
+      if (!load.nested && loader.mayRead(load.key()) && !endsInMemory(load) && wanted != null) {
+        wanted.add(load);
+      }
+    }
+    if (wanted == null) {
+      countMisses();
+      return DONE;
+    }
+    return cache
+        .tiers()
+        .fetch(wanted, intent(wanted.size()), blocking, loader::accepts)
+        .handle(
+            (stored, failure) -> {
+              if (stored != null && !refresh) {
+                wanted.forEach(load -> endIfFound(load, stored.get(load.key())));
+              }
+              countMisses();
+              return true;
+            });
+  }
+
+  /** Another load may have ended since the miss, and a refresh's entry may have gone. */
+  private boolean endsInMemory(KeyLoad<K, V> load) {
+    Entry<K> entry = cache.memory().entry(load.key());
+    if (refresh) {
+      if (entry != load.replaces) {
+        load.endUnsaved(Outcome.cached(null));
+      }
+    } else if (entry != null) {
+      V value = cache.memory().peek(load.key());
+      if (value == null || loader.accepts(value)) {
+        endIfFound(load, value);
+      } else {
+        load.replaces = entry;
+      }
+    }
+    return !load.isOpen();
+  }
+
+  private void endIfFound(KeyLoad<K, V> load, @Nullable V value) {
+    if (value != null) {
+      cache.counters().read(load.key(), true);
+      load.endUnsaved(Outcome.cached(value));
+    }
+  }
+
+  private Store.Intent intent(int keys) {
+    if (refresh) {
+      return Store.Intent.REFRESH;
+    }
+    // Two nodes that each held a key for the other would never finish, so only single keys exclude.
+    return shared && keys == 1 ? Store.Intent.LOAD_ALONE : Store.Intent.LOAD;
+  }
+
+  private void countMisses() {
+    for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+      timed |= !load.nested;
+      if (!load.nested && !refresh) {
+        cache.counters().read(load.key(), false);
+      }
+    }
+    if (timed) {
+      startedAt = cache.expiry().now();
+      staleReadsAtStart = cache.staleReads().get();
+    }
+  }
+
+  private void callLoader() {
+    if (nextOpen(first) == null) {
+      finish();
+      return;
+    }
+    CompletionStage<? extends Function<? super K, ? extends @Nullable V>> stage;
+    try {
+      stage = requireNonNull(callAsCurrent(loader, this), "The loader returned no future");
+    } catch (Throwable failure) {
+      fail(Outcome.thrown(failure));
+      return;
+    }
+    Futures.whenDone(stage, this::loaded);
+  }
+
+  private void loaded(
+      @Nullable Function<? super K, ? extends @Nullable V> values, @Nullable Throwable failure) {
+    if (failure != null) {
+      fail(Outcome.failed(failure));
+      return;
+    }
+    countCall(StatsEvent.LOAD);
+    try {
+      save(requireNonNull(values));
+    } catch (Throwable unsaved) {
+      abort(Outcome.failed(unsaved));
+    }
+  }
+
+  private void fail(Outcome<V> failure) {
+    if (!(failure.failure() instanceof Loader.RefreshDiscardedException)) {
+      countCall(StatsEvent.LOAD_FAILURE);
+    }
+    abort(failure);
+  }
+
+  void countCall(StatsEvent outcome) {
+    if (timed) {
+      cache.counters().count(outcome, cache.expiry().now() - startedAt);
+    }
+  }
+
+  /** Saves the source's values, and then hands them to those who wait. */
+  void save(Function<? super K, ? extends @Nullable V> values) {
+    finish();
+    PendingWrites pending = new PendingWrites();
+    for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+      V value = values.apply(load.key());
+      load.value = value;
+      if (!load.nested) {
+        save(
+            load,
+            value == null ? Ttl.ZERO : loader.ttlOf(value, cache.expiry().usualTtl()),
+            pending);
+      }
+    }
+    if (!pending.isEmpty()) {
+      pending.finish(blocking && !refresh && loader.mayWait());
+    }
+    for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+      load.outcome.complete(Outcome.loaded(load.value));
+    }
+  }
+
+  private void save(KeyLoad<K, V> load, @Nullable Ttl ttl, PendingWrites pending) {
+    if (ttl == null || mayBeServedStale(load)) {
+      load.discard();
+      return;
+    }
+    load.ttl = ttl;
+    if (!loader.defer(load)) {
+      load.apply(pending);
+    }
+  }
+
+  /** A source that read this cache on another thread must not turn its stale value fresh again. */
+  private boolean mayBeServedStale(KeyLoad<K, V> load) {
+    return cache.staleReads().get() != staleReadsAtStart
+        && load.value != null
+        && load.value == cache.memory().staleValue(load.key());
+  }
+
+  /** Ends the loads that are still open, and saves nothing. */
+  void abort(Outcome<V> outcome) {
+    finish();
+    for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+      load.endUnsaved(outcome);
+    }
+  }
+
+  /** Returns what may be served after a failed load, or null. An Error or a cycle is not hidden. */
+  @Nullable V staleValue(K key, Throwable failure) {
+    V value = loader.mayRead(key) && !loader.isNested(key) ? cache.memory().staleValue(key) : null;
+    if (value == null
+        || Failures.isCausedBy(failure, Error.class)
+        || Failures.isCausedBy(failure, LoadCycleException.class)
+        || !loader.accepts(value)
+        || !cache.servesStale().test(failure)) {
+      return null;
+    }
+    cache.staleReads().incrementAndGet();
+    return value;
+  }
+
+  private static <K, V> @Nullable KeyLoad<K, V> nextOpen(@Nullable KeyLoad<K, V> from) {
+    KeyLoad<K, V> load = from;
+    while (load != null && !load.isOpen()) {
+      load = load.next;
+    }
+    return load;
+  }
+
+  /** The keys that the source is asked for. */
+  @Override
+  public Iterator<K> iterator() {
+    return Stream.iterate(nextOpen(first), Objects::nonNull, load -> nextOpen(load.next))
+        .map(KeyLoad::key)
+        .iterator();
+  }
+}

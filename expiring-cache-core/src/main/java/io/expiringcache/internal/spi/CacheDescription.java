@@ -1,0 +1,23 @@
+package io.expiringcache.internal.spi;
+
+import io.expiringcache.CacheStore;
+import io.expiringcache.Eviction;
+import io.expiringcache.Ttl;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache's settings at one moment.
+ *
+ * @param maxEntries {@link Long#MAX_VALUE} if there is no bound
+ * @param timeToIdle {@link Ttl#FOREVER} if it is off, as is {@code refreshAfter}
+ */
+public record CacheDescription(
+    Ttl ttl,
+    long maxEntries,
+    Eviction eviction,
+    Ttl timeToIdle,
+    boolean softValues,
+    double jitter,
+    Ttl refreshAfter,
+    Ttl staleIfError,
+    @Nullable CacheStore store) {}

@@ -1,0 +1,94 @@
+package io.expiringcache.internal.spi;
+
+import io.expiringcache.ExpiringCache;
+import io.expiringcache.Ttl;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache as a framework sees it: reads under the caller's own rules, writes that leave the waiting
+ * to the caller, and changes of settings.
+ */
+public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
+  /** Every cache that a builder makes is one. */
+  static <K, V> ManagedCache<K, V> of(ExpiringCache<K, V> cache) {
+    return (ManagedCache<K, V>) cache;
+  }
+
+  /** Returns the live value in memory, or null. A miss is not counted: another read must follow. */
+  @Nullable V getFromMemory(K key);
+
+  /** The same, for a caller to whom a value that fails the test is a miss. */
+  @Nullable V getFromMemory(K key, Predicate<? super V> accepts);
+
+  /** Goes on after a miss in memory, for a caller who will not load. */
+  CompletableFuture<@Nullable V> getFromStore(K key, boolean blocking);
+
+  /** Counts a read that the caller answered with a miss by itself. */
+  void recordMiss(K key);
+
+  /** Goes on after a miss in memory, for a caller who runs the source itself and shares nothing. */
+  Load<V> beginLoad(K key, Loader<K, V> rules, boolean blocking);
+
+  /** Goes on after a miss in memory, with the loader. */
+  @Nullable V load(K key, Loader<K, V> loader);
+
+  CompletableFuture<@Nullable V> loadAsync(K key, Loader<K, V> loader);
+
+  /** Reads memory too. The future is complete on return if the caller blocks. */
+  CompletableFuture<Map<K, V>> getAll(
+      Iterable<? extends K> keys, Loader<K, V> loader, boolean blocking);
+
+  /** Whether the key's entry is past its refresh age, even if a refresh has begun. */
+  boolean awaitsRefresh(K key);
+
+  /** To be called after a hit. */
+  void refreshIfDue(K key, Loader<K, V> loader);
+
+  /** Puts a value, or with null removes the key. Returns the live value that memory had. */
+  @Nullable V write(K key, @Nullable V value, Ttl ttl, PendingWrites pending);
+
+  @Nullable V putIfAbsent(K key, V value, Ttl ttl);
+
+  /** Prepares a put. If another writer comes before it is applied, it removes the key instead. */
+  DeferredWrite deferPut(K key, V value, Ttl ttl);
+
+  /**
+   * Removes the keys that start with these parts, and returns how many were live in memory.
+   *
+   * @param writtenNext keys whose deferred puts stay valid, since the caller goes on to apply them
+   */
+  long removeAllStartingWith(List<?> parts, Set<K> writtenNext, PendingWrites pending);
+
+  /** Returns a test for the keys that {@link #removeByPrefix} would remove. */
+  Predicate<K> startsWith(List<?> parts);
+
+  /** Runs a scheduled sweep. It never throws, which would end its schedule. */
+  void sweepByStrategy();
+
+  /** Returns the settings that are in force now. */
+  CacheDescription describe();
+
+  /** The TTL of an entry that is not given its own. */
+  Ttl ttl();
+
+  /** Entries that are already saved keep their deadlines. */
+  void setTtl(Ttl ttl);
+
+  /** A cache that is over the new bound shrinks before this returns. */
+  void setMaxEntries(long maxEntries);
+
+  /**
+   * Starts to sample the traffic, in place of any earlier estimator.
+   *
+   * @param size the number of entries that the other sizes are multiples of
+   * @param seed chooses the sample
+   */
+  SizingEstimator startEstimating(long size, int seed);
+
+  void stopEstimating();
+}

@@ -1,0 +1,31 @@
+package io.expiringcache.internal.spi;
+
+import io.expiringcache.Ticker;
+import java.util.List;
+
+/** What a store knows of the cache that it serves, and may ask of it. */
+public interface StoreContext<K> {
+  String name();
+
+  String version();
+
+  Ticker ticker();
+
+  /** A key that is not composite is its own one part. */
+  List<?> partsOf(K key);
+
+  boolean isExpired(Store.Found<?> value);
+
+  /** Drops a copy from memory, and defeats the loads that would replace it. */
+  void drop(K key);
+
+  /** With no parts, every key. */
+  void dropByPrefix(List<?> parts);
+
+  /** Counts an operation that the store failed, or was spared while it was failing. */
+  void recordFailure();
+
+  void recordUnreadable();
+
+  void recordUnstorable();
+}

@@ -1,0 +1,40 @@
+package io.expiringcache.spring.internal.annotation;
+
+import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import org.jspecify.annotations.Nullable;
+import org.springframework.beans.factory.BeanFactory;
+import org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils;
+import org.springframework.cache.CacheManager;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheResolver;
+import org.springframework.cache.interceptor.SimpleCacheResolver;
+import org.springframework.util.StringUtils;
+
+/** Finds an operation's caches as Spring does. */
+final class CacheResolvers {
+  private CacheResolvers() {}
+
+  /** The resolver or manager that the operation names, or else the application's usual one. */
+  static CacheResolver of(CacheOperation operation, BeanFactory beans, CacheResolver usual) {
+    if (StringUtils.hasText(operation.getCacheResolver())) {
+      return BeanFactoryAnnotationUtils.qualifiedBeanOfType(
+          beans, CacheResolver.class, operation.getCacheResolver());
+    } else if (StringUtils.hasText(operation.getCacheManager())) {
+      return new SimpleCacheResolver(
+          BeanFactoryAnnotationUtils.qualifiedBeanOfType(
+              beans, CacheManager.class, operation.getCacheManager()));
+    }
+    return usual;
+  }
+
+  /**
+   * Returns our manager if all that the resolver does is to ask it, so that its answer is fixed.
+   */
+  static @Nullable ExpiringCacheManager onlyAsks(@Nullable CacheResolver resolver) {
+    return resolver instanceof SimpleCacheResolver simple
+            && simple.getClass() == SimpleCacheResolver.class
+            && simple.getCacheManager() instanceof ExpiringCacheManager ours
+        ? ours
+        : null;
+  }
+}

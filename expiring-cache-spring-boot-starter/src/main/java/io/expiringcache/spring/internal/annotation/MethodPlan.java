@@ -1,0 +1,26 @@
+package io.expiringcache.spring.internal.annotation;
+
+import org.aopalliance.aop.Advice;
+
+/**
+ * What every call of an annotated method needs to know of it.
+ *
+ * @param interceptor the advice that serves it, whose place in the proxy's chain a refresh takes
+ */
+record MethodPlan(
+    AnnotatedMethod method,
+    Advice interceptor,
+    ReturnTypeAdapter returnType,
+    MethodTtl ttl,
+    ValueType valueType,
+    OneWarning discardedRefresh) {
+
+  MethodPlan(
+      AnnotatedMethod method,
+      Advice interceptor,
+      ReturnTypeAdapter returnType,
+      MethodTtl ttl,
+      ValueType valueType) {
+    this(method, interceptor, returnType, ttl, valueType, new OneWarning());
+  }
+}
