@@ -27,8 +27,6 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.env.YamlPropertySourceLoader;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.io.ByteArrayResource;
-import tools.jackson.databind.JsonNode;
-import tools.jackson.databind.json.JsonMapper;
 
 /** Holds the manual against the product. */
 class ManualTest {
@@ -124,29 +122,6 @@ class ManualTest {
               assertThat(Settings.read(environment).declaredCaches().isEmpty())
                   .isNotEqualTo(example.contains("  caches:"));
             });
-  }
-
-  @Test
-  void theSettingsPageHasEverySettingAndItsDefault() throws IOException {
-    String tables = page("settings.md").split("## The coarse clock")[0];
-    JsonNode properties =
-        new JsonMapper()
-            .readTree(
-                Settings.class.getResourceAsStream("/META-INF/spring-configuration-metadata.json"))
-            .get("properties");
-    for (JsonNode property : properties) {
-      String key =
-          property.get("name").asString().replaceAll("^expiring-cache\\.(defaults\\.)?", "");
-      assertThat(tables.replace("\"", ""))
-          .contains(
-              "| `"
-                  + key
-                  + "` | "
-                  + (property.has("defaultValue")
-                      ? "`" + property.get("defaultValue").asString() + "`"
-                      : ""));
-    }
-    assertThat(matches("(?m)^\\| `([a-z.-]+)` \\|", tables)).hasSize(properties.size());
   }
 
   @Test

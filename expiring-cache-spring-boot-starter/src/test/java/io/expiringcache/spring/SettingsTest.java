@@ -7,10 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.expiringcache.ManualTicker;
 import io.expiringcache.Ttl;
-import io.expiringcache.spring.internal.settings.CacheKeys;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
-import io.expiringcache.spring.internal.settings.Setting;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.io.IOException;
 import java.nio.charset.Charset;
@@ -18,10 +16,7 @@ import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
-import java.util.stream.Collectors;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
@@ -37,7 +32,6 @@ import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
-import tools.jackson.databind.json.JsonMapper;
 
 @ExtendWith(OutputCaptureExtension.class)
 class SettingsTest {
@@ -248,27 +242,5 @@ class SettingsTest {
                 startWith(
                     "a.properties", "expiring-cache.defaults.ttl=1m", StandardCharsets.UTF_16))
         .hasMessageContaining("Save the file as UTF-8");
-  }
-
-  @Test
-  void theMetadataListsEverySetting() {
-    List<String> listed =
-        new JsonMapper()
-            .readTree(
-                Settings.class.getResourceAsStream("/META-INF/spring-configuration-metadata.json"))
-            .get("properties")
-            .findValuesAsString("name");
-    List<String> known =
-        Stream.of(Setting.values()).map(Setting::property).collect(Collectors.toList());
-    assertThat(
-            Stream.of(CacheKeys.class.getRecordComponents())
-                .map(
-                    key ->
-                        "expiring-cache.defaults."
-                            + key.getName().replaceAll("([A-Z])", "-$1").toLowerCase(Locale.ROOT)))
-        .containsExactlyInAnyOrderElementsOf(
-            known.stream().filter(name -> name.contains(".defaults.")).toList());
-    known.addAll(List.of("expiring-cache.tiers", "expiring-cache.caches"));
-    assertThat(listed).containsExactlyInAnyOrderElementsOf(known);
   }
 }

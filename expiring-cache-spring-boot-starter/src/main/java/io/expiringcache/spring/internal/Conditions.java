@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.spring.internal.settings.DeclaredGlobalSettings;
 import io.expiringcache.spring.internal.settings.Setting;
 import io.expiringcache.spring.internal.settings.Settings;
 import org.apache.commons.logging.LogFactory;
@@ -28,7 +29,7 @@ public final class Conditions {
     return Binder.get(environment).bind("spring.cache.type", String.class).orElse("").strip();
   }
 
-  private static boolean isOn(ConditionContext context, Setting flag) {
+  private static boolean isOn(ConditionContext context, Setting<Boolean> flag) {
     return Settings.isOn(context.getEnvironment(), flag);
   }
 
@@ -41,7 +42,11 @@ public final class Conditions {
     @Override
     public ConditionOutcome getMatchOutcome(
         ConditionContext context, AnnotatedTypeMetadata metadata) {
-      return outcome(isOn(context, Setting.ENABLED), "expiring-cache.enabled is", "true", "false");
+      return outcome(
+          isOn(context, DeclaredGlobalSettings.ENABLED),
+          "expiring-cache.enabled is",
+          "true",
+          "false");
     }
   }
 
@@ -61,7 +66,8 @@ public final class Conditions {
         ConditionContext context, AnnotatedTypeMetadata metadata) {
       String type = cacheType(context);
       boolean off =
-          type.equalsIgnoreCase("none") || (type.isEmpty() && !isOn(context, Setting.ENABLED));
+          type.equalsIgnoreCase("none")
+              || (type.isEmpty() && !isOn(context, DeclaredGlobalSettings.ENABLED));
       return outcome(off, "caching is", "switched off", "not switched off");
     }
   }
@@ -77,7 +83,7 @@ public final class Conditions {
     @Override
     public ConditionOutcome getMatchOutcome(
         ConditionContext context, AnnotatedTypeMetadata metadata) {
-      if (!isOn(context, Setting.ENABLE_CACHING)) {
+      if (!isOn(context, DeclaredGlobalSettings.ENABLE_CACHING)) {
         return ConditionOutcome.noMatch("expiring-cache.enable-caching is false");
       }
       String type = cacheType(context);

@@ -1,8 +1,8 @@
 package io.expiringcache.spring.internal;
 
 import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.DeclaredGlobalSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
-import io.expiringcache.spring.internal.settings.Setting;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.util.Map;
 import java.util.Set;
@@ -58,7 +58,7 @@ final class RedisHealthDefault
 
   private static boolean usesRedis(ConfigurableEnvironment environment) {
     try {
-      return Settings.isOn(environment, Setting.ENABLED)
+      return Settings.isOn(environment, DeclaredGlobalSettings.ENABLED)
           && Conditions.cacheType(environment).isEmpty()
           && Settings.read(environment).anyCache(CacheSettings::usesRedis);
     } catch (InvalidSettingException reportedIfTheStarterApplies) {

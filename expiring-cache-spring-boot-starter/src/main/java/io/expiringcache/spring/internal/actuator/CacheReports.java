@@ -3,14 +3,12 @@ package io.expiringcache.spring.internal.actuator;
 import io.expiringcache.CacheStats;
 import io.expiringcache.CacheStore;
 import io.expiringcache.RemovalCause;
-import io.expiringcache.Ttl;
-import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.SizingEstimator.Estimate;
 import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
-import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.RunningCache;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -64,31 +62,10 @@ record CacheReports(
     return report;
   }
 
-  /** From the running cache where it can tell, so that customizers and operations show. */
   private Map<String, Object> settings(ManagedCache<?, ?> cache) {
-    CacheDescription running = cache.describe();
-    CacheSettings configured = caches.settings().of(cache.name());
-    Map<String, Object> settings = new LinkedHashMap<>();
-    settings.put("ttl", running.ttl().toString());
-    settings.put(
-        "max-entries", running.maxEntries() == Long.MAX_VALUE ? "unbounded" : running.maxEntries());
-    settings.put("eviction", name(running.eviction()));
-    settings.put("time-to-idle", orNone(running.timeToIdle(), Ttl.FOREVER));
-    settings.put("soft-values", running.softValues());
-    settings.put("cache-nulls", !configured.nullTtl().equals(Ttl.ZERO));
-    settings.put("null-ttl", orNone(configured.nullTtl(), Ttl.FOREVER));
-    settings.put("jitter", running.jitter());
-    settings.put("refresh-after", orNone(running.refreshAfter(), Ttl.FOREVER));
-    settings.put("stale-if-error", orNone(running.staleIfError(), Ttl.ZERO));
-    settings.put("store", name(configured.store()));
-    settings.put("version", configured.version());
-    settings.put("broadcast", configured.broadcast());
-    settings.put("advice", estimators.of(cache.name()).isPresent());
-    return settings;
-  }
-
-  private static String orNone(Ttl length, Ttl none) {
-    return length.equals(none) ? "none" : length.toString();
+    boolean estimating = estimators.of(cache.name()).isPresent();
+    return new RunningCache(cache.describe(), caches.settings().of(cache.name()), estimating)
+        .settings();
   }
 
   private static Map<String, Object> loads(CacheStats stats) {

@@ -6,6 +6,7 @@ import java.time.Duration;
 import java.time.format.DateTimeParseException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
+import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -62,6 +63,10 @@ public final class DurationParser {
           own.put(name, ttl(written));
         });
     tiers.putAll(own);
+  }
+
+  static List<String> builtInTiers() {
+    return List.copyOf(BUILT_IN.keySet());
   }
 
   private static void unit(Duration length, String... names) {

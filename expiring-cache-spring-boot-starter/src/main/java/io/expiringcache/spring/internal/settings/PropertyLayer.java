@@ -1,7 +1,6 @@
 package io.expiringcache.spring.internal.settings;
 
 import java.util.ArrayList;
-import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -12,17 +11,16 @@ final class PropertyLayer {
   /** Environment variables cannot spell a name exactly, so theirs match loosely. */
   final boolean loose;
 
-  final Map<Setting, Supplier<RawProperty>> global = new EnumMap<>(Setting.class);
+  final PropertySection global = new PropertySection();
   final Map<String, Supplier<RawProperty>> tiers = new LinkedHashMap<>();
-  final Map<String, Map<Setting, Supplier<RawProperty>>> caches = new LinkedHashMap<>();
-  final List<Supplier<RawProperty>> allowedPackages = new ArrayList<>();
+  final Map<String, PropertySection> caches = new LinkedHashMap<>();
   final List<InvalidSettingException> unknown = new ArrayList<>();
 
   PropertyLayer(boolean loose) {
     this.loose = loose;
   }
 
-  Map<Setting, Supplier<RawProperty>> cache(String name) {
-    return caches.computeIfAbsent(name, unused -> new EnumMap<>(Setting.class));
+  PropertySection cache(String name) {
+    return caches.computeIfAbsent(name, unused -> new PropertySection());
   }
 }

@@ -66,11 +66,11 @@ final class PropertyLayerReader {
     Matcher variable = VARIABLE.matcher(name);
     Supplier<RawProperty> value = () -> written(rawName).resolved(environment);
     if (property.matches()) {
-      sortProperty(property.group(1), rawName, value);
+      sortProperty(SettingNames.withoutIndex(property.group(1)), rawName, value);
     } else if (layer.loose
         && variable.matches()
         && !SERVICE_LINK.matcher(variable.group(1)).matches()) {
-      sortVariable(variable.group(1), rawName, value);
+      sortVariable(SettingNames.withoutIndex(variable.group(1)), rawName, value);
     } else if (UNDER_SPRING.matcher(name).matches()) {
       refuse(rawName, "Put " + Setting.PREFIX + " at the top level, not under spring.");
     } else if (name.contains("\0") && name.replace("\0", "").contains(Setting.PREFIX + ".")) {
@@ -92,7 +92,7 @@ final class PropertyLayerReader {
     if (named.group(1).equalsIgnoreCase("tiers")) {
       layer.tiers.put(key == null ? name : name + "." + key, value);
     } else if (key != null) {
-      Setting.ofCache(key)
+      SettingNames.ofCache(key)
           .ifPresentOrElse(
               setting -> layer.cache(name).put(setting, value),
               () -> refuseCacheKey(name, key, rawName));
@@ -128,7 +128,7 @@ final class PropertyLayerReader {
     } else {
       refuse(
           rawName,
-          "Did you mean " + Spelling.closest(key, Setting.cacheKeys()) + "? " + cacheKeys());
+          "Did you mean " + Spelling.closest(key, SettingNames.cacheKeys()) + "? " + cacheKeys());
     }
   }
 
@@ -145,7 +145,7 @@ final class PropertyLayerReader {
     }
     // The longest key wins: A_NULL_TTL is the null-ttl of a, not the ttl of a_null.
     for (int split = rest.indexOf('_', 1); split > 0; split = rest.indexOf('_', split + 1)) {
-      Optional<Setting> setting = Setting.ofCache(rest.substring(split));
+      Optional<Setting<?>> setting = SettingNames.ofCache(rest.substring(split));
       if (setting.isPresent()) {
         layer.cache(rest.substring(0, split)).put(setting.get(), value);
         return;
@@ -155,20 +155,17 @@ final class PropertyLayerReader {
   }
 
   private void sortGlobal(String path, String rawName, Supplier<RawProperty> value) {
-    List<String> paths = Stream.of(Setting.values()).map(Setting::path).toList();
-    Optional<Setting> setting = Setting.at(path);
+    List<String> paths = SettingNames.all().map(Setting::path).toList();
+    Optional<Setting<?>> setting = SettingNames.at(path);
     boolean section =
         path.equals("caches")
             || path.equals("tiers")
             || paths.stream().anyMatch(each -> each.startsWith(path + "."));
-    if (Setting.at(path.replaceAll("[\\[_]\\d+[]_]?$", ""))
-        .equals(Optional.of(Setting.ALLOWED_PACKAGES))) {
-      layer.allowedPackages.add(value);
-    } else if (setting.isPresent()) {
+    if (setting.isPresent()) {
       layer.global.put(setting.get(), value);
     } else if (!(section && isEmpty(rawName))) {
       String lastKey = path.substring(path.lastIndexOf('.') + 1);
-      boolean misplaced = Setting.ofCache(lastKey).isPresent();
+      boolean misplaced = SettingNames.ofCache(lastKey).isPresent();
       refuse(
           rawName,
           misplaced
@@ -184,7 +181,7 @@ final class PropertyLayerReader {
   }
 
   private static String cacheKeys() {
-    return "A cache's keys are " + String.join(", ", Setting.cacheKeys()) + ".";
+    return "A cache's keys are " + String.join(", ", SettingNames.cacheKeys()) + ".";
   }
 
   /** A YAML key with nothing under it. */

@@ -7,7 +7,6 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.springframework.core.env.Environment;
 
@@ -27,28 +26,30 @@ final class PropertyLayers {
     }
   }
 
-  Optional<RawProperty> find(Setting setting) {
-    return first(layers.stream().map(layer -> layer.global), setting);
+  /** Returns no property if the setting is not set, and several only for an indexed list. */
+  List<RawProperty> find(Setting<?> setting) {
+    return first(layers.stream().map(layer -> layer.global), setting).orElse(List.of());
   }
 
   /** A cache's own value from any source wins over a default from any source. */
-  Optional<RawProperty> find(String cache, Setting setting) {
-    return first(sectionsOf(cache), setting).or(() -> find(setting));
+  List<RawProperty> find(String cache, Setting<?> setting) {
+    return first(sectionsOf(cache), setting).orElseGet(() -> find(setting));
   }
 
-  private static Optional<RawProperty> first(
-      Stream<Map<Setting, Supplier<RawProperty>>> sections, Setting setting) {
+  /** As in Boot, a list is taken whole from the first source that has it. */
+  private static Optional<List<RawProperty>> first(
+      Stream<PropertySection> sections, Setting<?> setting) {
     return sections
-        .flatMap(section -> Stream.ofNullable(section.get(setting)))
-        .findFirst()
-        .map(Supplier::get);
+        .map(section -> section.get(setting))
+        .filter(written -> !written.isEmpty())
+        .findFirst();
   }
 
   boolean mentions(String cache) {
     return sectionsOf(cache).findAny().isPresent();
   }
 
-  private Stream<Map<Setting, Supplier<RawProperty>>> sectionsOf(String cache) {
+  private Stream<PropertySection> sectionsOf(String cache) {
     return layers.stream()
         .flatMap(
             layer ->
@@ -83,17 +84,6 @@ final class PropertyLayers {
       }
     }
     return names;
-  }
-
-  /** As in Boot, a list is taken whole from the first source that has it. */
-  List<RawProperty> allowedPackages() {
-    return layers.stream()
-        .map(layer -> layer.allowedPackages)
-        .filter(list -> !list.isEmpty())
-        .limit(1)
-        .flatMap(List::stream)
-        .map(Supplier::get)
-        .toList();
   }
 
   Map<String, RawProperty> tiers() {

@@ -6,8 +6,10 @@ import java.util.List;
 import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
+import org.springframework.util.StringUtils;
 
 /**
  * A value as the user wrote it. Each way of reading it refuses what does not fit, by name.
@@ -57,6 +59,12 @@ public record RawProperty(String property, String text, String origin) {
     if (!ClassUtils.isPresent(className, null)) {
       throw refuse("a library that it needs is missing", "Add the dependency " + dependency + ".");
     }
+  }
+
+  /** The members of a comma-separated list, which may be in brackets. */
+  Stream<RawProperty> items() {
+    return Stream.of(StringUtils.tokenizeToStringArray(text, ",[]"))
+        .map(item -> new RawProperty(property, item, origin));
   }
 
   String asText() {

@@ -1,11 +1,24 @@
 package io.expiringcache.spring.internal.settings;
 
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.CLOCK;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.CREATE_MISSING;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.FAST_PATH;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_INTERVAL;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_MAX_ROUNDS;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_REPEAT_ABOVE;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_SAMPLE_SIZE;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_STRATEGY;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.TRANSACTION_AWARE;
+
 import io.expiringcache.SweepStrategy;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
+import java.util.Map;
+import java.util.Optional;
 import java.util.Set;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -13,46 +26,19 @@ import org.springframework.core.env.Environment;
 
 /** The application's settings. Reading them checks them all, used or not. */
 public final class Settings {
-  private static final Duration MILLISECOND = Duration.ofMillis(1);
-
   private final Environment environment;
   private final PropertyLayers layers;
-  private final boolean fastPath;
-  private final boolean transactionAware;
   private final DurationParser durations;
+  private final SettingValues global;
   private final Set<String> declaredCaches;
-  private final boolean createMissing;
-  private final Clock clock;
-  private final StoreSettings stores;
   private final List<CacheSettings> configured = new ArrayList<>();
-  private final Duration sweepInterval;
-  private final SweepStrategy sweepStrategy;
 
   private Settings(Environment environment) {
+    this.environment = environment;
     layers = new PropertyLayers(environment);
     layers.refuseUnknown();
-    this.environment = environment;
-    fastPath = layers.find(Setting.FAST_PATH).map(RawProperty::asBoolean).orElse(true);
-    transactionAware =
-        layers.find(Setting.TRANSACTION_AWARE).map(RawProperty::asBoolean).orElse(false);
-    if (transactionAware) {
-      layers
-          .find(Setting.TRANSACTION_AWARE)
-          .orElseThrow()
-          .requireClass(
-              "org.springframework.transaction.TransactionDefinition",
-              "org.springframework:spring-tx");
-    }
     durations = new DurationParser(layers.tiers());
-    createMissing = layers.find(Setting.CREATE_MISSING).map(RawProperty::asBoolean).orElse(true);
-    sweepInterval =
-        layers
-            .find(Setting.SWEEP_INTERVAL)
-            .map(written -> durations.atLeast(MILLISECOND, written).toDuration())
-            .orElse(Duration.ofSeconds(1));
-    sweepStrategy = readSweepStrategy(layers);
-    clock = layers.find(Setting.CLOCK).map(name -> name.asOneOf(Clock.class)).orElse(Clock.EXACT);
-    stores = StoreSettings.read(layers, durations, environment);
+    global = new SettingValues(DeclaredGlobalSettings.all(), layers::find, durations, environment);
     declaredCaches = layers.cacheNames(true);
     Binder.get(environment)
         .bind("spring.cache.cache-names", Bindable.listOf(String.class))
@@ -62,57 +48,36 @@ public final class Settings {
 
   public static Settings read(Environment environment) {
     Settings settings = new Settings(environment);
-    settings.configured.add(CacheSettings.read(settings.layers::find, settings.durations));
+    settings.configured.add(settings.readCache(settings.layers::find));
     settings.layers.cacheNames(false).forEach(name -> settings.configured.add(settings.of(name)));
     return settings;
   }
 
-  /** Reads one switch, which is on unless set, without checking anything else. */
-  public static boolean isOn(Environment environment, Setting flag) {
-    return new PropertyLayers(environment).find(flag).map(RawProperty::asBoolean).orElse(true);
-  }
-
-  private enum Clock {
-    EXACT,
-    COARSE
-  }
-
-  private enum Strategy {
-    DEADLINE,
-    SAMPLED
-  }
-
-  private static SweepStrategy readSweepStrategy(PropertyLayers layers) {
-    SweepStrategy.Sampled usual = (SweepStrategy.Sampled) SweepStrategy.sampled();
-    SweepStrategy sampled =
-        new SweepStrategy.Sampled(
-            layers
-                .find(Setting.SWEEP_SAMPLE_SIZE)
-                .map(size -> (int) size.asCount(10_000, ""))
-                .orElse(usual.sampleSize()),
-            layers
-                .find(Setting.SWEEP_REPEAT_ABOVE)
-                .map(RawProperty::asShare)
-                .orElse(usual.repeatAbove()),
-            layers
-                .find(Setting.SWEEP_MAX_ROUNDS)
-                .map(rounds -> (int) rounds.asCount(Integer.MAX_VALUE, ""))
-                .orElse(usual.maxRounds()));
-    Strategy chosen =
-        layers
-            .find(Setting.SWEEP_STRATEGY)
-            .map(name -> name.asOneOf(Strategy.class))
-            .orElse(Strategy.DEADLINE);
-    return chosen == Strategy.SAMPLED ? sampled : SweepStrategy.deadline();
+  /** Reads one switch without checking anything else. */
+  public static boolean isOn(Environment environment, Setting<Boolean> flag) {
+    PropertyLayers layers = new PropertyLayers(environment);
+    return new SettingValues(List.of(flag), layers::find, new DurationParser(Map.of()), environment)
+        .get(flag);
   }
 
   public CacheSettings of(String cache) {
-    return CacheSettings.read(setting -> layers.find(cache, setting), durations);
+    return readCache(setting -> layers.find(cache, setting));
+  }
+
+  private CacheSettings readCache(Function<Setting<?>, List<RawProperty>> source) {
+    SettingValues values =
+        new SettingValues(DeclaredCacheSettings.all(), source, durations, environment);
+    Optional<InvalidSettingException> conflict =
+        new CacheSettingConflicts(values).all().findFirst();
+    if (conflict.isPresent()) {
+      throw conflict.get();
+    }
+    return new CacheSettings(values);
   }
 
   /** Whether a cache of this name may exist. */
   public boolean allows(String cache) {
-    return createMissing || declaredCaches.contains(cache) || layers.mentions(cache);
+    return global.get(CREATE_MISSING) || declaredCaches.contains(cache) || layers.mentions(cache);
   }
 
   /** The caches to make at start-up. One that only a variable names is made on first use. */
@@ -131,7 +96,7 @@ public final class Settings {
   }
 
   public StoreSettings stores() {
-    return stores;
+    return StoreSettings.of(global);
   }
 
   public DurationParser durations() {
@@ -139,22 +104,27 @@ public final class Settings {
   }
 
   public boolean fastPath() {
-    return fastPath;
+    return global.get(FAST_PATH);
   }
 
   public boolean transactionAware() {
-    return transactionAware;
+    return global.get(TRANSACTION_AWARE);
   }
 
   public boolean coarseClock() {
-    return clock == Clock.COARSE;
+    return global.get(CLOCK) == ClockKind.COARSE;
   }
 
   public Duration sweepInterval() {
-    return sweepInterval;
+    return global.get(SWEEP_INTERVAL).toDuration();
   }
 
   public SweepStrategy sweepStrategy() {
-    return sweepStrategy;
+    return global.get(SWEEP_STRATEGY) == SweepKind.SAMPLED
+        ? new SweepStrategy.Sampled(
+            global.get(SWEEP_SAMPLE_SIZE),
+            global.get(SWEEP_REPEAT_ABOVE),
+            global.get(SWEEP_MAX_ROUNDS))
+        : SweepStrategy.deadline();
   }
 }

@@ -1,0 +1,154 @@
+package io.expiringcache.spring.internal.settings;
+
+import static io.expiringcache.spring.internal.settings.ValueTypes.BOOLEAN;
+import static io.expiringcache.spring.internal.settings.ValueTypes.DURATION;
+import static io.expiringcache.spring.internal.settings.ValueTypes.ENTRY_LIMIT;
+import static io.expiringcache.spring.internal.settings.ValueTypes.SHARE;
+import static io.expiringcache.spring.internal.settings.ValueTypes.TEXT;
+import static io.expiringcache.spring.internal.settings.ValueTypes.durationOfAtLeast;
+import static io.expiringcache.spring.internal.settings.ValueTypes.oneOf;
+
+import io.expiringcache.CacheBuilder;
+import io.expiringcache.Eviction;
+import io.expiringcache.Ttl;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+
+/** The settings that each cache can have, in the order in which the endpoint shows them. */
+final class DeclaredCacheSettings {
+  private static final List<CacheSetting<?>> ALL = new ArrayList<>();
+
+  static final CacheSetting<Ttl> TTL =
+      declare(
+          new CacheSetting<>(
+                  "ttl",
+                  DURATION,
+                  "5m",
+                  "How long an entry lives after it is saved: a duration or a tier.")
+              .appliedBy(CacheBuilder::ttl)
+              .shownFrom(cache -> cache.description().ttl()));
+
+  static final CacheSetting<Long> MAX_ENTRIES =
+      declare(
+          new CacheSetting<>(
+                  "max-entries", ENTRY_LIMIT, "10000", "The most entries in memory, or unbounded.")
+              .appliedBy(CacheBuilder::maxEntries)
+              .shownFrom(cache -> cache.description().maxEntries()));
+
+  static final CacheSetting<Eviction> EVICTION =
+      declare(
+          new CacheSetting<>(
+                  "eviction", oneOf(Eviction.class), "adaptive", "Which entry leaves a full cache.")
+              .appliedBy(CacheBuilder::eviction)
+              .shownFrom(cache -> cache.description().eviction()));
+
+  static final CacheSetting<Ttl> TIME_TO_IDLE =
+      declare(
+          new CacheSetting<>(
+                  "time-to-idle",
+                  durationOfAtLeast(Duration.ofMillis(1)).orNone(Ttl.FOREVER),
+                  "none",
+                  "Also expires an entry that is not read or written for this long.")
+              .appliedBy((builder, idle) -> builder.timeToIdle(idle.toDuration()))
+              .shownFrom(cache -> cache.description().timeToIdle()));
+
+  static final CacheSetting<Boolean> SOFT_VALUES =
+      declare(
+          new CacheSetting<>(
+                  "soft-values",
+                  BOOLEAN,
+                  "false",
+                  "Whether the garbage collector may take values when memory is short.")
+              .appliedBy(CacheBuilder::softValues)
+              .shownFrom(cache -> cache.description().softValues()));
+
+  static final CacheSetting<Boolean> CACHE_NULLS =
+      declare(
+          new CacheSetting<>(
+                  "cache-nulls", BOOLEAN, "true", "Whether null and empty results are cached.")
+              .shownFrom(cache -> !cache.configured().nullTtl().equals(Ttl.ZERO)));
+
+  static final CacheSetting<Ttl> NULL_TTL =
+      declare(
+          new CacheSetting<>(
+                  "null-ttl",
+                  DURATION.orNone(Ttl.FOREVER),
+                  "none",
+                  "The longest that a null or empty result lives.")
+              .shownFrom(cache -> cache.configured().nullTtl()));
+
+  static final CacheSetting<Double> JITTER =
+      declare(
+          new CacheSetting<>(
+                  "jitter",
+                  SHARE.orNone(0.0).shownAs(share -> share),
+                  "0",
+                  "Shortens each TTL by a random share up to this one.")
+              .appliedBy(CacheBuilder::jitter)
+              .shownFrom(cache -> cache.description().jitter()));
+
+  static final CacheSetting<Ttl> REFRESH_AFTER =
+      declare(
+          new CacheSetting<>(
+                  "refresh-after",
+                  durationOfAtLeast(Duration.ofMillis(1)).orNone(Ttl.FOREVER),
+                  "none",
+                  "The first hit past this age reloads the entry in the background.")
+              .appliedWithExecutorBy(
+                  (builder, age, executor) -> builder.refreshAfter(age.toDuration(), executor))
+              .shownFrom(cache -> cache.description().refreshAfter()));
+
+  static final CacheSetting<Ttl> STALE_IF_ERROR =
+      declare(
+          new CacheSetting<>(
+                  "stale-if-error",
+                  DURATION.orNone(Ttl.ZERO),
+                  "none",
+                  "How long after expiry a value may be served if the method throws.")
+              .appliedBy((builder, window) -> builder.staleIfError(window.toDuration()))
+              .shownFrom(cache -> cache.description().staleIfError()));
+
+  static final CacheSetting<StoreKind> STORE =
+      declare(
+          new CacheSetting<>(
+              "store",
+              StoreValueTypes.STORE_KIND,
+              "memory",
+              "Where entries are kept beside memory."));
+
+  static final CacheSetting<String> VERSION =
+      declare(
+          new CacheSetting<>(
+                  "version", TEXT, "1", "Stored entries of another version are not read.")
+              .appliedBy(CacheBuilder::version));
+
+  static final CacheSetting<Boolean> BROADCAST =
+      declare(
+          new CacheSetting<>(
+              "broadcast",
+              StoreValueTypes.REDIS_SWITCH,
+              "false",
+              "Whether a memory cache's invalidations reach other nodes, through Redis."));
+
+  static final CacheSetting<Boolean> ADVICE =
+      declare(
+          new CacheSetting<>(
+                  "advice",
+                  BOOLEAN,
+                  "false",
+                  "Whether to estimate the hit ratio at other sizes and policies.")
+              .shownFrom(RunningCache::estimating));
+
+  private DeclaredCacheSettings() {}
+
+  private static <T> CacheSetting<T> declare(CacheSetting<T> setting) {
+    ALL.add(setting);
+    return setting;
+  }
+
+  static List<CacheSetting<?>> all() {
+    return Collections.unmodifiableList(ALL);
+  }
+}

@@ -1,0 +1,143 @@
+package io.expiringcache.spring.internal.settings;
+
+import static io.expiringcache.spring.internal.settings.ValueTypes.AS_WRITTEN;
+import static io.expiringcache.spring.internal.settings.ValueTypes.BOOLEAN;
+import static io.expiringcache.spring.internal.settings.ValueTypes.SHARE;
+import static io.expiringcache.spring.internal.settings.ValueTypes.countUpTo;
+import static io.expiringcache.spring.internal.settings.ValueTypes.durationOfAtLeast;
+import static io.expiringcache.spring.internal.settings.ValueTypes.oneOf;
+
+import io.expiringcache.Ttl;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+
+/** The settings of the application as a whole. */
+public final class DeclaredGlobalSettings {
+  private static final List<Setting<?>> ALL = new ArrayList<>();
+
+  public static final Setting<Boolean> ENABLED =
+      declare("enabled", BOOLEAN, "true", "Whether the starter does anything at all.");
+
+  public static final Setting<Boolean> ENABLE_CACHING =
+      declare(
+          "enable-caching",
+          BOOLEAN,
+          "true",
+          "Whether to turn on Spring's cache annotations where the application has not.");
+
+  static final Setting<Boolean> CREATE_MISSING =
+      declare(
+          "create-missing",
+          BOOLEAN,
+          "true",
+          "Whether a cache that is not configured is made on first use. If not, using it is an error.");
+
+  static final Setting<Boolean> TRANSACTION_AWARE =
+      declare(
+          "transaction-aware",
+          BOOLEAN.checkedBy(DeclaredGlobalSettings::requireTransactions),
+          "false",
+          "Whether puts and evicts wait for the commit of the current transaction.");
+
+  static final Setting<Boolean> FAST_PATH =
+      declare(
+          "fast-path",
+          BOOLEAN,
+          "true",
+          "Whether hits on simple methods skip Spring's per-call work.");
+
+  static final Setting<ClockKind> CLOCK =
+      declare(
+          "clock",
+          oneOf(ClockKind.class),
+          "exact",
+          "Which clock hits read. With coarse they are faster, and expiry may be a tick late.");
+
+  static final Setting<List<String>> ALLOWED_PACKAGES =
+      declare(
+          "allowed-packages",
+          StoreValueTypes.PACKAGES,
+          "",
+          "Packages whose classes may be stored, beyond JDK values and the application's own.");
+
+  static final Setting<RawProperty> DISK_PATH =
+      declare("disk.path", StoreValueTypes.FOLDER, "./cache", "The folder of the disk store.");
+
+  static final Setting<Long> DISK_MAX_SIZE =
+      declare(
+          "disk.max-size",
+          StoreValueTypes.DISK_SIZE,
+          "1GB",
+          "About the most that the disk store takes.");
+
+  static final Setting<RawProperty> REDIS_KEY_PREFIX =
+      declare(
+          "redis.key-prefix",
+          AS_WRITTEN,
+          "${spring.application.name}",
+          "Keeps applications that share a Redis apart.");
+
+  static final Setting<Duration> REDIS_TIMEOUT =
+      declare(
+          "redis.timeout",
+          StoreValueTypes.TIMEOUT,
+          "250ms",
+          "How long a Redis command may go unanswered.");
+
+  static final Setting<Ttl> SWEEP_INTERVAL =
+      declare(
+          "sweep.interval",
+          durationOfAtLeast(Duration.ofMillis(1)),
+          "1s",
+          "Time between sweeps for expired entries, at least 1ms.");
+
+  static final Setting<SweepKind> SWEEP_STRATEGY =
+      declare(
+          "sweep.strategy",
+          oneOf(SweepKind.class),
+          "deadline",
+          "How a sweep finds expired entries: deadline or sampled.");
+
+  static final Setting<Integer> SWEEP_SAMPLE_SIZE =
+      declare(
+          "sweep.sample-size",
+          countUpTo(10_000),
+          "20",
+          "Entries that one round of a sampled sweep tests, up to 10000.");
+
+  static final Setting<Double> SWEEP_REPEAT_ABOVE =
+      declare(
+          "sweep.repeat-above",
+          SHARE,
+          "0.25",
+          "A sampled sweep goes on while more than this share had expired.");
+
+  static final Setting<Integer> SWEEP_MAX_ROUNDS =
+      declare(
+          "sweep.max-rounds",
+          countUpTo(Integer.MAX_VALUE),
+          "500",
+          "The most rounds in one sampled sweep.");
+
+  private DeclaredGlobalSettings() {}
+
+  private static <T> Setting<T> declare(
+      String key, ValueType<T> type, String defaultText, String description) {
+    Setting<T> setting = new Setting<>(key, type, defaultText, description);
+    ALL.add(setting);
+    return setting;
+  }
+
+  static List<Setting<?>> all() {
+    return Collections.unmodifiableList(ALL);
+  }
+
+  private static void requireTransactions(boolean on, RawProperty written) {
+    if (on) {
+      written.requireClass(
+          "org.springframework.transaction.TransactionDefinition", "org.springframework:spring-tx");
+    }
+  }
+}

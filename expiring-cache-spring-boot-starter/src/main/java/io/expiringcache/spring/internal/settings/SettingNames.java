@@ -1,0 +1,46 @@
+package io.expiringcache.spring.internal.settings;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+
+/** Finds the declaration that a name means, in any spelling. */
+final class SettingNames {
+  private static final Pattern INDEX = Pattern.compile("[\\[_]\\d+[]_]?$");
+
+  private SettingNames() {}
+
+  static Stream<Setting<?>> all() {
+    return Stream.concat(
+        DeclaredGlobalSettings.all().stream(), DeclaredCacheSettings.all().stream());
+  }
+
+  /** Finds a setting by its path below the prefix. */
+  static Optional<Setting<?>> at(String path) {
+    String wanted = Spelling.plain(path);
+    return all().filter(setting -> Spelling.plain(setting.path()).equals(wanted)).findFirst();
+  }
+
+  /** Finds a setting that each cache can have, by its key. */
+  static Optional<Setting<?>> ofCache(String key) {
+    return at(CacheSetting.DEFAULTS + key);
+  }
+
+  static List<String> cacheKeys() {
+    return DeclaredCacheSettings.all().stream().map(Setting::key).toList();
+  }
+
+  /**
+   * Drops the {@code [0]} or {@code _0} after a list's key. After any other key it is a mistake.
+   */
+  static String withoutIndex(String path) {
+    String list = INDEX.matcher(path).replaceFirst("");
+    String plain = Spelling.plain(list);
+    return all()
+            .anyMatch(
+                setting -> setting.type().isList() && plain.endsWith(Spelling.plain(setting.key())))
+        ? list
+        : path;
+  }
+}
