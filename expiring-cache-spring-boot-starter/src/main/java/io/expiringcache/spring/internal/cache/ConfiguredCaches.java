@@ -6,13 +6,17 @@ import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.UnusedExceptionLists;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Consumer;
+import org.springframework.beans.factory.BeanClassLoaderAware;
+import org.springframework.beans.factory.InitializingBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 
 /** The application's caches, each built from its settings. */
-public final class ConfiguredCaches implements SmartInitializingSingleton, AutoCloseable {
+public final class ConfiguredCaches
+    implements BeanClassLoaderAware, InitializingBean, SmartInitializingSingleton, AutoCloseable {
   /** How many caches may be made beyond those that the settings name. */
   static final int ON_DEMAND_LIMIT = 1000;
 
@@ -23,6 +27,7 @@ public final class ConfiguredCaches implements SmartInitializingSingleton, AutoC
   private final CacheRegistry registry;
   private final List<Consumer<ManagedCache<Object, Object>>> watchers =
       new CopyOnWriteArrayList<>();
+  private ClassLoader classLoader = ConfiguredCaches.class.getClassLoader();
 
   public ConfiguredCaches(
       Settings settings, ConfiguredStores stores, ApplicationBeans applicationBeans) {
@@ -52,14 +57,33 @@ public final class ConfiguredCaches implements SmartInitializingSingleton, AutoC
     own.applyTo(
         builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
         refreshExecutor);
-    builder.staleIfErrorWhen(new StaleIfErrorFilter(List.of(), List.of()));
+    builder.staleIfErrorWhen(staleIfErrorFilter(own));
     applicationBeans.applyTo(name, builder);
+  }
+
+  private StaleIfErrorFilter staleIfErrorFilter(CacheSettings cache) {
+    return new StaleIfErrorFilter(
+        cache.staleIfErrorInclude().load(classLoader),
+        cache.staleIfErrorExclude().load(classLoader));
+  }
+
+  /** This is the class loader that devtools replaces at each restart. */
+  @Override
+  public void setBeanClassLoader(ClassLoader classLoader) {
+    this.classLoader = classLoader;
+  }
+
+  /** A wrong class name stops start-up, also if it is for a cache that is made later. */
+  @Override
+  public void afterPropertiesSet() {
+    settings.configured().forEach(this::staleIfErrorFilter);
   }
 
   /** Declared caches exist from the start, so that their meters do. */
   @Override
   public void afterSingletonsInstantiated() {
     settings.declaredCaches().forEach(registry::getOrCreate);
+    UnusedExceptionLists.warnAbout(settings, all());
   }
 
   public Settings settings() {

@@ -16,6 +16,9 @@ package io.expiringcache.spring.internal.settings;
  * @param jitter Shortens each TTL by a random share up to this one.
  * @param refreshAfter The first hit past this age reloads the entry in the background.
  * @param staleIfError How long after expiry a value may be served if the method throws.
+ * @param staleIfErrorInclude Exception classes. If there are any, a stale value is served for these
+ *     only.
+ * @param staleIfErrorExclude Exception classes for which a stale value is never served.
  * @param store Where entries are kept beside memory.
  * @param version Stored entries of another version are not read.
  * @param broadcast Whether a memory cache's invalidations reach other nodes, through Redis.
@@ -32,6 +35,8 @@ public record CacheKeys(
     Double jitter,
     String refreshAfter,
     String staleIfError,
+    java.util.List<String> staleIfErrorInclude,
+    java.util.List<String> staleIfErrorExclude,
     StoreKind store,
     String version,
     Boolean broadcast,

@@ -6,6 +6,8 @@ import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.CA
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_ENTRIES;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.NULL_TTL;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.REFRESH_AFTER;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_ERROR_EXCLUDE;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_ERROR_INCLUDE;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TTL;
 
@@ -52,6 +54,14 @@ public final class CacheSettings {
 
   public Ttl refreshAfter() {
     return get(REFRESH_AFTER);
+  }
+
+  public ExceptionNames staleIfErrorInclude() {
+    return get(STALE_IF_ERROR_INCLUDE);
+  }
+
+  public ExceptionNames staleIfErrorExclude() {
+    return get(STALE_IF_ERROR_EXCLUDE);
   }
 
   public StoreKind store() {

@@ -3,6 +3,7 @@ package io.expiringcache.spring.internal.settings;
 import static io.expiringcache.spring.internal.settings.ValueTypes.BOOLEAN;
 import static io.expiringcache.spring.internal.settings.ValueTypes.DURATION;
 import static io.expiringcache.spring.internal.settings.ValueTypes.ENTRY_LIMIT;
+import static io.expiringcache.spring.internal.settings.ValueTypes.EXCEPTIONS;
 import static io.expiringcache.spring.internal.settings.ValueTypes.SHARE;
 import static io.expiringcache.spring.internal.settings.ValueTypes.TEXT;
 import static io.expiringcache.spring.internal.settings.ValueTypes.durationOfAtLeast;
@@ -109,6 +110,22 @@ final class DeclaredCacheSettings {
                   "How long after expiry a value may be served if the method throws.")
               .appliedBy((builder, window) -> builder.staleIfError(window.toDuration()))
               .shownFrom(cache -> cache.description().staleIfError()));
+
+  static final CacheSetting<ExceptionNames> STALE_IF_ERROR_INCLUDE =
+      declare(
+          new CacheSetting<>(
+              "stale-if-error-include",
+              EXCEPTIONS,
+              "none",
+              "Exception classes. If there are any, a stale value is served for these only."));
+
+  static final CacheSetting<ExceptionNames> STALE_IF_ERROR_EXCLUDE =
+      declare(
+          new CacheSetting<>(
+              "stale-if-error-exclude",
+              EXCEPTIONS,
+              "none",
+              "Exception classes for which a stale value is never served."));
 
   static final CacheSetting<StoreKind> STORE =
       declare(

@@ -95,6 +95,16 @@ public final class Settings {
     return configured.stream().anyMatch(test);
   }
 
+  /** The defaults, and then each cache that the settings name. */
+  public List<CacheSettings> configured() {
+    return Collections.unmodifiableList(configured);
+  }
+
+  /** The defaults are among them only if a cache may be made without being named. */
+  List<CacheSettings> ofPossibleCaches() {
+    return configured().subList(global.get(CREATE_MISSING) ? 0 : 1, configured.size());
+  }
+
   public StoreSettings stores() {
     return StoreSettings.of(global);
   }

@@ -23,6 +23,8 @@ final class ValueTypes {
           .shownAs(limit -> limit == Long.MAX_VALUE ? "unbounded" : limit)
           .suggesting(List.of("unbounded"));
 
+  static final ValueType<ExceptionNames> EXCEPTIONS = ValueType.list(ExceptionNames::parse);
+
   private ValueTypes() {}
 
   static ValueType<Ttl> durationOfAtLeast(Duration minimum) {
