@@ -49,7 +49,11 @@ class ArchitectureTest {
   @Test
   void theSpiIsSmallAndShowsNoMechanism() {
     assertThat(CORE.getPackage("io.expiringcache.internal.spi").getClasses())
-        .filteredOn(type -> type.isTopLevelClass() && !type.getSimpleName().equals("package-info"))
+        .filteredOn(
+            type ->
+                type.isTopLevelClass()
+                    && !type.isArray()
+                    && !type.getSimpleName().equals("package-info"))
         .hasSizeLessThanOrEqualTo(10);
     noFields()
         .that()

@@ -9,6 +9,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Random;
 import java.util.Set;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -23,6 +24,31 @@ class HitPathTest extends CacheFixture {
     lock.lock();
     assertThat(new Caller<>(() -> cache.get("k")).result()).isEqualTo(1);
     lock.unlock();
+  }
+
+  @Test
+  void norDoesAPutOfAKeyThatIsPutOftenOrTheStartOfALoad() {
+    var cache = cache();
+    cache.put("k", 1);
+    cache.put("k", 2);
+    var source = new CompletableFuture<>();
+    WriteLock lock = Invariants.field(cache, "memory", "lock");
+    lock.lock();
+    assertThat(new Caller<>(() -> cache.put("k", 3)).result()).isEqualTo(2);
+    var load = new Caller<>(() -> cache.getAsync("other", key -> source)).result();
+    lock.unlock();
+    source.complete("loaded");
+    assertThat(load).isCompletedWithValue("loaded");
+    assertThat(removals).containsExactly("k=1 REPLACED", "k=2 REPLACED");
+  }
+
+  /** That leaves no space for the lists, sets and maps of a bulk load. */
+  @Test
+  void aMissOfOneKeyAllocatesLittle() {
+    var cache = ExpiringCache.builder().maxEntries(10).eviction(Eviction.FIFO).build();
+    Runnable misses = () -> IntStream.range(0, 10_000).forEach(i -> cache.get(i, key -> key));
+    misses.run();
+    assertThat(allocatedBy(misses) / 10_000).isLessThan(700);
   }
 
   @Test

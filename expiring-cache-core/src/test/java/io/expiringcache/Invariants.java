@@ -46,7 +46,7 @@ public final class Invariants {
     Stream.of(keys).forEach(key -> ((Reference<?>) entries.get(key).held).enqueue());
   }
 
-  private static Map<Object, Entry<?>> entries(ExpiringCache<?, ?> cache) {
+  static Map<Object, Entry<?>> entries(ExpiringCache<?, ?> cache) {
     Object index = field(cache, "memory", "map");
     Map<Object, Entry<?>> entries =
         new HashMap<>(Invariants.<Map<?, Entry<?>>>field(index, "overflow"));

@@ -2,6 +2,10 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.internal.entry.OverwritableEntry;
+import io.expiringcache.internal.spi.DeferredWrite;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
@@ -35,14 +39,19 @@ class SchedulesTest {
     final AtomicInteger row = new AtomicInteger(1);
     final AtomicInteger loads = new AtomicInteger();
     final AtomicInteger heard = new AtomicInteger();
-    final ExpiringCache<Key, Integer> cache =
-        ExpiringCache.<Key, Integer>builder()
-            .maxEntries(1)
-            .ticker(() -> withStep(ticker.read()))
-            .ttl(Duration.ofNanos(10))
-            .refreshAfter(Duration.ofNanos(5), Runnable::run)
-            .removalListener((key, value, cause) -> withStep(heard.incrementAndGet()))
-            .build();
+    final ExpiringCache<Key, Integer> cache;
+
+    World(boolean refreshes) {
+      cache =
+          ExpiringCache.<Key, Integer>builder()
+              .maxEntries(1)
+              .ticker(() -> withStep(ticker.read()))
+              .ttl(Duration.ofNanos(10))
+              .refreshAfter(
+                  refreshes ? Duration.ofNanos(5) : Ttl.FOREVER.toDuration(), Runnable::run)
+              .removalListener((key, value, cause) -> withStep(heard.incrementAndGet()))
+              .build();
+    }
 
     private static <T> T withStep(T value) {
       Schedule.step();
@@ -66,7 +75,7 @@ class SchedulesTest {
   private static void explore(BiConsumer<World, Schedule> scenario) {
     Schedule.explore(
         schedule -> {
-          World world = new World();
+          World world = new World(true);
           scenario.accept(world, schedule);
           Invariants.check(world.cache);
         });
@@ -95,6 +104,58 @@ class SchedulesTest {
                 }
               });
           assertThat(world.read()).isEqualTo(2);
+        });
+  }
+
+  /** A cache without refresh, whose key has been put often enough to be overwritten in place. */
+  private static void exploreInPlace(BiConsumer<World, Schedule> scenario) {
+    Schedule.explore(
+        schedule -> {
+          World world = new World(false);
+          world.cache.put(KEY, 0);
+          world.cache.put(KEY, 1);
+          assertThat(Invariants.entries(world.cache).get(KEY))
+              .isInstanceOf(OverwritableEntry.class);
+          scenario.accept(world, schedule);
+          Invariants.check(world.cache);
+          assertThat(world.heard.get() + world.cache.size()).isEqualTo(world.cache.stats().puts());
+        });
+  }
+
+  @Test
+  void aPutInPlaceIsNeitherSweptNorGivenToAReaderWithTheOldValue() {
+    exploreInPlace(
+        (world, schedule) -> {
+          world.pass(9);
+          schedule.race(
+              () -> world.cache.put(KEY, 7),
+              () -> {
+                world.pass(1);
+                assertThat(world.cache.get(KEY)).isIn(null, 7);
+                world.cache.sweep();
+              });
+          assertThat(world.cache.get(KEY)).isEqualTo(7);
+        });
+  }
+
+  @Test
+  void removeIfNeverTakesAValueThatItDidNotTest() {
+    exploreInPlace(
+        (world, schedule) -> {
+          schedule.race(
+              () -> world.cache.put(KEY, 7),
+              () -> world.cache.removeIf((key, value) -> World.withStep(value) == 1));
+          assertThat(world.cache.get(KEY)).isEqualTo(7);
+        });
+  }
+
+  @Test
+  void aPutInPlaceOvertakesADeferredOne() {
+    exploreInPlace(
+        (world, schedule) -> {
+          DeferredWrite deferred = ManagedCache.of(world.cache).deferPut(KEY, 5, Ttl.SHORT);
+          schedule.race(() -> deferred.apply(new PendingWrites()), () -> world.cache.put(KEY, 7));
+          assertThat(world.cache.get(KEY)).isIn(null, 7);
         });
   }
 

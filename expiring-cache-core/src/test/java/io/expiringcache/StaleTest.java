@@ -3,6 +3,7 @@ package io.expiringcache;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -58,6 +59,17 @@ class StaleTest extends CacheFixture {
       default -> cache.get("k", key -> null);
     }
     assertThatThrownBy(this::failingGet).isSameAs(down);
+  }
+
+  @Test
+  void isServedOnlyForTheExceptionsThatWereAskedFor() {
+    var choosy = cache(b -> b.staleIfError(MINUTE).staleIfErrorWhen(IOException.class::isInstance));
+    choosy.put("k", "old");
+    pass(5);
+    assertThat(choosy.getAsync("k", key -> CompletableFuture.failedFuture(new IOException())))
+        .isCompletedWithValue("old");
+    assertThat(choosy.getAsync("k", key -> CompletableFuture.failedFuture(down)))
+        .isCompletedExceptionally();
   }
 
   @Test

@@ -12,7 +12,7 @@ import reactor.core.publisher.Flux;
 import reactor.core.publisher.Mono;
 
 /** Methods in every style that the fast path must either serve like Spring, or leave to Spring. */
-public interface Catalogue {
+public interface Catalogue extends Forms {
   record User(Long id, String name, User boss) {}
 
   /** A bean with a getter, whose key cannot be hashed if its id is 3. */
@@ -143,6 +143,11 @@ public interface Catalogue {
   @CacheConfig(cacheNames = "b")
   class Counting implements Catalogue {
     private int calls;
+
+    @Override
+    public Object answer() {
+      return next();
+    }
 
     private Object next() {
       if (++calls % 7 == 0) {

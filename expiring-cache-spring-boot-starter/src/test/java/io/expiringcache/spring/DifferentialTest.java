@@ -2,6 +2,7 @@ package io.expiringcache.spring;
 
 import static io.expiringcache.spring.Contexts.runner;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.expiringcache.CacheStats;
 import io.expiringcache.Ticker;
@@ -58,6 +59,26 @@ class DifferentialTest {
     }
 
     @Bean
+    Notes notes() {
+      return new Notes(events);
+    }
+
+    @Bean
+    KeyGenerator noting() {
+      return (target, method, arguments) -> notes().note(method.getName(), arguments[0]);
+    }
+
+    /** Gives no cache, one or two. */
+    @Bean
+    CacheResolver byArgument(CacheManager manager) {
+      return call -> {
+        events.add("resolved " + call.getOperation().getCacheNames() + call.getMethod().getName());
+        long id = call.getArgs()[0] instanceof Long given ? given : 1;
+        return Stream.of("a", "b").limit(id == 3 ? 1 : id).map(manager::getCache).toList();
+      };
+    }
+
+    @Bean
     KeyGenerator constant() {
       return (target, method, arguments) -> 2L;
     }
@@ -85,6 +106,14 @@ class DifferentialTest {
                   });
       advisor.setOrder(order);
       return advisor;
+    }
+  }
+
+  /** Shows how often, and in what order, the parts of an annotation are evaluated. */
+  public record Notes(List<String> events) {
+    public Object note(String what, Object value) {
+      events.add(what + " " + value);
+      return value;
     }
   }
 
@@ -139,7 +168,10 @@ class DifferentialTest {
               // caches.
               var stockRunner =
                   application(configured, classProxies)
-                      .withBean(CacheManager.class, () -> provider.getBean(CacheManager.class));
+                      .withBean(
+                          "cacheManager",
+                          CacheManager.class,
+                          () -> provider.getBean(CacheManager.class));
               stockRunner.run(
                   stock ->
                       application(configured, classProxies)
@@ -156,7 +188,8 @@ class DifferentialTest {
                                     Stream.of(Catalogue.class.getMethods())
                                         .sorted(Comparator.comparing(Method::getName))
                                         .toList();
-                                for (int step = 0; step < 4000; step++) {
+                                // Enough calls of each method for its expressions to be compiled.
+                                for (int step = 0; step < 300 * methods.size(); step++) {
                                   Method method = methods.get(random.nextInt(methods.size()));
                                   Object[] arguments =
                                       Stream.of(method.getParameterTypes())
@@ -210,6 +243,9 @@ class DifferentialTest {
             user,
             new Catalogue.Order(id),
             Map.of("id", 1L),
+            new Forms.Box(
+                random.nextInt(8) > 0 ? "x" : new char[] {'x'},
+                random.nextInt(8) > 0 ? (Number) random.nextInt(3) : (Number) 1.5),
             String.class);
     List<Object> fitting = choices.stream().filter(type::isInstance).toList();
     return fitting.isEmpty() || random.nextInt(12) == 0
@@ -223,7 +259,7 @@ class DifferentialTest {
     try {
       seen.add(Results.call(context.getBean(Catalogue.class), method.getName(), arguments));
     } catch (RuntimeException e) {
-      seen.add(e.toString());
+      seen.add(e.toString().replaceAll("@\\p{XDigit}+", ""));
     }
     for (List<String> events :
         List.of(
@@ -241,7 +277,7 @@ class DifferentialTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void simpleHitsSkipSpringsCodeUnlessSwitchedOff(boolean fastPath) {
+  void methodsWithOneOperationSkipSpringsCodeUnlessSwitchedOff(boolean fastPath) {
     AtomicBoolean throughSpring = new AtomicBoolean();
     Ticker watching =
         () -> {
@@ -271,11 +307,19 @@ class DifferentialTest {
                       () -> catalogue.property(new Catalogue.Order(1L)),
                       () -> catalogue.unless(1L),
                       () -> catalogue.sync(1L),
+                      () -> catalogue.condition(2L),
+                      () -> catalogue.notedSync(1L),
+                      () -> catalogue.concatenation("n", 1L),
+                      () -> catalogue.literal(1L),
+                      () -> catalogue.list(1L),
+                      () -> catalogue.resolved(1L),
+                      () -> catalogue.namedManager(1L),
+                      () -> catalogue.evictBefore(3L),
                       () -> catalogue.mono(1L),
                       () -> catalogue.future(1L));
               for (Runnable hit : hits) {
                 throughSpring.set(fastPath);
-                hit.run();
+                catchThrowable(hit::run);
                 assertThat(throughSpring.get()).isNotEqualTo(fastPath);
               }
             });

@@ -109,10 +109,19 @@ record AnnotatedMethod(Method called, Method method, Class<?> targetClass, Class
     String[] names = Stream.of(given).filter(name -> !name.isEmpty()).toArray(String[]::new);
     builder.setName(called.toString());
     builder.setCacheNames(names.length == 0 && config != null ? config.cacheNames() : names);
-    if (config != null) {
-      builder.setCacheManager(config.cacheManager());
-      builder.setCacheResolver(config.cacheResolver());
-    }
+    // Spring looks only from the class that declares the method, and both must find the same cache.
+    Stream.of(method, called)
+        .flatMap(
+            each ->
+                Stream.ofNullable(
+                    AnnotatedElementUtils.findMergedAnnotation(
+                        each.getDeclaringClass(), CacheConfig.class)))
+        .findFirst()
+        .ifPresent(
+            declared -> {
+              builder.setCacheManager(declared.cacheManager());
+              builder.setCacheResolver(declared.cacheResolver());
+            });
     if (builder.getCacheNames().isEmpty() && builder.getCacheResolver().isEmpty()) {
       throw misuse(annotation, "it names no cache", "Give the cache's name.");
     }

@@ -47,7 +47,7 @@ final class BulkInterceptor implements MethodInterceptor {
             this,
             returnType,
             MethodTtl.of(method, settings.get(), beans),
-            new ValueType(method, valueType)),
+            new ReturnTypeCheck(method, valueType)),
         read,
         BulkEvictOperation.of(method, beans),
         Collections.synchronizedMap(new IdentityHashMap<>()));

@@ -1,5 +1,7 @@
 package io.expiringcache.spring.internal.annotation;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.Ttl;
 import io.expiringcache.spring.CacheTtl;
 import io.expiringcache.spring.CacheableAll;
@@ -8,32 +10,29 @@ import io.expiringcache.spring.internal.settings.InvalidSettingException;
 import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.UnusedSettings;
 import java.lang.annotation.Annotation;
-import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.util.ArrayList;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.stream.Stream;
-import org.springframework.aop.framework.autoproxy.AutoProxyUtils;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
-import org.springframework.cache.annotation.AnnotationCacheOperationSource;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
-import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.context.ApplicationListener;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.context.event.ContextRefreshedEvent;
 import org.springframework.core.KotlinDetector;
-import org.springframework.util.ClassUtils;
-import org.springframework.util.ReflectionUtils;
 
-/** Finds the annotated methods of every bean, lazy ones too, and stops start-up at a misuse. */
-public final class CacheAnnotationValidator implements SmartInitializingSingleton {
-  private final CacheOperationSource operationSource = new AnnotationCacheOperationSource(false);
+/** Stops start-up at a misuse of our annotations, and notes which methods use which cache. */
+public final class CacheAnnotationValidator
+    implements SmartInitializingSingleton, ApplicationListener<ContextRefreshedEvent> {
+
   private final ConfigurableListableBeanFactory beans;
   private final Settings settings;
   private final Map<String, Set<String>> byCache = new ConcurrentHashMap<>();
@@ -45,13 +44,9 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
 
   @Override
   public void afterSingletonsInstantiated() {
-    Stream.of(beans.getBeanDefinitionNames())
-        .filter(name -> !beans.getBeanDefinition(name).isAbstract())
-        .flatMap(name -> Stream.ofNullable(AutoProxyUtils.determineTargetClass(beans, name)))
-        .map(ClassUtils::getUserClass)
-        .filter(type -> !type.getName().matches("(java|org\\.springframework)\\..*"))
-        .distinct()
-        .forEach(this::check);
+    BeanMethods methods = new BeanMethods(beans);
+    methods.byClass().keySet().forEach(type -> check(type, methods));
+    new AnnotationWarnings(beans, methods, settings).log();
     UnusedSettings.warnAboutMisspeltCaches(settings.declaredCaches(), byCache.keySet());
   }
 
@@ -60,17 +55,21 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
     return byCache.getOrDefault(cache, Set.of()).stream().sorted().toList();
   }
 
-  private void check(Class<?> type) {
-    Method[] methods;
-    try {
-      methods =
-          ReflectionUtils.getUniqueDeclaredMethods(type, ReflectionUtils.USER_DECLARED_METHODS);
-    } catch (IllegalStateException missingOptionalClass) {
-      // Spring cannot proxy such a class either.
-      return;
+  /** A child context hands its events up. One without this bean has no other way to be checked. */
+  @Override
+  public void onApplicationEvent(ContextRefreshedEvent event) {
+    if (event.getApplicationContext() instanceof ConfigurableApplicationContext context
+        && context.getBeanNamesForType(CacheAnnotationValidator.class, true, false).length == 0) {
+      ConfigurableListableBeanFactory child = context.getBeanFactory();
+      new AnnotationWarnings(child, new BeanMethods(child), settings).log();
     }
+  }
+
+  private void check(Class<?> type, BeanMethods methods) {
     long saving =
-        Stream.of(methods).filter(method -> check(AnnotatedMethod.of(method, type))).count();
+        requireNonNull(methods.byClass().get(type)).stream()
+            .filter(method -> check(method, methods.operationsOf(method)))
+            .count();
     if (saving == 0 && type.getDeclaredAnnotation(CacheTtl.class) != null) {
       throw new InvalidSettingException(
           "@CacheTtl on " + type.getName() + " cannot work: none of its methods caches anything.",
@@ -79,10 +78,7 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
   }
 
   /** Returns whether the method saves to a cache. */
-  private boolean check(AnnotatedMethod method) {
-    Collection<CacheOperation> operations =
-        Objects.requireNonNullElse(
-            operationSource.getCacheOperations(method.method(), method.targetClass()), List.of());
+  private boolean check(AnnotatedMethod method, Collection<CacheOperation> operations) {
     Stream.concat(Stream.of(CacheTtl.class), BulkAdvisor.ANNOTATIONS.stream())
         .filter(annotation -> method.find(annotation) != null)
         .forEach(annotation -> checkReachable(method, annotation));
@@ -146,7 +142,8 @@ public final class CacheAnnotationValidator implements SmartInitializingSingleto
 
   private void checkExists(
       AnnotatedMethod method, Class<? extends Annotation> annotation, CacheOperation operation) {
-    if (!(operation.getCacheManager() + operation.getCacheResolver()).isEmpty()) {
+    // A resolver may give the name another meaning.
+    if (!CacheResolvers.asksOurManager(operation, beans)) {
       return;
     }
     for (String cache : operation.getCacheNames()) {

@@ -71,7 +71,7 @@ final class ExpiringCacheInterceptor extends CacheInterceptor {
             this,
             returnType,
             MethodTtl.of(method, settings.get(), beans),
-            new ValueType(method, returnType.valueType(method)));
+            new ReturnTypeCheck(method, returnType.valueType(method)));
     Collection<CacheOperation> operations =
         requireNonNull(getCacheOperationSource()).getCacheOperations(called, method.targetClass());
     // Spring traces each step, and whoever asked for that should see them.

@@ -12,7 +12,7 @@ record MethodPlan(
     Advice interceptor,
     ReturnTypeAdapter returnType,
     MethodTtl ttl,
-    ValueType valueType,
+    ReturnTypeCheck valueType,
     OneWarning discardedRefresh) {
 
   MethodPlan(
@@ -20,7 +20,7 @@ record MethodPlan(
       Advice interceptor,
       ReturnTypeAdapter returnType,
       MethodTtl ttl,
-      ValueType valueType) {
+      ReturnTypeCheck valueType) {
     this(method, interceptor, returnType, ttl, valueType, new OneWarning());
   }
 }

@@ -56,6 +56,10 @@ public final class CacheSettings {
     return get(REFRESH_AFTER);
   }
 
+  public Ttl staleIfError() {
+    return get(DeclaredCacheSettings.STALE_IF_ERROR);
+  }
+
   public ExceptionNames staleIfErrorInclude() {
     return get(STALE_IF_ERROR_INCLUDE);
   }

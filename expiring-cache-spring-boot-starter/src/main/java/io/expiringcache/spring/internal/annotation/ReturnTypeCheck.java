@@ -19,7 +19,7 @@ import org.springframework.util.ClassUtils;
  * <p>Of a collection or a map only one element is looked at, and only if that runs no code of the
  * application's, such as a lazy load.
  */
-final class ValueType implements Predicate<Object> {
+final class ReturnTypeCheck implements Predicate<Object> {
   private static final ClassValue<Boolean> SAFE_TO_LOOK_INTO =
       new ClassValue<>() {
         @Override
@@ -36,7 +36,7 @@ final class ValueType implements Predicate<Object> {
   private final boolean allowsNull;
 
   /** Set for a collection or a map whose elements or values have a declared type. */
-  private final @Nullable ValueType element;
+  private final @Nullable ReturnTypeCheck element;
 
   private final OneWarning warning = new OneWarning();
 
@@ -44,11 +44,11 @@ final class ValueType implements Predicate<Object> {
   private volatile boolean unreliable;
 
   /** The declared type is that of the value itself, inside any Optional, future or publisher. */
-  ValueType(AnnotatedMethod method, ResolvableType declared) {
+  ReturnTypeCheck(AnnotatedMethod method, ResolvableType declared) {
     this(method, declared, true);
   }
 
-  private ValueType(AnnotatedMethod method, ResolvableType declared, boolean outermost) {
+  private ReturnTypeCheck(AnnotatedMethod method, ResolvableType declared, boolean outermost) {
     Class<?> raw = declared.toClass() == void.class ? Object.class : declared.toClass();
     this.method = method;
     this.type = ClassUtils.resolvePrimitiveIfNecessary(raw);
@@ -58,7 +58,9 @@ final class ValueType implements Predicate<Object> {
             ? declared.asMap().getGeneric(1)
             : declared.as(Iterable.class).getGeneric(0);
     this.element =
-        outermost && inner.toClass() != Object.class ? new ValueType(method, inner, false) : null;
+        outermost && inner.toClass() != Object.class
+            ? new ReturnTypeCheck(method, inner, false)
+            : null;
   }
 
   @Override

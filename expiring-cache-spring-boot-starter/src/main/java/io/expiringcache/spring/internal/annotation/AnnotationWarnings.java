@@ -1,0 +1,191 @@
+package io.expiringcache.spring.internal.annotation;
+
+import io.expiringcache.Ttl;
+import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.spring.CacheTtl;
+import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.Settings;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
+import org.apache.commons.logging.LogFactory;
+import org.springframework.aop.config.AopConfigUtils;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.interceptor.CacheAspectSupport;
+import org.springframework.cache.interceptor.CacheEvictOperation;
+import org.springframework.cache.interceptor.CacheInterceptor;
+import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.SimpleKeyGenerator;
+import org.springframework.core.annotation.MergedAnnotation;
+import org.springframework.core.annotation.MergedAnnotations;
+
+/** Names, at start-up, the annotated methods for which something that was asked for cannot work. */
+final class AnnotationWarnings {
+  private static final String CACHE_RESULT = "javax.cache.annotation.CacheResult";
+  private static final String CACHE_DEFAULTS = "javax.cache.annotation.CacheDefaults";
+
+  private final ConfigurableListableBeanFactory beans;
+  private final BeanMethods methods;
+  private final Settings settings;
+
+  /** For each problem, with a place for the methods in its text, the methods that have it. */
+  private final Map<String, Set<String>> problems = new LinkedHashMap<>();
+
+  AnnotationWarnings(
+      ConfigurableListableBeanFactory beans, BeanMethods methods, Settings settings) {
+    this.beans = beans;
+    this.methods = methods;
+    this.settings = settings;
+  }
+
+  void log() {
+    List<CacheAspectSupport> own =
+        List.copyOf(beans.getBeansOfType(CacheAspectSupport.class).values());
+    CacheAspectSupport spring =
+        own.isEmpty() ? beans.getBeanProvider(CacheAspectSupport.class).getIfUnique() : own.get(0);
+    // A woven aspect reaches every class, but an interceptor only its own context's beans.
+    if (spring == null || (own.isEmpty() && spring instanceof CacheInterceptor)) {
+      methods.all().forEach(this::checkWithoutInterceptor);
+    } else {
+      methods.all().forEach(method -> check(method, spring));
+      checkBulkKeys(spring);
+    }
+    problems.forEach(
+        (problem, names) ->
+            LogFactory.getLog(AnnotationWarnings.class)
+                .warn(FailureLog.oneLine(problem.replace("{}", String.join(", ", names)))));
+  }
+
+  private void note(AnnotatedMethod method, String problem) {
+    problems.computeIfAbsent(problem, unused -> new TreeSet<>()).add(method.toString());
+  }
+
+  private void checkWithoutInterceptor(AnnotatedMethod method) {
+    if (!methods.operationsOf(method).isEmpty()) {
+      note(
+          method,
+          "The cache annotations on {} have no effect, because their beans are in a child context."
+              + " Add @EnableCaching to that context's configuration.");
+    }
+  }
+
+  private void check(AnnotatedMethod method, CacheAspectSupport spring) {
+    for (CacheOperation operation : methods.operationsOf(method)) {
+      if (operation instanceof CacheableOperation read
+          && (!operation.getCacheResolver().isEmpty()
+              || operation.getCacheManager().isEmpty()
+              || CacheResolvers.asksOurManager(operation, beans))) {
+        read.getCacheNames().forEach(cache -> checkRead(method, cache, read.isSync(), spring));
+      }
+    }
+    if (method.called().getAnnotations().length > 0) {
+      checkCacheResult(method);
+    }
+    if (!(spring instanceof ExpiringCacheInterceptor) && hasOwnAnnotationWithoutEffect(method)) {
+      note(
+          method,
+          "Expiring Cache's own annotations on {} have no effect in this child context, or without"
+              + " proxies. Move the beans to the context that has the starter, in proxy mode.");
+    }
+  }
+
+  private boolean hasOwnAnnotationWithoutEffect(AnnotatedMethod method) {
+    boolean advised =
+        beans.getBeanNamesForType(CacheAnnotationValidator.class, true, false).length > 0
+            && beans.containsLocalBean(AopConfigUtils.AUTO_PROXY_CREATOR_BEAN_NAME);
+    return method.find(CacheTtl.class) != null
+        || (!advised && BeanMethods.hasBulkAnnotation(method));
+  }
+
+  private void checkRead(
+      AnnotatedMethod method, String cache, boolean sync, CacheAspectSupport spring) {
+    if (spring instanceof ExpiringCacheInterceptor) {
+      if (ReturnTypeAdapter.of(method.called()) == ReturnTypeAdapter.FOREIGN) {
+        noteLoaderSettings(
+            method,
+            cache,
+            sync,
+            "because of their return types. Return a value, a CompletableFuture, a Mono or a Flux.");
+      }
+    } else if (!sync) {
+      noteLoaderSettings(
+          method,
+          cache,
+          false,
+          "because AspectJ mode or an interceptor other than the starter's serves them. Use"
+              + " Spring's proxies in the starter's context, or add sync = true.");
+    } else if (!settings.of(cache).refreshAfter().isForever()) {
+      note(
+          method,
+          "A refresh of {} cannot be checked for a missing tenant or other context, because AspectJ"
+              + " mode or an interceptor other than the starter's serves them. Copy such context in a"
+              + " TaskDecorator bean, or set refresh-after: none.");
+    }
+  }
+
+  private void checkCacheResult(AnnotatedMethod method) {
+    MergedAnnotation<?> result = MergedAnnotations.from(method.called()).get(CACHE_RESULT);
+    if (!result.isPresent()) {
+      return;
+    }
+    String named = result.getString("cacheName");
+    String cache =
+        !named.isEmpty()
+            ? named
+            : MergedAnnotations.from(method.targetClass())
+                .get(CACHE_DEFAULTS)
+                .getValue("cacheName", String.class)
+                .orElse("");
+    noteLoaderSettings(method, cache, false, "because they use @CacheResult. Use @Cacheable.");
+  }
+
+  /** These settings need the cache to know of the method's call. */
+  private void noteLoaderSettings(
+      AnnotatedMethod method, String cache, boolean staleWorks, String reasonAndFix) {
+    CacheSettings own = settings.of(cache);
+    if (!own.refreshAfter().isForever()) {
+      note(method, "The setting refresh-after has no effect on {}, " + reasonAndFix);
+    }
+    if (!staleWorks && !own.staleIfError().equals(Ttl.ZERO)) {
+      note(method, "The setting stale-if-error has no effect on {}, " + reasonAndFix);
+    }
+  }
+
+  /** The bulk annotations make Spring's default keys, which another generator's do not equal. */
+  private void checkBulkKeys(CacheAspectSupport spring) {
+    if (beans.getBeanNamesForType(CacheAnnotationValidator.class, true, false).length == 0) {
+      return;
+    }
+    boolean usualIsDefault = spring.getKeyGenerator().getClass() == SimpleKeyGenerator.class;
+    Set<String> generated =
+        methods
+            .all()
+            .flatMap(method -> methods.operationsOf(method).stream())
+            .filter(operation -> !(operation instanceof CacheEvictOperation))
+            .filter(operation -> operation.getKey().isBlank())
+            .filter(operation -> !usualIsDefault || !operation.getKeyGenerator().isEmpty())
+            .flatMap(operation -> operation.getCacheNames().stream())
+            .collect(Collectors.toSet());
+    for (AnnotatedMethod method : methods.all().filter(BeanMethods::hasBulkAnnotation).toList()) {
+      Stream.concat(
+              Stream.ofNullable(CacheableAllOperation.of(method))
+                  .map(CacheableAllOperation::operation),
+              BulkEvictOperation.of(method, beans).stream().map(BulkEvictOperation::operation))
+          .flatMap(operation -> operation.getCacheNames().stream())
+          .filter(generated::contains)
+          .forEach(
+              cache ->
+                  note(
+                      method,
+                      "The keys of {} may not match the entries of cache '"
+                          + cache
+                          + "', which a custom KeyGenerator makes. Give the @Cacheable methods a key"
+                          + " such as \"#id\", or use Spring's own annotations on this cache."));
+    }
+  }
+}
