@@ -27,6 +27,13 @@ public final class DeclaredGlobalSettings {
           "true",
           "Whether to turn on Spring's cache annotations where the application has not.");
 
+  public static final Setting<Boolean> COEXIST =
+      declare(
+          "coexist",
+          BOOLEAN,
+          "false",
+          "Whether to make our manager even where the application has others.");
+
   static final Setting<Boolean> CREATE_MISSING =
       declare(
           "create-missing",

@@ -11,6 +11,7 @@ final class PropertyLayer {
   /** Environment variables cannot spell a name exactly, so theirs match loosely. */
   final boolean loose;
 
+  final List<String> names = new ArrayList<>();
   final PropertySection global = new PropertySection();
   final Map<String, Supplier<RawProperty>> tiers = new LinkedHashMap<>();
   final Map<String, PropertySection> caches = new LinkedHashMap<>();

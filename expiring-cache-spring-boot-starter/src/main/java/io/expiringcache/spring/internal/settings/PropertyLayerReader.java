@@ -66,10 +66,12 @@ final class PropertyLayerReader {
     Matcher variable = VARIABLE.matcher(name);
     Supplier<RawProperty> value = () -> written(rawName).resolved(environment);
     if (property.matches()) {
+      layer.names.add(name);
       sortProperty(SettingNames.withoutIndex(property.group(1)), rawName, value);
     } else if (layer.loose
         && variable.matches()
         && !SERVICE_LINK.matcher(variable.group(1)).matches()) {
+      layer.names.add(name);
       sortVariable(SettingNames.withoutIndex(variable.group(1)), rawName, value);
     } else if (UNDER_SPRING.matcher(name).matches()) {
       refuse(rawName, "Put " + Setting.PREFIX + " at the top level, not under spring.");

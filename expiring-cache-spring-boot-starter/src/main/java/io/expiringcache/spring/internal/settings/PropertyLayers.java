@@ -18,6 +18,10 @@ final class PropertyLayers {
     this.layers = PropertyLayerReader.read(environment);
   }
 
+  List<String> propertyNames() {
+    return layers.stream().flatMap(layer -> layer.names.stream()).distinct().sorted().toList();
+  }
+
   void refuseUnknown() {
     for (PropertyLayer layer : layers) {
       if (!layer.unknown.isEmpty()) {

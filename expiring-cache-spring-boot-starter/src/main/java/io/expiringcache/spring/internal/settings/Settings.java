@@ -60,6 +60,15 @@ public final class Settings {
         .get(flag);
   }
 
+  /** The names of the properties that are set under the prefix, right or wrong. Never throws. */
+  public static List<String> writtenProperties(Environment environment) {
+    try {
+      return new PropertyLayers(environment).propertyNames();
+    } catch (RuntimeException sourceCannotBeRead) {
+      return List.of();
+    }
+  }
+
   public CacheSettings of(String cache) {
     return readCache(setting -> layers.find(cache, setting));
   }
