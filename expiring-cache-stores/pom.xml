@@ -20,6 +20,12 @@
     </dependency>
     <dependency>
       <groupId>tools.jackson.core</groupId>
+      <artifactId>jackson-core</artifactId>
+      <version>${jackson3.version}</version>
+    </dependency>
+    <!-- Only for JsonCodec.Builder.customize, so an application may exclude it. -->
+    <dependency>
+      <groupId>tools.jackson.core</groupId>
       <artifactId>jackson-databind</artifactId>
       <version>${jackson3.version}</version>
     </dependency>

@@ -1,5 +1,7 @@
 package io.expiringcache.benchmarks;
 
+import org.openjdk.jmh.infra.BenchmarkParams;
+
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
@@ -101,7 +103,7 @@ public class Annotations {
   }
 
   @Setup
-  public void fill() {
+  public void fill(BenchmarkParams benchmark) {
     context =
         Applications.start(
             Map.of(
@@ -114,6 +116,10 @@ public class Annotations {
             subject == Provider.CAFFEINE
                 ? WithCaffeine.class
                 : ExpiringCacheAutoConfiguration.class);
+    // Caffeine serves a future only in this mode, which would slow its other rows.
+    context
+        .getBeanProvider(CaffeineCacheManager.class)
+        .ifAvailable(manager -> manager.setAsyncCacheMode(benchmark.getBenchmark().endsWith("futureMiss")));
     items = context.getBean(Items.class);
     cache = Applications.cache(context);
     Stream.of(keys).forEach(items::find);

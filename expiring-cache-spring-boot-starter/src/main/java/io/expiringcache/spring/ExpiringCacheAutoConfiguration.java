@@ -4,15 +4,20 @@ import io.expiringcache.spring.internal.BootClasses;
 import io.expiringcache.spring.internal.Conditions;
 import io.expiringcache.spring.internal.EnableCachingConfiguration;
 import io.expiringcache.spring.internal.ProviderConfiguration;
+import io.expiringcache.spring.internal.StartupReport;
 import io.expiringcache.spring.internal.actuator.ActuatorConfiguration;
 import io.expiringcache.spring.internal.annotation.AnnotationConfiguration;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
+import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
 import org.springframework.context.annotation.Import;
+import org.springframework.core.env.Environment;
 
 /**
  * Makes Expiring Cache the application's cache provider, unless it has a {@code CacheManager} of
- * its own or sets {@code spring.cache.type}. Public only so that it can be excluded or imported.
+ * its own or sets {@code spring.cache.type}; with {@code expiring-cache.coexist}, it then adds its
+ * manager to the others. Public only so that it can be excluded or imported.
  */
 @AutoConfiguration(beforeName = {BootClasses.CACHE_3, BootClasses.CACHE_4})
 @Conditional(Conditions.Enabled.class)
@@ -24,4 +29,10 @@ import org.springframework.context.annotation.Import;
 })
 public final class ExpiringCacheAutoConfiguration {
   ExpiringCacheAutoConfiguration() {}
+
+  @Bean
+  static StartupReport expiringCacheStartupReport(
+      ConfigurableListableBeanFactory beans, Environment environment) {
+    return new StartupReport(beans, environment);
+  }
 }

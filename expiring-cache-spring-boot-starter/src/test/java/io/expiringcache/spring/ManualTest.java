@@ -46,6 +46,7 @@ class ManualTest {
               "org.springframework.cache",
               "org.springframework.cache.annotation",
               "org.springframework.context.annotation",
+              "org.springframework.core.task",
               "org.springframework.boot.test.context",
               "org.springframework.beans.factory.annotation",
               "org.junit.jupiter.api",

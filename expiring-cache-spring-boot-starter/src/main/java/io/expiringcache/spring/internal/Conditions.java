@@ -2,10 +2,17 @@ package io.expiringcache.spring.internal;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.settings.DeclaredGlobalSettings;
 import io.expiringcache.spring.internal.settings.Setting;
 import io.expiringcache.spring.internal.settings.Settings;
+import java.util.List;
+import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.ListableBeanFactory;
+import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.beans.factory.support.AbstractBeanDefinition;
 import org.springframework.boot.autoconfigure.condition.ConditionOutcome;
 import org.springframework.boot.autoconfigure.condition.SpringBootCondition;
 import org.springframework.boot.context.properties.bind.Binder;
@@ -50,12 +57,82 @@ public final class Conditions {
     }
   }
 
-  /** The application has not asked Boot for another provider. */
-  static final class NoCacheType extends SpringBootCondition {
+  static boolean coexists(Environment environment) {
+    return Settings.isOn(environment, DeclaredGlobalSettings.COEXIST);
+  }
+
+  /** The application has no other provider, or wants ours beside it. */
+  static final class ProviderWanted extends SpringBootCondition implements ConfigurationCondition {
+    @Override
+    public ConfigurationPhase getConfigurationPhase() {
+      return ConfigurationPhase.REGISTER_BEAN;
+    }
+
     @Override
     public ConditionOutcome getMatchOutcome(
         ConditionContext context, AnnotatedTypeMetadata metadata) {
-      return outcome(cacheType(context).isEmpty(), "spring.cache.type is", "not set", "set");
+      ConfigurableListableBeanFactory beans = requireNonNull(context.getBeanFactory());
+      if (cacheType(context).equalsIgnoreCase("none")) {
+        return ConditionOutcome.noMatch("spring.cache.type is none");
+      } else if (coexists(context.getEnvironment())) {
+        return outcome(
+            !hasBean(beans, ConfiguredCaches.class),
+            "a parent context",
+            "has no caches",
+            "has them");
+      }
+      List<String> others = otherProviders(beans, context.getEnvironment());
+      return outcome(others.isEmpty(), "the application has", "no other provider", "" + others);
+    }
+  }
+
+  private static boolean hasBean(ListableBeanFactory beans, Class<?> type) {
+    return BeanFactoryUtils.beanNamesForTypeIncludingAncestors(beans, type, true, false).length > 0;
+  }
+
+  /** What the starter backs off for, in the words of a message. */
+  static List<String> otherProviders(
+      ConfigurableListableBeanFactory beans, Environment environment) {
+    if (!cacheType(environment).isEmpty()) {
+      return List.of("spring.cache.type=" + cacheType(environment));
+    }
+    Stream<String> managers =
+        Stream.of(
+                BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
+                    beans, CacheManager.class, true, false))
+            // As in Boot's own conditions, one that is only ever injected by name does not count.
+            .filter(
+                name ->
+                    !beans.containsBeanDefinition(name)
+                        || (beans.getBeanDefinition(name).isAutowireCandidate()
+                            && !(beans.getBeanDefinition(name) instanceof AbstractBeanDefinition own
+                                && !own.isDefaultCandidate())))
+            .map(name -> "the CacheManager bean '" + name + "'");
+    return Stream.concat(
+            managers,
+            beans.containsBean("cacheResolver")
+                ? Stream.of("the bean 'cacheResolver'")
+                : Stream.empty())
+        .toList();
+  }
+
+  /** Ours is to be made beside the application's other managers. */
+  static final class Coexisting extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(
+        ConditionContext context, AnnotatedTypeMetadata metadata) {
+      return outcome(
+          coexists(context.getEnvironment()), "expiring-cache.coexist is", "true", "false");
+    }
+  }
+
+  /** Ours is to be the application's only manager. */
+  static final class Alone extends SpringBootCondition {
+    @Override
+    public ConditionOutcome getMatchOutcome(
+        ConditionContext context, AnnotatedTypeMetadata metadata) {
+      return outcome(
+          !coexists(context.getEnvironment()), "expiring-cache.coexist is", "false", "true");
     }
   }
 
@@ -89,6 +166,7 @@ public final class Conditions {
       String type = cacheType(context);
       boolean managed =
           type.isEmpty()
+              || coexists(context.getEnvironment())
               || type.equalsIgnoreCase("none")
               || ClassUtils.isPresent(BootClasses.CACHE_3, context.getClassLoader())
               || ClassUtils.isPresent(BootClasses.CACHE_4, context.getClassLoader())

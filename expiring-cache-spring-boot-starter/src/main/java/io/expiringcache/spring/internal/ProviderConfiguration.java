@@ -15,7 +15,6 @@ import io.expiringcache.spring.internal.settings.UnusedSettings;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnMissingBean;
-import org.springframework.cache.CacheManager;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Conditional;
@@ -24,13 +23,14 @@ import org.springframework.core.env.Environment;
 
 /** The beans that make up the provider. */
 @Configuration(proxyBeanMethods = false)
-@Conditional(Conditions.NoCacheType.class)
-@ConditionalOnMissingBean(value = CacheManager.class, name = "cacheResolver")
+@Conditional(Conditions.ProviderWanted.class)
 public final class ProviderConfiguration {
 
   @Bean
   Settings expiringCacheSettings(Environment environment) {
-    UnusedSettings.warnAbout(environment);
+    if (!Conditions.coexists(environment)) {
+      UnusedSettings.warnAbout(environment);
+    }
     return Settings.read(environment);
   }
 
@@ -68,8 +68,15 @@ public final class ProviderConfiguration {
   }
 
   @Bean
+  @Conditional(Conditions.Alone.class)
   ExpiringCacheManager cacheManager(ConfiguredCaches caches) {
     return new ExpiringCacheManager(caches);
+  }
+
+  @Bean
+  @Conditional(Conditions.Coexisting.class)
+  static CoexistingManagerRegistrar expiringCacheManagerRegistrar() {
+    return new CoexistingManagerRegistrar();
   }
 
   @Bean(destroyMethod = "")

@@ -4,8 +4,12 @@ import io.expiringcache.spring.internal.BootClasses;
 import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.ConfiguredStores;
+import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
+import java.util.List;
 import java.util.Map;
+import org.springframework.beans.factory.BeanFactoryUtils;
+import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.autoconfigure.endpoint.condition.ConditionalOnAvailableEndpoint;
 import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
@@ -28,8 +32,14 @@ public final class ActuatorConfiguration {
   static final class Meters {
     @Bean
     @ConditionalOnBean(ConfiguredCaches.class)
-    CacheMeters expiringCacheMeters(ConfiguredCaches caches) {
-      return new CacheMeters(caches);
+    CacheMeters expiringCacheMeters(ConfiguredCaches caches, ListableBeanFactory beans) {
+      // Boot's tag is the bean's name, less a CacheManager at the end of a longer one.
+      boolean alone =
+          !List.of(
+                  BeanFactoryUtils.beanNamesForTypeIncludingAncestors(
+                      beans, ExpiringCacheManager.class, true, false))
+              .contains(ExpiringCacheManager.COEXISTING_NAME);
+      return new CacheMeters(caches, alone ? "cacheManager" : "expiring");
     }
   }
 

@@ -27,13 +27,16 @@ import org.jspecify.annotations.Nullable;
 final class CacheMeters implements MeterBinder {
   private final ConfiguredCaches caches;
 
-  CacheMeters(ConfiguredCaches caches) {
+  private final String manager;
+
+  CacheMeters(ConfiguredCaches caches, String manager) {
+    this.manager = manager;
     this.caches = caches;
   }
 
   @Override
   public void bindTo(MeterRegistry registry) {
-    caches.forEachNowAndLater(cache -> new OneCache(cache).bindTo(registry));
+    caches.forEachNowAndLater(cache -> new OneCache(cache, manager).bindTo(registry));
   }
 
   private static final class OneCache extends CacheMeterBinder<ExpiringCache<?, ?>> {
@@ -41,8 +44,8 @@ final class CacheMeters implements MeterBinder {
 
     private final @Nullable CacheStore store;
 
-    OneCache(ManagedCache<?, ?> cache) {
-      super(cache, cache.name(), Tags.of("name", cache.name(), "cache.manager", "cacheManager"));
+    OneCache(ManagedCache<?, ?> cache, String manager) {
+      super(cache, cache.name(), Tags.of("name", cache.name(), "cache.manager", manager));
       this.cache = cache;
       this.store = cache.describe().store();
     }

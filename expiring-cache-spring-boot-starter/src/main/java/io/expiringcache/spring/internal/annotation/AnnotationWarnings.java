@@ -2,7 +2,7 @@ package io.expiringcache.spring.internal.annotation;
 
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.support.FailureLog;
-import io.expiringcache.spring.CacheTtl;
+import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.util.LinkedHashMap;
@@ -14,12 +14,17 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;
 import org.springframework.aop.config.AopConfigUtils;
+import org.springframework.beans.BeansException;
+import org.springframework.beans.factory.annotation.BeanFactoryAnnotationUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
+import org.springframework.cache.CacheManager;
 import org.springframework.cache.interceptor.CacheAspectSupport;
 import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheInterceptor;
 import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.CacheableOperation;
+import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
@@ -76,10 +81,12 @@ final class AnnotationWarnings {
 
   private void check(AnnotatedMethod method, CacheAspectSupport spring) {
     for (CacheOperation operation : methods.operationsOf(method)) {
-      if (operation instanceof CacheableOperation read
-          && (!operation.getCacheResolver().isEmpty()
-              || operation.getCacheManager().isEmpty()
-              || CacheResolvers.asksOurManager(operation, beans))) {
+      checkBean(method, "cacheManager", operation.getCacheManager(), CacheManager.class);
+      checkBean(method, "cacheResolver", operation.getCacheResolver(), CacheResolver.class);
+      checkBean(method, "keyGenerator", operation.getKeyGenerator(), KeyGenerator.class);
+      if (CacheResolvers.reachesAnotherProvider(operation, beans)) {
+        checkElsewhere(method, operation);
+      } else if (operation instanceof CacheableOperation read) {
         read.getCacheNames().forEach(cache -> checkRead(method, cache, read.isSync(), spring));
       }
     }
@@ -94,12 +101,61 @@ final class AnnotationWarnings {
     }
   }
 
+  private void checkBean(AnnotatedMethod method, String attribute, String name, Class<?> type) {
+    try {
+      if (!name.isBlank() && !beans.containsBean(name)) {
+        BeanFactoryAnnotationUtils.qualifiedBeanOfType(beans, type, name);
+      }
+    } catch (BeansException missing) {
+      note(
+          method,
+          "Each call of {} will fail, because its "
+              + attribute
+              + " '"
+              + name
+              + "' is not a bean. Define that bean, or remove the attribute.");
+    }
+  }
+
+  /**
+   * A cache's settings and our TTL say that the application expects the method to use our cache.
+   */
+  private void checkElsewhere(AnnotatedMethod method, CacheOperation operation) {
+    boolean coexists = beans.containsBean(ExpiringCacheManager.COEXISTING_NAME);
+    String fix =
+        coexists
+            ? " Add cacheManager = \""
+                + ExpiringCacheManager.COEXISTING_NAME
+                + "\" to the annotation."
+            : " Remove the manager from the CachingConfigurer.";
+    if (methods.hasTtl(method) && !(operation instanceof CacheEvictOperation)) {
+      note(method, "@CacheTtl has no effect on {}, which another manager serves." + fix);
+    }
+    for (String cache : operation.getCacheNames()) {
+      if (settings.hasOwnSettings(cache) && !isUsedThroughOurs(cache)) {
+        note(
+            method,
+            "The settings of cache '"
+                + cache
+                + "' have no effect on {}, which another manager serves."
+                + fix);
+      }
+    }
+  }
+
+  private boolean isUsedThroughOurs(String cache) {
+    return methods
+        .all()
+        .flatMap(method -> methods.operationsOf(method).stream())
+        .filter(operation -> operation.getCacheNames().contains(cache))
+        .anyMatch(operation -> !CacheResolvers.reachesAnotherProvider(operation, beans));
+  }
+
   private boolean hasOwnAnnotationWithoutEffect(AnnotatedMethod method) {
     boolean advised =
         beans.getBeanNamesForType(CacheAnnotationValidator.class, true, false).length > 0
             && beans.containsLocalBean(AopConfigUtils.AUTO_PROXY_CREATOR_BEAN_NAME);
-    return method.find(CacheTtl.class) != null
-        || (!advised && BeanMethods.hasBulkAnnotation(method));
+    return methods.hasTtl(method) || (!advised && BeanMethods.hasBulkAnnotation(method));
   }
 
   private void checkRead(

@@ -1,5 +1,6 @@
 package io.expiringcache.spring.internal.annotation;
 
+import io.expiringcache.spring.CacheTtl;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
 import java.util.Collection;
@@ -11,13 +12,14 @@ import java.util.stream.Stream;
 import org.springframework.aop.framework.autoproxy.AutoProxyUtils;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.cache.annotation.AnnotationCacheOperationSource;
+import org.springframework.cache.interceptor.CacheEvictOperation;
 import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheOperationSource;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ReflectionUtils;
 
 /** The methods of a context's own beans, lazy ones too, found without making any. */
-final class BeanMethods {
+public final class BeanMethods {
   private final CacheOperationSource operationSource = new AnnotationCacheOperationSource(false);
   private final Map<Class<?>, List<AnnotatedMethod>> byClass = new LinkedHashMap<>();
 
@@ -28,6 +30,25 @@ final class BeanMethods {
         .map(ClassUtils::getUserClass)
         .filter(type -> !type.getName().matches("(java|org\\.springframework)\\..*"))
         .forEach(type -> byClass.computeIfAbsent(type, BeanMethods::methodsOf));
+  }
+
+  /** The names of the methods that have one of this project's annotations. */
+  public static List<String> withOwnAnnotations(ConfigurableListableBeanFactory beans) {
+    BeanMethods methods = new BeanMethods(beans);
+    return methods
+        .all()
+        .filter(method -> hasBulkAnnotation(method) || methods.hasTtl(method))
+        .map(AnnotatedMethod::toString)
+        .distinct()
+        .sorted()
+        .toList();
+  }
+
+  boolean hasTtl(AnnotatedMethod method) {
+    return method.find(CacheTtl.class) != null
+        || (method.findOnClass(CacheTtl.class) != null
+            && operationsOf(method).stream()
+                .anyMatch(each -> !(each instanceof CacheEvictOperation)));
   }
 
   private static List<AnnotatedMethod> methodsOf(Class<?> type) {
@@ -60,8 +81,12 @@ final class BeanMethods {
 
   /** Those of Spring's own annotations. */
   Collection<CacheOperation> operationsOf(AnnotatedMethod method) {
-    return Objects.requireNonNullElse(
-        operationSource.getCacheOperations(method.method(), method.targetClass()), List.of());
+    try {
+      return Objects.requireNonNullElse(
+          operationSource.getCacheOperations(method.method(), method.targetClass()), List.of());
+    } catch (IllegalStateException reportedBySpringIfItApplies) {
+      return List.of();
+    }
   }
 
   static boolean hasBulkAnnotation(AnnotatedMethod method) {

@@ -119,6 +119,7 @@ final class BulkInterceptor implements MethodInterceptor {
     if (resolver == null) {
       resolver = new SimpleCacheResolver(beans.getBean(ExpiringCacheManager.class));
     }
+    resolver = beans.getBean(CacheAnnotationValidator.class).routing.forBulkAnnotations(resolver);
     if (spring == null || spring.getCacheResolver() != null) {
       usualResolver = resolver;
     }

@@ -35,11 +35,13 @@ public final class CacheAnnotationValidator
 
   private final ConfigurableListableBeanFactory beans;
   private final Settings settings;
+  final ManagerRouting routing;
   private final Map<String, Set<String>> byCache = new ConcurrentHashMap<>();
 
   CacheAnnotationValidator(ConfigurableListableBeanFactory beans, Settings settings) {
     this.beans = beans;
     this.settings = settings;
+    this.routing = new ManagerRouting(beans, settings);
   }
 
   @Override
@@ -84,9 +86,11 @@ public final class CacheAnnotationValidator
         .forEach(annotation -> checkReachable(method, annotation));
     CacheableAllOperation read = CacheableAllOperation.of(method);
     List<BulkEvictOperation> evicts = BulkEvictOperation.of(method, beans);
+    operations.forEach(routing::note);
     List<String> filled = new ArrayList<>();
     operations.stream()
         .filter(CacheableOperation.class::isInstance)
+        .filter(operation -> !CacheResolvers.reachesAnotherProvider(operation, beans))
         .forEach(operation -> filled.addAll(operation.getCacheNames()));
     if (read != null) {
       if (!operations.isEmpty() || !evicts.isEmpty()) {
@@ -99,7 +103,9 @@ public final class CacheAnnotationValidator
     evicts.forEach(evict -> checkExists(method, evict.annotation(), evict.operation()));
     Stream.of(
             filled.stream(),
-            operations.stream().flatMap(each -> each.getCacheNames().stream()),
+            operations.stream()
+                .filter(each -> !CacheResolvers.reachesAnotherProvider(each, beans))
+                .flatMap(each -> each.getCacheNames().stream()),
             evicts.stream().flatMap(each -> each.operation().getCacheNames().stream()))
         .flatMap(names -> names)
         .forEach(

@@ -1,6 +1,7 @@
 package io.expiringcache.spring.internal.annotation;
 
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.cache.SpringCache;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.BeansException;
 import org.springframework.beans.factory.BeanFactory;
@@ -18,17 +19,47 @@ final class CacheResolvers {
 
   /** Whether the operation's names are known to be those of our caches. For checks at start-up. */
   static boolean asksOurManager(CacheOperation operation, BeanFactory beans) {
+    return managerOf(operation, beans) instanceof ExpiringCacheManager;
+  }
+
+  /** Whether it is known to reach none of our caches, not even through a proxy or a composite. */
+  static boolean reachesAnotherProvider(CacheOperation operation, BeanFactory beans) {
+    CacheManager manager = managerOf(operation, beans);
+    if (manager == null || manager instanceof ExpiringCacheManager) {
+      return false;
+    }
+    // Spring's own wrappers are asked. Any other manager could be made to create a cache by that.
+    return !manager
+            .getClass()
+            .getName()
+            .matches(".*\\.(TransactionAwareCacheManagerProxy|CompositeCacheManager)")
+        ? manager
+            .getClass()
+            .getName()
+            .matches("(org\\.(springframework|redisson|cache2k|infinispan)|com\\.hazelcast)\\..*")
+        : operation.getCacheNames().stream()
+            .map(manager::getCache)
+            .noneMatch(cache -> cache != null && SpringCache.unwrap(cache) != null);
+  }
+
+  /** Returns null if a resolver decides, or if the manager does not exist. */
+  private static @Nullable CacheManager managerOf(CacheOperation operation, BeanFactory beans) {
     try {
       CacheAspectSupport spring = beans.getBeanProvider(CacheAspectSupport.class).getIfUnique();
-      CacheResolver configured = spring == null ? null : spring.getCacheResolver();
-      CacheResolver usual =
-          configured != null
-              ? configured
-              : new SimpleCacheResolver(beans.getBean(CacheManager.class));
-      return operation.getCacheResolver().isEmpty()
-          && onlyAsks(of(operation, beans, usual)) != null;
+      CacheResolver usual = spring == null ? null : spring.getCacheResolver();
+      if (!operation.getCacheResolver().isEmpty()) {
+        return null;
+      } else if (!operation.getCacheManager().isEmpty()) {
+        return BeanFactoryAnnotationUtils.qualifiedBeanOfType(
+            beans, CacheManager.class, operation.getCacheManager());
+      } else if (usual == null) {
+        return beans.getBean(CacheManager.class);
+      }
+      return usual.getClass() == SimpleCacheResolver.class
+          ? ((SimpleCacheResolver) usual).getCacheManager()
+          : null;
     } catch (BeansException noSuchManager) {
-      return false;
+      return null;
     }
   }
 

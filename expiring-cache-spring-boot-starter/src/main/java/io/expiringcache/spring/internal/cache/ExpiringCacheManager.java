@@ -15,6 +15,9 @@ import org.springframework.util.function.SingletonSupplier;
 
 /** Hands the caches to Spring. */
 public final class ExpiringCacheManager implements CacheManager {
+  /** The bean's name beside other managers. Alone, it has Boot's usual one. */
+  public static final String COEXISTING_NAME = "expiringCacheManager";
+
   private final Map<String, SpringCache> adapters = new ConcurrentHashMap<>();
   private final Map<String, SpringCache> transactionAware = new ConcurrentHashMap<>();
   private final ConfiguredCaches caches;

@@ -89,6 +89,11 @@ public final class Settings {
     return global.get(CREATE_MISSING) || declaredCaches.contains(cache) || layers.mentions(cache);
   }
 
+  /** Whether the cache is named under expiring-cache.caches. */
+  public boolean hasOwnSettings(String cache) {
+    return layers.mentions(cache);
+  }
+
   /** The caches to make at start-up. One that only a variable names is made on first use. */
   public Set<String> declaredCaches() {
     return Collections.unmodifiableSet(declaredCaches);

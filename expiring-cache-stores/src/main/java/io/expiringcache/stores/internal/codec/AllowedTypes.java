@@ -37,7 +37,7 @@ public final class AllowedTypes {
       List<String> packages, List<TypeAdapter<?>> adapters, ClassLoader classLoader) {
     this.prefixes = packages.stream().map(name -> name + ".").toList();
     this.classLoader = classLoader;
-    JdkTypes.SCALARS.forEach(type -> scalars.put(type.getSimpleName(), type));
+    Scalars.types().forEach(type -> scalars.put(type.getSimpleName(), type));
     for (TypeAdapter<?> adapter :
         Stream.concat(JdkTypes.ADAPTERS.stream(), adapters.stream()).toList()) {
       Checks.that(
@@ -58,7 +58,7 @@ public final class AllowedTypes {
   }
 
   boolean isScalar(Class<?> type) {
-    return scalars.get(type.getSimpleName()) == type;
+    return Scalars.isScalar(type);
   }
 
   /** A field of such a type can hold no other, so its value needs no name beside it. */

@@ -5,31 +5,15 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.CacheKey;
 import java.io.Serializable;
 import java.lang.reflect.Modifier;
-import java.math.BigDecimal;
-import java.math.BigInteger;
-import java.net.URI;
 import java.sql.Timestamp;
-import java.time.Duration;
 import java.time.Instant;
-import java.time.LocalDate;
-import java.time.LocalDateTime;
-import java.time.LocalTime;
-import java.time.MonthDay;
-import java.time.OffsetDateTime;
-import java.time.OffsetTime;
-import java.time.Period;
-import java.time.Year;
-import java.time.YearMonth;
 import java.time.ZoneId;
-import java.time.ZoneOffset;
-import java.time.ZonedDateTime;
 import java.util.AbstractMap;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
-import java.util.Currency;
 import java.util.Date;
 import java.util.EnumMap;
 import java.util.EnumSet;
@@ -51,7 +35,6 @@ import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.TreeMap;
 import java.util.TreeSet;
-import java.util.UUID;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CopyOnWriteArraySet;
@@ -67,44 +50,6 @@ import org.jspecify.annotations.Nullable;
   "JavaUtilDate"
 }) // Applications hold them, so they must be stored.
 final class JdkTypes {
-  /** Jackson reads and writes these by itself. Each is stored under its simple name. */
-  static final List<Class<?>> SCALARS =
-      List.of(
-          String.class,
-          Boolean.class,
-          Character.class,
-          Byte.class,
-          Short.class,
-          Integer.class,
-          Long.class,
-          Float.class,
-          Double.class,
-          BigInteger.class,
-          BigDecimal.class,
-          UUID.class,
-          URI.class,
-          Currency.class,
-          Instant.class,
-          Duration.class,
-          Period.class,
-          LocalDate.class,
-          LocalTime.class,
-          LocalDateTime.class,
-          OffsetTime.class,
-          OffsetDateTime.class,
-          ZonedDateTime.class,
-          Year.class,
-          YearMonth.class,
-          MonthDay.class,
-          ZoneOffset.class,
-          byte[].class,
-          short[].class,
-          int[].class,
-          long[].class,
-          float[].class,
-          double[].class,
-          boolean[].class,
-          char[].class);
 
   static final TypeAdapter<?> ANY_LIST =
       collection("list", List.class, Collections::unmodifiableList);

@@ -6,29 +6,16 @@ import io.expiringcache.internal.support.Checks;
 import java.io.ByteArrayOutputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
-import java.util.Map;
 import java.util.Objects;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
 import tools.jackson.core.JsonParser;
-import tools.jackson.core.StreamReadConstraints;
-import tools.jackson.core.StreamWriteFeature;
-import tools.jackson.core.json.JsonFactory;
-import tools.jackson.databind.DeserializationContext;
-import tools.jackson.databind.MapperFeature;
-import tools.jackson.databind.SerializationContext;
-import tools.jackson.databind.ValueDeserializer;
-import tools.jackson.databind.ValueSerializer;
-import tools.jackson.databind.cfg.DateTimeFeature;
 import tools.jackson.databind.json.JsonMapper;
-import tools.jackson.databind.module.SimpleModule;
-import tools.jackson.databind.ser.std.ToStringSerializerBase;
 
-/** The private mapper, and the limits on what passes through it. */
+/** Values as JSON, and the limits on what passes through it. */
 public final class JsonMapping {
   public static final int MAX_BYTES = 8 << 20;
   static final int MAX_DEPTH = 100;
@@ -36,34 +23,30 @@ public final class JsonMapping {
   static final String CUSTOMIZED = "custom";
 
   final AllowedTypes types;
-  private final JsonMapper mapper;
-  private final boolean hasCustomizers;
-  private final Map<Class<?>, Boolean> customized = new ConcurrentHashMap<>();
+  final JsonBackend backend;
 
   public JsonMapping(AllowedTypes types, List<Consumer<JsonMapper.Builder>> customizers) {
     this.types = types;
-    this.hasCustomizers = !customizers.isEmpty();
-    // Each level of a value is two of JSON.
-    var limits = StreamReadConstraints.builder().maxNestingDepth(2 * MAX_DEPTH + 2).build();
-    // The JDK's own text for a double changed in 19, and a key must have one text on every node.
-    JsonFactory factory =
-        JsonFactory.builder()
-            .streamReadConstraints(limits)
-            .enable(StreamWriteFeature.USE_FAST_DOUBLE_WRITER)
-            .build();
-    JsonMapper.Builder builder =
-        JsonMapper.builder(factory)
-            .disable(MapperFeature.USE_ANNOTATIONS)
-            .disable(
-                DateTimeFeature.ADJUST_DATES_TO_CONTEXT_TIME_ZONE,
-                DateTimeFeature.WRITE_DATES_WITH_CONTEXT_TIME_ZONE)
-            .enable(DateTimeFeature.WRITE_DATES_WITH_ZONE_ID)
-            .addModule(
-                new SimpleModule("expiring-cache")
-                    .addSerializer(Outgoing.class, new Out())
-                    .addDeserializer(Incoming.class, new In()));
-    customizers.forEach(customizer -> customizer.accept(builder));
-    this.mapper = builder.build();
+    if (!customizers.isEmpty()) {
+      requireRecentAnnotations();
+    }
+    this.backend = customizers.isEmpty() ? new JsonBackend() : CustomMapper.of(customizers);
+  }
+
+  private static void requireRecentAnnotations() {
+    try {
+      Class.forName(
+          "com.fasterxml.jackson.annotation.JsonSerializeAs",
+          false,
+          JsonMapping.class.getClassLoader());
+    } catch (ClassNotFoundException e) {
+      throw new IllegalStateException(
+          "Customizing the codec's mapper needs tools.jackson.core:jackson-databind, and"
+              + " com.fasterxml.jackson.core:jackson-annotations 2.21 or later. Spring Boot before"
+              + " 3.5.13 manages an older one. Upgrade Boot, set the version of jackson-annotations"
+              + " to 2.21, or use adapt in place of customize.",
+          e);
+    }
   }
 
   /** Writes a value, and reads it back to be sure that it would return as it is. */
@@ -85,19 +68,6 @@ public final class JsonMapping {
         value.getClass(),
         "does not come back equal",
         "Check its transient fields and its serializer.");
-  }
-
-  /** A format that rounds would pass the read-back, since its copy writes the same bytes. */
-  void checkScalar(@Nullable Object scalar) {
-    if (hasCustomizers
-        && scalar != null
-        && !Objects.deepEquals(
-            scalar, mapper.readValue(mapper.writeValueAsBytes(scalar), scalar.getClass()))) {
-      throw new UnstorableException(
-          scalar.getClass(),
-          "does not come back equal from the customized mapper",
-          "Leave the JDK's types to the codec.");
-    }
   }
 
   /** A hash table need not iterate as the one that it was copied from. */
@@ -144,31 +114,22 @@ public final class JsonMapping {
             super.write(chunk, offset, length);
           }
         };
-    mapper.writeValue(bytes, outgoing);
+    try (JsonGenerator out = backend.generator(bytes)) {
+      ValueWriter writer = new ValueWriter(this, outgoing.inKey, outgoing.depth, out);
+      writer.write(outgoing.value);
+      outgoing.mayHaveLostState = writer.mayHaveLostState;
+    }
     return bytes.toByteArray();
   }
 
   @Nullable Object read(byte[] bytes, int offset, int length) {
     Checks.that(length <= MAX_BYTES, "The record is too large");
-    Incoming incoming = mapper.readValue(bytes, offset, length, Incoming.class);
-    return incoming == null ? null : incoming.value;
-  }
-
-  boolean isCustomized(Class<?> type, SerializationContext jackson) {
-    return customized.computeIfAbsent(
-        type,
-        unused -> {
-          try {
-            ValueSerializer<?> serializer = jackson.findValueSerializer(type);
-            return isApplications(serializer) || serializer instanceof ToStringSerializerBase;
-          } catch (RuntimeException notABeanToJackson) {
-            return false;
-          }
-        });
-  }
-
-  static boolean isApplications(Object handler) {
-    return !handler.getClass().getName().startsWith("tools.jackson.databind.");
+    try (JsonParser in = backend.parser(bytes, offset, length)) {
+      Checks.that(in.nextToken() != null, "The record is empty");
+      Object value = new ValueReader(types, backend, in).read();
+      Checks.that(in.nextToken() == null, "The record goes on after its value");
+      return value;
+    }
   }
 
   private static final class Outgoing {
@@ -181,26 +142,6 @@ public final class JsonMapping {
       this.value = value;
       this.inKey = inKey;
       this.depth = depth;
-    }
-  }
-
-  private record Incoming(@Nullable Object value) {}
-
-  private final class Out extends ValueSerializer<Outgoing> {
-    @Override
-    public void serialize(
-        Outgoing outgoing, JsonGenerator generator, SerializationContext jackson) {
-      ValueWriter writer =
-          new ValueWriter(JsonMapping.this, outgoing.inKey, outgoing.depth, generator, jackson);
-      writer.write(outgoing.value);
-      outgoing.mayHaveLostState = writer.mayHaveLostState;
-    }
-  }
-
-  private final class In extends ValueDeserializer<Incoming> {
-    @Override
-    public Incoming deserialize(JsonParser parser, DeserializationContext jackson) {
-      return new Incoming(new ValueReader(types, parser, jackson).read());
     }
   }
 }

@@ -11,18 +11,17 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonParser;
 import tools.jackson.core.JsonToken;
-import tools.jackson.databind.DeserializationContext;
 
 /** Reads what a {@link ValueWriter} wrote. The input is not trusted: anything else throws. */
 final class ValueReader {
   private final AllowedTypes types;
   private final JsonParser in;
-  private final DeserializationContext jackson;
+  private final JsonBackend backend;
 
-  ValueReader(AllowedTypes types, JsonParser in, DeserializationContext jackson) {
+  ValueReader(AllowedTypes types, JsonBackend backend, JsonParser in) {
     this.types = types;
     this.in = in;
-    this.jackson = jackson;
+    this.backend = backend;
   }
 
   /** Starts on the value's first token, and ends on its last. */
@@ -48,7 +47,7 @@ final class ValueReader {
     TypeAdapter<?> adapter = types.adapter(name);
     int hash = name.indexOf('#');
     if (scalar != null) {
-      return requireNonNull(jackson.readValue(in, scalar));
+      return backend.readScalar(in, scalar);
     } else if (adapter != null) {
       return adapter.fromParts().apply(readAll());
     } else if (name.equals(ValueWriter.ARRAY)) {
@@ -87,11 +86,7 @@ final class ValueReader {
 
   private Object readObject(ClassLayout layout, String fingerprint) {
     if (fingerprint.equals(JsonMapping.CUSTOMIZED)) {
-      // Only by the application's own deserializer: Jackson's would instantiate whatever it meets.
-      expect(
-          JsonMapping.isApplications(
-              jackson.findRootValueDeserializer(jackson.constructType(layout.type))));
-      return requireNonNull(jackson.readValue(in, layout.type));
+      return backend.readCustomized(in, layout.type);
     }
     expect(
         (fingerprint.isEmpty() || fingerprint.equals(layout.fingerprint))
@@ -103,7 +98,7 @@ final class ValueReader {
       boolean isNull = in.nextToken() == JsonToken.VALUE_NULL;
       values[i] =
           !isNull && types.isExact(field.getType())
-              ? jackson.readValue(in, field.getType())
+              ? backend.readScalar(in, field.getType())
               : read();
     }
     expect(in.nextToken() == JsonToken.END_OBJECT);

@@ -12,7 +12,6 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.core.JsonGenerator;
-import tools.jackson.databind.SerializationContext;
 
 /**
  * Writes one value. Null, a boolean, an Integer and a string are themselves; anything else is
@@ -25,20 +24,18 @@ final class ValueWriter {
   private final AllowedTypes types;
   private final boolean inKey;
   private final JsonGenerator out;
-  private final SerializationContext jackson;
+
   private int depth;
 
   /** Set if the application's code, rather than this class, decided what was written. */
   boolean mayHaveLostState;
 
-  ValueWriter(
-      JsonMapping json, boolean inKey, int depth, JsonGenerator out, SerializationContext jackson) {
+  ValueWriter(JsonMapping json, boolean inKey, int depth, JsonGenerator out) {
     this.json = json;
     this.types = json.types;
     this.inKey = inKey;
     this.depth = depth;
     this.out = out;
-    this.jackson = jackson;
   }
 
   void write(@Nullable Object value) {
@@ -97,8 +94,7 @@ final class ValueWriter {
   }
 
   private void writeScalar(@Nullable Object value) {
-    json.checkScalar(value);
-    jackson.writeValue(out, value);
+    json.backend.writeScalar(out, value);
   }
 
   private String componentName(Class<?> type) {
@@ -128,11 +124,11 @@ final class ValueWriter {
   }
 
   private void writeObject(Object value, ClassLayout layout) {
-    boolean customized = json.isCustomized(layout.type, jackson);
+    boolean customized = json.backend.isCustomized(layout.type);
     mayHaveLostState |= layout.overridesEquals && (customized || layout.hasTransientState);
     if (customized) {
       out.writeString(layout.type.getName() + "#" + JsonMapping.CUSTOMIZED);
-      jackson.writeValue(out, value);
+      out.writePOJO(value);
       return;
     }
     // A key has no fingerprint: an evict from a changed class must still reach the old one's entry.
