@@ -109,6 +109,40 @@ class NestedCallsTest extends AnnotationFixture {
       return self.getObject().all(List.of(id)).get(id);
     }
 
+    @Cacheable(value = "b", unless = "true")
+    public Mono<Object> other(Object id) {
+      return Mono.just(id);
+    }
+
+    @Cacheable(value = "a", sync = true)
+    public Object afterAnotherMiss(Object id) {
+      return self.getObject().other(id).flatMap(dao::monoSync).block();
+    }
+
+    @Cacheable("a")
+    public Mono<Object> monoAfterAnotherMiss(Object id) {
+      return self.getObject().other(id).map(dao::plain);
+    }
+
+    @Caching(cacheable = @Cacheable("a"), evict = @CacheEvict("b"))
+    public Mono<Object> readingAndEvicting(Object id) {
+      return Mono.just("row");
+    }
+
+    @Cacheable("a")
+    public Mono<Object> evictingElsewhere(Object id) {
+      return Mono.defer(() -> self.getObject().readingAndEvicting(id))
+          .subscribeOn(Schedulers.boundedElastic());
+    }
+
+    @CacheableAll("a")
+    public Mono<Map<Integer, Integer>> depths(List<Integer> ids) {
+      int id = ids.get(0);
+      return id == 0
+          ? Mono.just(Map.of(0, 0))
+          : self.getObject().depths(List.of(id - 1)).map(up -> Map.of(id, up.get(id - 1) + 1));
+    }
+
     @Cacheable(value = "a", sync = true)
     public Object endless(Object id) {
       return self.getObject().endless(id);
@@ -126,6 +160,8 @@ class NestedCallsTest extends AnnotationFixture {
         "mono",
         "monoOverBlocking",
         "flux",
+        "afterAnotherMiss",
+        "monoAfterAnotherMiss",
         "all",
         "overBulk");
   }
@@ -199,6 +235,26 @@ class NestedCallsTest extends AnnotationFixture {
                 assertThatIllegalStateException()
                     .isThrownBy(() -> context.getBean(Service.class).endless(1))
                     .withMessageContaining("would wait for itself"));
+  }
+
+  @Test
+  void aBulkMonoMayCallItselfForOtherIds() {
+    nested("fast-path=true")
+        .run(
+            context ->
+                assertThat(context.getBean(Service.class).depths(List.of(25)).block())
+                    .isEqualTo(Map.of(25, 25)));
+  }
+
+  @Test
+  void anInnerCallOnAnotherThreadStillEvicts() {
+    nested("defaults.stale-if-error=30s")
+        .run(
+            context -> {
+              Contexts.cache(context, "b").put(1, "outdated");
+              context.getBean(Service.class).evictingElsewhere(1).block();
+              assertThat(Contexts.cache(context, "b").get(1)).isNull();
+            });
   }
 
   @Test

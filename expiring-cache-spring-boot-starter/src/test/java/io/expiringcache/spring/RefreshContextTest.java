@@ -31,6 +31,7 @@ import org.springframework.context.annotation.Configuration;
 import org.springframework.context.annotation.EnableAspectJAutoProxy;
 import org.springframework.context.i18n.LocaleContextHolder;
 import org.springframework.core.annotation.Order;
+import org.springframework.core.task.TaskDecorator;
 import org.springframework.scheduling.annotation.Async;
 import org.springframework.scheduling.annotation.EnableAsync;
 import org.springframework.security.access.prepost.PreAuthorize;
@@ -267,6 +268,26 @@ class RefreshContextTest extends AnnotationFixture {
                                   .contextWrite(Context.of("tenant", "acme"))
                                   .block()))
                   .isEqualTo("acme 2");
+            });
+  }
+
+  @ParameterizedTest
+  @MethodSource("io.expiringcache.spring.Source#methods")
+  void aDecoratorThatFindsNoContextCostsTheRefreshAndNotTheHit(String method) {
+    TaskDecorator needsARequest =
+        task -> {
+          throw new IllegalStateException("No request is bound to this thread");
+        };
+    application("defaults.ttl=60s", "defaults.refresh-after=20s")
+        .withBean(Source.class)
+        .withBean(TaskDecorator.class, () -> needsARequest)
+        .run(
+            context -> {
+              Source source = context.getBean(Source.class);
+              assertThat(refreshed(context, () -> Results.call(source, method, 1)))
+                  .isEqualTo("first");
+              assertThat(stats(context, "a").refreshFailures()).isEqualTo(1);
+              assertThat(source.calls()).isEqualTo(1);
             });
   }
 

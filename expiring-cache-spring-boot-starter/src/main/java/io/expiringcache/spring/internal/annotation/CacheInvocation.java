@@ -195,7 +195,11 @@ final class CacheInvocation implements CacheOperationInvoker {
       return usual;
     }
     views().forEach(InvocationScopedCache::closeLoad);
-    return own != null ? own : MethodReinvoker.proceed(invocation, invocation.getArguments());
+    if (own == null) {
+      return MethodReinvoker.proceed(invocation, invocation.getArguments());
+    }
+    // A closed load serves no stale value, and Spring's result carries the puts and evicts.
+    return views().anyMatch(InvocationScopedCache::isLoading) ? usual : own;
   }
 
   private @Nullable Object staleOrThrow(Throwable thrown) {

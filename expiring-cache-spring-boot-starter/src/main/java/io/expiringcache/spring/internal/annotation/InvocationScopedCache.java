@@ -72,9 +72,18 @@ final class InvocationScopedCache extends SpringCache {
     }
     refresh = MethodRefresh.ofKey(call, operation, cache, wanted);
     if (call.plan.returnType().isPublisher()) {
-      dueRefresh = refreshLoader(wanted, refresh);
+      dueRefresh = withCallersContext(wanted, refresh);
     } else {
       cache.refreshIfDue(wanted, loader(wanted, refresh, false));
+    }
+  }
+
+  /** A decorator of the application's that throws must fail the refresh, and not the hit. */
+  private Loader<Object, Object> withCallersContext(Object wanted, MethodRefresh source) {
+    try {
+      return refreshLoader(wanted, source);
+    } catch (RuntimeException failure) {
+      return keys -> CompletableFuture.failedFuture(failure);
     }
   }
 

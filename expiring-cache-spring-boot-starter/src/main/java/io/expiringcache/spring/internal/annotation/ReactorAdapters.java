@@ -54,7 +54,7 @@ final class ReactorAdapters {
   private static Publisher<Object> scoped(
       LoadScope scope, Function<Runnable, ? extends Publisher<Object>> withFirstSignal) {
     return subscriber -> {
-      LoadScope subscribing = scope.inside(null);
+      LoadScope subscribing = scope.untilEnded();
       LoadScope previous = LoadScope.swap(subscribing);
       try {
         withFirstSignal.apply(subscribing::end).subscribe(subscriber);
@@ -214,7 +214,10 @@ final class ReactorAdapters {
 
     @Override
     public Object heldUntil(Object returned, CompletableFuture<?> gate) {
-      return flux(returned).onBackpressureBuffer().delayUntil(item -> awaiting(gate));
+      // With delayUntil, a failure would overtake the item that is waiting.
+      return flux(returned)
+          .onBackpressureBuffer()
+          .concatMapDelayError(item -> awaiting(gate).thenReturn(item));
     }
 
     @Override

@@ -23,6 +23,9 @@ public final class LoadScope {
   private final boolean annotated;
   private volatile boolean ended;
 
+  /** What its thread goes back to once it has ended. Only that thread reads it. */
+  private @Nullable LoadScope interrupted;
+
   /** Unless one of two nested calls is an annotated method's, the inner one is a mistake. */
   LoadScope(
       @Nullable LoadScope outer,
@@ -36,7 +39,11 @@ public final class LoadScope {
   }
 
   public static @Nullable LoadScope current() {
-    return CURRENT.get();
+    LoadScope scope = CURRENT.get();
+    while (scope != null && scope.ended) {
+      scope = scope.interrupted;
+    }
+    return scope;
   }
 
   /** Makes a scope this thread's, and returns the one to put back in the same way. */
@@ -48,8 +55,19 @@ public final class LoadScope {
 
   /** Returns a copy of these loads, as running inside other ones. */
   public LoadScope inside(@Nullable LoadScope others) {
+    // Loads that are inside the others already would double at each level of a recursion.
     return new LoadScope(
-        outer == null || outer.ended ? others : outer.inside(others), cache, keys, annotated);
+        outer == null || outer.ended || outer == others ? others : outer.inside(others),
+        cache,
+        keys,
+        annotated);
+  }
+
+  /** Returns a copy to take the place of this thread's loads, until {@link #end}. */
+  public LoadScope untilEnded() {
+    LoadScope copy = inside(null);
+    copy.interrupted = current();
+    return copy;
   }
 
   /** For a copy that stays on its thread while the result goes on to the caller. */
