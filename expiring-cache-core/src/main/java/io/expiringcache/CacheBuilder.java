@@ -12,6 +12,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -88,6 +89,17 @@ public final class CacheBuilder<K, V> {
    */
   public CacheBuilder<K, V> staleIfErrorWhen(Predicate<? super Throwable> test) {
     config.servesStale = requireNonNull(test, "test");
+    return this;
+  }
+
+  /**
+   * Gives each caller its own copy of a value, and keeps a copy of what is saved, so that nobody
+   * can change what the cache holds. The copier may return an immutable value as it is. If it
+   * throws, the value is not cached, and its message is logged once for each class. Removal
+   * listeners and the test of {@link ExpiringCache#removeIf} see the cache's own object.
+   */
+  public CacheBuilder<K, V> copyOnRead(UnaryOperator<V> copier) {
+    config.copier = requireNonNull(copier, "copier");
     return this;
   }
 

@@ -1,7 +1,5 @@
 package io.expiringcache.benchmarks;
 
-import org.openjdk.jmh.infra.BenchmarkParams;
-
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
@@ -15,6 +13,7 @@ import org.openjdk.jmh.annotations.Scope;
 import org.openjdk.jmh.annotations.Setup;
 import org.openjdk.jmh.annotations.State;
 import org.openjdk.jmh.annotations.TearDown;
+import org.openjdk.jmh.infra.BenchmarkParams;
 import org.openjdk.jmh.runner.RunnerException;
 import org.springframework.cache.Cache;
 import org.springframework.cache.CacheManager;
@@ -119,7 +118,8 @@ public class Annotations {
     // Caffeine serves a future only in this mode, which would slow its other rows.
     context
         .getBeanProvider(CaffeineCacheManager.class)
-        .ifAvailable(manager -> manager.setAsyncCacheMode(benchmark.getBenchmark().endsWith("futureMiss")));
+        .ifAvailable(
+            manager -> manager.setAsyncCacheMode(benchmark.getBenchmark().endsWith("futureMiss")));
     items = context.getBean(Items.class);
     cache = Applications.cache(context);
     Stream.of(keys).forEach(items::find);

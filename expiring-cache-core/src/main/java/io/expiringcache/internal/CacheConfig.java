@@ -16,6 +16,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
 /** What a builder has been told. A cache reads it once, while it is built. */
@@ -32,6 +33,7 @@ public final class CacheConfig<K, V> {
   public long maxEntries = 10_000;
   public Eviction eviction = Eviction.ADAPTIVE;
   public boolean softValues;
+  public @Nullable UnaryOperator<V> copier;
   public @Nullable CacheStore store;
   public String version = "1";
   public SweepStrategy sweepStrategy = SweepStrategy.deadline();

@@ -19,6 +19,7 @@ import io.expiringcache.internal.memory.EntryTable;
 import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.RemovalNotifier;
+import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.spi.DeferredWrite;
@@ -58,6 +59,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   private final KeyParts<K> keyParts;
   private final MemoryCache<K, V> memory;
   private final TieredCache<K, V> tiers;
+  private final ValueCopies<V> copies;
   private final MissHandler<K, V> misses;
   private final @Nullable Refresher<K, V> refresher;
   private final CacheReader<K, V> reader;
@@ -74,9 +76,18 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     StoreContext<K> self =
         new AttachedCache<>(name, config.version, config.ticker, keyParts, memory, counters);
     tiers = new TieredCache<>(memory, claims, attachStore(config, self), expiry, keyParts);
+    copies = new ValueCopies<>(name, config.copier);
     LoadContext<K, V> loads =
         new LoadContext<>(
-            name, memory, claims, tiers, expiry, counters, config.servesStale, new AtomicLong());
+            name,
+            memory,
+            claims,
+            tiers,
+            copies,
+            expiry,
+            counters,
+            config.servesStale,
+            new AtomicLong());
     misses = new MissHandler<>(loads);
     refresher =
         config.refreshExecutor == null || config.refreshAfter.isForever()
@@ -180,12 +191,12 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public @Nullable V getFromMemory(K key) {
-    return memory.read(key, null);
+    return copies.of(memory.read(key, null));
   }
 
   @Override
   public @Nullable V getFromMemory(K key, Predicate<? super V> accepts) {
-    return memory.read(key, accepts);
+    return copies.of(memory.read(key, accepts));
   }
 
   @Override
@@ -232,7 +243,8 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public @Nullable V put(K key, V value, Ttl ttl) {
-    return writeAndWait(Write.put(key, requireNonNull(value, "value"), requireNonNull(ttl, "ttl")));
+    V kept = copies.of(requireNonNull(value, "value"));
+    return writeAndWait(Write.put(key, kept, requireNonNull(ttl, "ttl")));
   }
 
   @Override
@@ -242,7 +254,9 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
-    return writeAndWait(Write.putIfAbsent(key, requireNonNull(value, "value"), ttl));
+    V kept = copies.of(requireNonNull(value, "value"));
+    return writeAndWait(
+        kept == null ? Write.putIfAbsent(key, value, Ttl.ZERO) : Write.putIfAbsent(key, kept, ttl));
   }
 
   @Override
@@ -256,17 +270,17 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     V previous =
         write.onlyIfAbsent() ? tiers.writeIfAbsent(write, pending) : tiers.write(write, pending);
     pending.await();
-    return previous;
+    return copies.of(previous);
   }
 
   @Override
   public @Nullable V write(K key, @Nullable V value, Ttl ttl, PendingWrites pending) {
-    return tiers.write(Write.put(key, value, ttl), pending);
+    return tiers.write(Write.put(key, copies.of(value), ttl), pending);
   }
 
   @Override
   public DeferredWrite deferPut(K key, V value, Ttl ttl) {
-    return tiers.deferPut(key, value, ttl);
+    return tiers.deferPut(key, copies.of(value), ttl);
   }
 
   @Override
@@ -358,6 +372,11 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
         built.refreshAfter(),
         built.staleIfError(),
         built.store());
+  }
+
+  @Override
+  public Map<String, Long> unstorableTypes() {
+    return counters.unstorableTypes();
   }
 
   @Override

@@ -152,7 +152,7 @@ class RedisTest extends RedisFixture {
   void aBroadcastCacheSharesInvalidationsButNoValues() {
     Node first = node(redis.port, "defaults.store=memory", "defaults.broadcast=true");
     Node second = node(redis.port, "defaults.store=memory", "defaults.broadcast=true");
-    Object unstorable = new StringBuilder();
+    Object unstorable = new Thread();
     List<Runnable> invalidations =
         List.of(
             () -> first.cache().put(1, "secret"),
@@ -177,7 +177,7 @@ class RedisTest extends RedisFixture {
             key -> assertThat(node.call("plain", key, () -> "reloaded")).isEqualTo("reloaded"));
     assertThat(redis.command("HGET shop::a:2 value:1")).contains("reloaded");
     assertThat(node.cache().stats().unreadableRecords()).isEqualTo(1);
-    node.cache().put(2, new StringBuilder());
+    node.cache().put(2, new Thread());
     assertThat(redis.command("EXISTS shop::a:2")).isEqualTo("0");
   }
 

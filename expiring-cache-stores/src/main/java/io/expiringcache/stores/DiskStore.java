@@ -4,7 +4,7 @@ import io.expiringcache.CacheStore;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.stores.internal.codec.JsonMapping;
+import io.expiringcache.stores.internal.codec.ValueCodec;
 import io.expiringcache.stores.internal.disk.DiskCache;
 import io.expiringcache.stores.internal.disk.DiskFile;
 import java.nio.file.Path;
@@ -20,11 +20,11 @@ import java.util.Set;
  */
 public final class DiskStore implements CacheStore, AutoCloseable {
   private final DiskFile disk;
-  private final JsonMapping json;
+  private final ValueCodec values;
 
-  private DiskStore(DiskFile disk, JsonMapping json) {
+  private DiskStore(DiskFile disk, ValueCodec values) {
     this.disk = disk;
-    this.json = json;
+    this.values = values;
   }
 
   /**
@@ -46,7 +46,7 @@ public final class DiskStore implements CacheStore, AutoCloseable {
       throw new IllegalStateException(
           "The disk store needs the dependency org.xerial:sqlite-jdbc", e);
     }
-    return new DiskStore(new DiskFile(folder, maxBytes), codec.json);
+    return new DiskStore(new DiskFile(folder, maxBytes), codec.values);
   }
 
   /** Returns the names of the caches that have used this folder. */
@@ -76,7 +76,7 @@ public final class DiskStore implements CacheStore, AutoCloseable {
       "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   @Override
   public <K, V> Store<K, V> attach(StoreContext<K> cache) {
-    return new DiskCache<>(disk, json, cache);
+    return new DiskCache<>(disk, values, cache);
   }
 
   /** Writes what is queued, removes what has expired, and releases the folder. */

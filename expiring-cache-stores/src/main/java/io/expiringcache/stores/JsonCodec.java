@@ -5,30 +5,43 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.AllowedTypes;
 import io.expiringcache.stores.internal.codec.JsonMapping;
+import io.expiringcache.stores.internal.codec.RecordCipher;
 import io.expiringcache.stores.internal.codec.TypeAdapter;
+import io.expiringcache.stores.internal.codec.ValueCodec;
+import io.expiringcache.stores.internal.codec.ValueCopier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * Decides which keys and values can be stored, and writes them as JSON. Immutable and thread-safe.
+ * Decides which keys and values can be stored, and how. Immutable and thread-safe.
  *
- * <p>A value comes back equal and of the same types, with no annotations; Jackson's are ignored.
- * One that would not stays in memory only. Two references to one object come back as two objects.
- * Only JDK value types and the allowed packages are ever instantiated.
+ * <p>Plain data is written as JSON, and anything else by Java serialization. No annotations are
+ * needed, and Jackson's are ignored. A value that would not come back as it is stays in memory
+ * only. Without a {@link Builder#secret}, only the allowed packages and a built-in list of JDK and
+ * library classes are ever instantiated.
  */
 public final class JsonCodec {
-  final JsonMapping json;
+  final ValueCodec values;
 
-  private JsonCodec(JsonMapping json) {
-    this.json = json;
+  private JsonCodec(ValueCodec values) {
+    this.values = values;
   }
 
-  /** Starts a codec for JDK value types only. */
+  /**
+   * Returns a function for {@link io.expiringcache.CacheBuilder#copyOnRead}. It makes deep copies
+   * of the classes of any package, and returns an immutable value as it is.
+   */
+  public UnaryOperator<Object> copier() {
+    return new ValueCopier(values);
+  }
+
+  /** Starts a codec for the built-in list of classes only. */
   public static Builder builder() {
     return new Builder();
   }
@@ -38,6 +51,7 @@ public final class JsonCodec {
     private final List<String> packages = new ArrayList<>();
     private final List<TypeAdapter<?>> adapters = new ArrayList<>();
     private final List<Consumer<JsonMapper.Builder>> customizers = new ArrayList<>();
+    private final List<String> secrets = new ArrayList<>();
     private ClassLoader classLoader =
         Objects.requireNonNullElse(
             Thread.currentThread().getContextClassLoader(), JsonCodec.class.getClassLoader());
@@ -59,7 +73,8 @@ public final class JsonCodec {
     }
 
     /**
-     * Stores objects of exactly this class as a list of other values, and allows the class.
+     * Stores objects of this class or its subclasses as a list of other values, and allows the
+     * class.
      *
      * @param name stands for the class in the store, so it must not change; letters only
      */
@@ -81,6 +96,20 @@ public final class JsonCodec {
       return this;
     }
 
+    /**
+     * Encrypts and authenticates stored values, which admits every serializable class. If this is
+     * called several times, the first secret writes and any of them reads.
+     *
+     * @throws IllegalArgumentException if it has fewer than 16 characters
+     */
+    public Builder secret(String secret) {
+      Checks.that(
+          secret.length() >= RecordCipher.MIN_SECRET_LENGTH,
+          "A secret must have at least " + RecordCipher.MIN_SECRET_LENGTH + " characters");
+      secrets.add(secret);
+      return this;
+    }
+
     /** Sets where stored classes are found. The default is the thread's context class loader. */
     public Builder classLoader(ClassLoader classLoader) {
       this.classLoader = requireNonNull(classLoader, "classLoader");
@@ -90,7 +119,9 @@ public final class JsonCodec {
     /** Builds the codec. */
     public JsonCodec build() {
       return new JsonCodec(
-          new JsonMapping(new AllowedTypes(packages, adapters, classLoader), customizers));
+          new ValueCodec(
+              new JsonMapping(new AllowedTypes(packages, adapters, classLoader), customizers),
+              secrets));
     }
   }
 }

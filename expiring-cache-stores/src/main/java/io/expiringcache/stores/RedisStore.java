@@ -4,7 +4,7 @@ import io.expiringcache.CacheStore;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.stores.internal.codec.JsonMapping;
+import io.expiringcache.stores.internal.codec.ValueCodec;
 import io.expiringcache.stores.internal.redis.RedisCache;
 import io.expiringcache.stores.internal.redis.RedisKeyNames;
 import io.expiringcache.stores.internal.redis.RedisLink;
@@ -23,11 +23,11 @@ import java.util.function.Supplier;
  */
 public final class RedisStore implements CacheStore, AutoCloseable {
   private final RedisLink link;
-  private final JsonMapping json;
+  private final ValueCodec values;
 
-  private RedisStore(RedisLink link, JsonMapping json) {
+  private RedisStore(RedisLink link, ValueCodec values) {
     this.link = link;
-    this.json = json;
+    this.values = values;
   }
 
   /**
@@ -46,7 +46,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
       JsonCodec codec) {
     return new RedisStore(
         new RedisLink(client, new RedisKeyNames(keyPrefix), Checks.positive(timeout, "timeout")),
-        codec.json);
+        codec.values);
   }
 
   /** Returns a store that carries invalidations only: keys reach Redis, and values never do. */
@@ -59,7 +59,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
 
       @Override
       public <K, V> Store<K, V> attach(StoreContext<K> cache) {
-        return new RedisCache<>(link, json, cache, false);
+        return new RedisCache<>(link, values, cache, false);
       }
     };
   }
@@ -78,7 +78,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
       "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   @Override
   public <K, V> Store<K, V> attach(StoreContext<K> cache) {
-    return new RedisCache<>(link, json, cache, true);
+    return new RedisCache<>(link, values, cache, true);
   }
 
   /**

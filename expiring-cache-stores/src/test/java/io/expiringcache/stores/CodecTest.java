@@ -16,19 +16,14 @@ import java.time.LocalDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.ArrayList;
 import java.util.Collections;
-import java.util.Comparator;
 import java.util.Date;
 import java.util.LinkedHashSet;
 import java.util.List;
-import java.util.Locale;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Objects;
-import java.util.Optional;
 import java.util.TreeMap;
-import java.util.TreeSet;
-import java.util.concurrent.ConcurrentSkipListMap;
 import java.util.stream.Stream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -47,21 +42,22 @@ import tools.jackson.databind.module.SimpleModule;
 import tools.jackson.databind.ser.std.ToStringSerializer;
 
 class CodecTest {
-  private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.json);
+  private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.values.json);
 
   private static byte[] write(JsonCodec codec, Object value) {
-    return RecordCodec.write(codec.json, new RecordCodec.Content(value, 5, Ttl.TEST));
+    return RecordCodec.write(codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), "");
   }
 
   private static Object roundTrip(JsonCodec codec, Object value) {
-    return RecordCodec.read(codec.json, write(codec, value)).value();
+    return RecordCodec.read(codec.values, write(codec, value), "").value();
   }
 
   private static Object read(String json) {
     return RecordCodec.read(
-            Samples.CODEC.json,
+            Samples.CODEC.values,
             ("{\"format\":1,\"saved\":5,\"ttl\":1,\"value\":" + json + "}")
-                .getBytes(StandardCharsets.UTF_8))
+                .getBytes(StandardCharsets.UTF_8),
+            "")
         .value();
   }
 
@@ -181,24 +177,16 @@ class CodecTest {
     assertThat(((Samples.Base) roundTrip(Samples.CODEC, new Samples.Base(7L))).id).isEqualTo(7);
     assertThatThrownBy(() -> text(new Samples.Base(7L)))
         .hasMessageContainingAll("Samples$Base", "equals");
-    assertThatThrownBy(() -> text("x".repeat(2049))).hasMessageContaining("2048");
   }
 
   static Stream<Arguments> unstorable() {
-    List<Object> cycle = new ArrayList<>();
-    cycle.add(cycle);
     return Stream.of(
         Arguments.of(
             List.of(new ManualTicker()), "Add io.expiringcache to expiring-cache.allowed-packages"),
-        Arguments.of(
-            Map.of(1, new StringBuilder("secret")), "java.lang.StringBuilder is not one of"),
-        Arguments.of(Optional.of(cycle), "nested over 100"),
-        Arguments.of(new TreeSet<>(Comparator.reverseOrder()), "comparator"),
+        Arguments.of(Map.of(1, new Thread("hunter2")), "java.lang.Thread"),
         Arguments.of((Runnable) () -> {}, "lambda"),
-        Arguments.of(new ConcurrentSkipListMap<>(Map.of(1, 1)).headMap(2), "is not one of"),
-        Arguments.of(new Locale("en_US"), "does not come back equal"),
-        Arguments.of(new Guarded("secret"), "final transient field"),
-        Arguments.of(new User(1, "a", "secret"), "does not come back equal"),
+        Arguments.of(new Guarded("hunter2"), "transient"),
+        Arguments.of(new User(1, "a", "hunter2"), "come back"),
         Arguments.of(new byte[8 << 20], "over 8 MB"));
   }
 
@@ -211,7 +199,7 @@ class CodecTest {
                 assertThatThrownBy(() -> write(Samples.CODEC, row[0]))
                     .isInstanceOf(UnstorableException.class)
                     .hasMessageContaining((String) row[1])
-                    .hasMessageNotContaining("secret"));
+                    .hasMessageNotContaining("hunter2"));
   }
 
   @Test
@@ -304,15 +292,15 @@ class CodecTest {
   }
 
   @Test
-  void aCustomizedFormatThatRoundsIsRefused() {
+  void aCustomizedFormatThatRoundsIsNotUsed() {
     var toTheDay =
         new SimpleModule()
             .addSerializer(
                 new LocalDateTimeSerializer(DateTimeFormatter.ofPattern("yyyy-MM-dd'T'00:00")));
     JsonCodec codec = JsonCodec.builder().customize(mapper -> mapper.addModule(toTheDay)).build();
 
-    assertThatThrownBy(() -> write(codec, List.of(LocalDateTime.of(2020, 1, 1, 12, 30))))
-        .hasMessageContainingAll("LocalDateTime", "customized mapper");
+    List<LocalDateTime> value = List.of(LocalDateTime.of(2020, 1, 1, 12, 30));
+    assertThat(roundTrip(codec, value)).isEqualTo(value);
   }
 
   @Test

@@ -52,7 +52,7 @@ class DiskStoreTest extends DiskFixture {
     gone.forEach(key -> cache.put(key, key.equals("matched") ? 0 : 1));
     List.of(CacheKey.of(11, "a"), "older", "newer").forEach(key -> cache.put(key, 1));
     cache.remove("removed");
-    cache.put("unstorable", new StringBuilder());
+    cache.put("unstorable", new Thread());
     assertThat(cache.stats().unstorableEntries()).isEqualTo(1);
     assertThat(cache.removeIf((key, value) -> value.equals(0))).isEqualTo(1);
     cache.removeByPrefix(1);

@@ -16,14 +16,15 @@ import org.junit.jupiter.params.provider.ValueSource;
  * In an ordinary build these run on their seeds only. docs/contributing.md has the command to fuzz.
  */
 class ParserFuzzTest {
-  private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.json);
+  private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.values.json);
   private static final KeyParts<Object> PARTS = new KeyParts<>(any -> null);
 
   static Stream<byte[]> records() {
     return Samples.values().stream()
         .map(
             value ->
-                RecordCodec.write(Samples.CODEC.json, new RecordCodec.Content(value, 1, Ttl.TEST)));
+                RecordCodec.write(
+                    Samples.CODEC.values, new RecordCodec.Content(value, 1, Ttl.TEST), ""));
   }
 
   /** No Error, no hang, and nothing but allowed classes, whatever the bytes. */
@@ -32,7 +33,7 @@ class ParserFuzzTest {
   void record(byte[] bytes) {
     Object value;
     try {
-      value = RecordCodec.read(Samples.CODEC.json, bytes).value();
+      value = RecordCodec.read(Samples.CODEC.values, bytes, "").value();
     } catch (RuntimeException unreadable) {
       return;
     }

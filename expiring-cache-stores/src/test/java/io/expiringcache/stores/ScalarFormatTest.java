@@ -27,7 +27,7 @@ class ScalarFormatTest {
       JsonCodec.builder().customize(mapper -> {}).build();
 
   private static String text(JsonCodec codec, Object value) {
-    return new KeyCodec(codec.json).prefix(List.of(List.of(value)));
+    return new KeyCodec(codec.values.json).prefix(List.of(List.of(value)));
   }
 
   private static Stream<Object> values(Random random) {
@@ -83,7 +83,7 @@ class ScalarFormatTest {
             value -> {
               String text = text(Samples.CODEC, value);
               assertThat(text).isEqualTo(text(WITH_DATABIND, value));
-              List<?> parsed = (List<?>) new KeyCodec(Samples.CODEC.json).parse(text);
+              List<?> parsed = (List<?>) new KeyCodec(Samples.CODEC.values.json).parse(text);
               assertThat(parsed.get(0)).isEqualTo(value);
             });
   }

@@ -33,7 +33,7 @@ public final class CacheReader<K, V> {
         ? cache
             .tiers()
             .fetch(List.of(key), blocking)
-            .thenApply(found -> counted(key, found.get(key)))
+            .thenApply(found -> counted(key, cache.copies().of(found.get(key))))
         : CompletableFuture.completedFuture(counted(key, null));
   }
 
@@ -52,7 +52,9 @@ public final class CacheReader<K, V> {
     Predicate<V> accepts = loader::accepts;
     for (K key : all) {
       V value =
-          loader.mayRead(key) && !loader.isNested(key) ? cache.memory().read(key, accepts) : null;
+          loader.mayRead(key) && !loader.isNested(key)
+              ? cache.copies().of(cache.memory().read(key, accepts))
+              : null;
       if (value == null) {
         missing.add(key);
       } else {

@@ -23,7 +23,12 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   /** The live entry whose place the value is to take, if any. */
   @Nullable Entry<K> replaces;
 
+  /** What the cache keeps. Where it makes copies, no caller has this object. */
   @Nullable V value;
+
+  /** What the source returned. */
+  @Nullable V loaded;
+
   Ttl ttl = Ttl.ZERO;
 
   KeyLoad(K key, LoaderInvocation<K, V> invocation, boolean nested) {
@@ -55,6 +60,22 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   @Override
   public void discard() {
     invocation.cache.tiers().release(this);
+  }
+
+  /** The outcome for a caller other than the one who loads. */
+  CompletableFuture<Outcome<V>> sharedOutcome() {
+    return invocation.cache.copies().areMade() ? outcome.thenApply(this::copyOf) : outcome;
+  }
+
+  private Outcome<V> copyOf(Outcome<V> owners) {
+    if (owners.value() == null) {
+      return owners;
+    }
+    V copy = invocation.cache.copies().of(value);
+    if (copy == null) {
+      return Outcome.uncopyable();
+    }
+    return owners.cached() ? Outcome.cached(copy) : Outcome.loaded(copy);
   }
 
   /** Waiters hear last, so that one who retries at once finds the load gone. */

@@ -3,6 +3,7 @@ package io.expiringcache.internal.loading;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.tiers.TieredCache;
 import java.util.concurrent.atomic.AtomicLong;
@@ -20,6 +21,7 @@ public record LoadContext<K, V>(
     MemoryCache<K, V> memory,
     Claims<K> claims,
     TieredCache<K, V> tiers,
+    ValueCopies<V> copies,
     ExpiryPolicy expiry,
     StatsCounter counters,
     Predicate<? super Throwable> servesStale,

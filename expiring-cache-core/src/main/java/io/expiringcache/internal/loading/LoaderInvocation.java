@@ -36,6 +36,9 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
   /** Whether the caller may wait for a store, or for another's load. */
   final boolean blocking;
 
+  /** Set if waiting for another's load would only end in a value that cannot be shared. */
+  boolean alone;
+
   Loader<K, V> loader;
   @Nullable KeyLoad<K, V> first;
   private @Nullable KeyLoad<K, V> last;
@@ -131,20 +134,21 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       }
     } else if (entry != null) {
       V value = cache.memory().peek(load.key());
-      if (value == null || loader.accepts(value)) {
-        endIfFound(load, value);
-      } else {
+      if (value != null && !(loader.accepts(value) && endIfFound(load, value))) {
         load.replaces = entry;
       }
     }
     return !load.isOpen();
   }
 
-  private void endIfFound(KeyLoad<K, V> load, @Nullable V value) {
+  private boolean endIfFound(KeyLoad<K, V> load, @Nullable V held) {
+    V value = cache.copies().of(held);
     if (value != null) {
+      load.value = held;
       cache.counters().read(load.key(), true);
       load.endUnsaved(Outcome.cached(value));
     }
+    return value != null;
   }
 
   private Store.Intent intent(int keys) {
@@ -216,8 +220,9 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     PendingWrites pending = new PendingWrites();
     for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
       V value = values.apply(load.key());
-      load.value = value;
+      load.loaded = value;
       if (!load.nested) {
+        load.value = cache.copies().of(value);
         save(
             load,
             value == null ? Ttl.ZERO : loader.ttlOf(value, cache.expiry().usualTtl()),
@@ -228,7 +233,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       pending.finish(blocking && !refresh && loader.mayWait());
     }
     for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
-      load.outcome.complete(Outcome.loaded(load.value));
+      load.outcome.complete(Outcome.loaded(load.loaded));
     }
   }
 
@@ -245,9 +250,11 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
 
   /** A source that read this cache on another thread must not turn its stale value fresh again. */
   private boolean mayBeServedStale(KeyLoad<K, V> load) {
-    return cache.staleReads().get() != staleReadsAtStart
-        && load.value != null
-        && load.value == cache.memory().staleValue(load.key());
+    if (load.value == null || cache.staleReads().get() == staleReadsAtStart) {
+      return false;
+    }
+    V stale = cache.memory().staleValue(load.key());
+    return cache.copies().areMade() ? stale != null : stale == load.value;
   }
 
   /** Ends the loads that are still open, and saves nothing. */
@@ -269,7 +276,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       return null;
     }
     cache.staleReads().incrementAndGet();
-    return value;
+    return cache.copies().of(value);
   }
 
   private static <K, V> @Nullable KeyLoad<K, V> nextOpen(@Nullable KeyLoad<K, V> from) {

@@ -119,11 +119,13 @@ public final class MissHandler<K, V> {
   }
 
   private boolean mayShare(LoaderInvocation<K, V> own) {
-    return own.loader.isShared() && !RemovalNotifier.isTelling();
+    return own.loader.isShared() && !own.alone && !RemovalNotifier.isTelling();
   }
 
   private LoaderInvocation<K, V> again(LoaderInvocation<K, V> own) {
-    return new LoaderInvocation<>(cache, own.loader, own.blocking);
+    LoaderInvocation<K, V> next = new LoaderInvocation<>(cache, own.loader, own.blocking);
+    next.alone = own.alone;
+    return next;
   }
 
   /** Waits for another's load, if the caller blocks. */
@@ -133,13 +135,17 @@ public final class MissHandler<K, V> {
     } else if (own.blocking) {
       await(load.outcome);
     }
-    return load.outcome;
+    return load.sharedOutcome();
   }
 
   /** Counts the read, unless another's outcome is of no use and this caller must load after all. */
   private boolean adopts(K key, Outcome<V> outcome, LoaderInvocation<K, V> own) {
+    if (outcome.kind() == Outcome.Kind.UNCOPYABLE) {
+      own.alone = true;
+      return false;
+    }
     // Another caller's interruption says nothing about this one.
-    if ((outcome.interrupted() && own.blocking)
+    if ((outcome.kind() == Outcome.Kind.INTERRUPTED && own.blocking)
         || (outcome.value() != null && !own.loader.accepts(outcome.value()))) {
       return false;
     }

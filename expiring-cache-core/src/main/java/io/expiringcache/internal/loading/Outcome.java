@@ -3,25 +3,33 @@ package io.expiringcache.internal.loading;
 import io.expiringcache.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
-/**
- * How a load ended. A failure travels as a value, because a future would wrap or unwrap it.
- *
- * @param cached whether the value turned out to be in a tier, so that no loader was needed
- * @param interrupted whether it failed because the loading thread was interrupted
- */
-record Outcome<T>(
-    @Nullable T value, @Nullable Throwable failure, boolean cached, boolean interrupted) {
+/** How a load ended. A failure travels as a value, because a future would wrap or unwrap it. */
+record Outcome<T>(@Nullable T value, @Nullable Throwable failure, Kind kind) {
+  enum Kind {
+    LOADED,
+    /** The value turned out to be in a tier, so no loader was needed. */
+    CACHED,
+    FAILED,
+    /** It failed because the loading thread was interrupted. */
+    INTERRUPTED,
+    /** Another caller has the value, and no copy of it can be made. */
+    UNCOPYABLE
+  }
 
   static <T> Outcome<T> loaded(@Nullable T value) {
-    return new Outcome<>(value, null, false, false);
+    return new Outcome<>(value, null, Kind.LOADED);
   }
 
   static <T> Outcome<T> cached(@Nullable T value) {
-    return new Outcome<>(value, null, true, false);
+    return new Outcome<>(value, null, Kind.CACHED);
+  }
+
+  static <T> Outcome<T> uncopyable() {
+    return new Outcome<>(null, null, Kind.UNCOPYABLE);
   }
 
   static <T> Outcome<T> failed(Throwable failure) {
-    return new Outcome<>(null, failure, false, false);
+    return new Outcome<>(null, failure, Kind.FAILED);
   }
 
   /** For what a loader threw on the current thread. */
@@ -29,6 +37,10 @@ record Outcome<T>(
     boolean interrupted =
         Thread.currentThread().isInterrupted()
             || Failures.isCausedBy(failure, InterruptedException.class);
-    return new Outcome<>(null, failure, false, interrupted);
+    return new Outcome<>(null, failure, interrupted ? Kind.INTERRUPTED : Kind.FAILED);
+  }
+
+  boolean cached() {
+    return kind == Kind.CACHED;
   }
 }

@@ -73,6 +73,9 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** Returns the settings that are in force now. */
   CacheDescription describe();
 
+  /** How many values the store has refused, by the name of the class at fault. */
+  Map<String, Long> unstorableTypes();
+
   /** The TTL of an entry that is not given its own. */
   Ttl ttl();
 

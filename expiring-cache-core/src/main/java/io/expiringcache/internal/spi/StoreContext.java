@@ -27,5 +27,6 @@ public interface StoreContext<K> {
 
   void recordUnreadable();
 
-  void recordUnstorable();
+  /** Counts a value that stays in memory only, by the name of the class at fault. */
+  void recordUnstorable(String type);
 }

@@ -3,6 +3,9 @@ package io.expiringcache.internal.stats;
 import io.expiringcache.CacheStats;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.internal.entry.Entry;
+import java.util.Map;
+import java.util.TreeMap;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.atomic.AtomicLongArray;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.stream.IntStream;
@@ -11,6 +14,7 @@ import org.jspecify.annotations.Nullable;
 
 /** A cache's live counts. */
 public final class StatsCounter {
+  private static final int MAX_TYPES = 50;
   private static final int PUTS = RemovalCause.values().length;
 
   /** Set while advice is being gathered. */
@@ -18,6 +22,7 @@ public final class StatsCounter {
 
   private final StripedCounter hits = new StripedCounter();
   private final StripedCounter overwrites = new StripedCounter();
+  private final Map<String, Long> unstorable = new ConcurrentHashMap<>();
   private final LongAdder[] events = adders();
   private final LongAdder[] nanos = adders();
 
@@ -52,6 +57,17 @@ public final class StatsCounter {
     if (watching != null) {
       watching.read(Entry.hashOf(key));
     }
+  }
+
+  /** Counts a value that a store refused. Past the bound, further types share one count. */
+  public void unstorable(String type) {
+    count(StatsEvent.STORE_REFUSAL);
+    boolean named = unstorable.size() < MAX_TYPES || unstorable.containsKey(type);
+    unstorable.merge(named ? type : "others", 1L, Long::sum);
+  }
+
+  public Map<String, Long> unstorableTypes() {
+    return new TreeMap<>(unstorable);
   }
 
   public long reads() {

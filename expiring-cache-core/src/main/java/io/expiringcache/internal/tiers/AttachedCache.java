@@ -53,7 +53,7 @@ public record AttachedCache<K>(
   }
 
   @Override
-  public void recordUnstorable() {
-    counters.count(StatsEvent.STORE_REFUSAL);
+  public void recordUnstorable(String type) {
+    counters.unstorable(type);
   }
 }

@@ -77,7 +77,7 @@ public final class TieredCache<K, V> {
   }
 
   /** If another writer comes between this and the put, either value may be the newer. */
-  public DeferredWrite deferPut(K key, V value, Ttl ttl) {
+  public DeferredWrite deferPut(K key, @Nullable V value, Ttl ttl) {
     Claim<K> since = claims.take(key);
     return new DeferredWrite() {
       @Override

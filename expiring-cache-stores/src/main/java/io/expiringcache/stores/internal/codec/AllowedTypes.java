@@ -1,16 +1,25 @@
 package io.expiringcache.stores.internal.codec;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.internal.support.Checks;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Serializable;
+import java.io.UncheckedIOException;
 import java.lang.reflect.Modifier;
-import java.util.Comparator;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.HashMap;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
-import java.util.SortedMap;
-import java.util.SortedSet;
+import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.regex.Pattern;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -18,18 +27,39 @@ import org.jspecify.annotations.Nullable;
 public final class AllowedTypes {
   private static final Pattern PACKAGE =
       Pattern.compile("[\\p{L}_$][\\p{L}\\p{N}_$]*(\\.[\\p{L}_$][\\p{L}\\p{N}_$]*)*");
-  private static final Pattern JDK = Pattern.compile("(java|jdk|sun|com\\.sun)\\..*");
 
   /** They are never instantiated, but an array or an enum may be of them. */
   private static final Pattern HARMLESS_PACKAGES =
       Pattern.compile(
           "java\\.(lang|util|time|math|io|sql|util\\.concurrent|time\\.temporal)\\.[\\w$]+");
 
+  private static final Map<String, Class<?>> PRIMITIVES =
+      Stream.of(
+              boolean.class,
+              byte.class,
+              char.class,
+              short.class,
+              int.class,
+              long.class,
+              float.class,
+              double.class,
+              void.class)
+          .collect(Collectors.toUnmodifiableMap(Class::getName, type -> type));
+
+  private static final Set<String> BUILT_IN = readBuiltIn();
+
   private final List<String> prefixes;
   private final ClassLoader classLoader;
   private final Map<String, Class<?>> scalars = new HashMap<>();
   private final Map<String, TypeAdapter<?>> adaptersByName = new HashMap<>();
   private final Map<Class<?>, TypeAdapter<?>> adaptersByType = new HashMap<>();
+  private final List<TypeAdapter<?>> ownAdapters;
+
+  /** Those for a whole family of classes: the application's first, then the built-in ones. */
+  private final List<TypeAdapter<?>> familyAdapters = new ArrayList<>();
+
+  private final Map<Class<?>, Optional<TypeAdapter<?>>> adaptersByFamily =
+      new ConcurrentHashMap<>();
   private final Map<String, Class<?>> loaded = new ConcurrentHashMap<>();
   private final Map<Class<?>, ClassLayout> layouts = new ConcurrentHashMap<>();
 
@@ -47,6 +77,31 @@ public final class AllowedTypes {
           "The adapter name '" + adapter.name() + "' is taken");
       adaptersByType.put(adapter.type(), adapter);
     }
+    ownAdapters = List.copyOf(adapters);
+    familyAdapters.addAll(adapters);
+    for (TypeAdapter<?> adapter : LibraryAdapters.all(this)) {
+      adaptersByName.put(adapter.name(), adapter);
+      familyAdapters.add(adapter);
+    }
+  }
+
+  private static Set<String> readBuiltIn() {
+    try (InputStream file =
+        requireNonNull(AllowedTypes.class.getResourceAsStream("allowed-classes.txt"))) {
+      String text = new String(file.readAllBytes(), StandardCharsets.UTF_8).replaceAll("#.*", "");
+      Set<String> names = new HashSet<>();
+      String packageName = "";
+      for (String word : text.strip().split("\\s+", -1)) {
+        if (word.startsWith("[")) {
+          packageName = word.substring(1, word.length() - 1);
+        } else {
+          names.add(packageName + "." + word);
+        }
+      }
+      return Set.copyOf(names);
+    } catch (IOException e) {
+      throw new UncheckedIOException(e);
+    }
   }
 
   public static boolean isPackageName(String name) {
@@ -54,7 +109,8 @@ public final class AllowedTypes {
   }
 
   static boolean isJdk(Class<?> type) {
-    return JDK.matcher(type.getName()).matches();
+    ClassLoader loader = type.getClassLoader();
+    return loader == null || loader == ClassLoader.getPlatformClassLoader();
   }
 
   boolean isScalar(Class<?> type) {
@@ -77,18 +133,12 @@ public final class AllowedTypes {
 
   /** In a key, every list is just a list, and so on: equal keys must have one text. */
   @Nullable TypeAdapter<?> adapter(Object value, boolean inKey) {
-    Comparator<?> order =
-        value instanceof SortedSet<?> set
-            ? set.comparator()
-            : value instanceof SortedMap<?, ?> map ? map.comparator() : null;
-    if (order != null) {
-      throw new UnstorableException(
-          value.getClass(),
-          "has a comparator, which cannot be stored",
-          "Use a list or a linked collection.");
-    }
     Class<?> type = value instanceof EnumSet<?> ? EnumSet.class : value.getClass();
     TypeAdapter<?> exact = adaptersByType.get(type);
+    exact = exact != null ? exact : familyAdapter(type);
+    if (CollectionViews.comparatorOf(value) != null && (inKey || !isOwn(exact))) {
+      return null;
+    }
     TypeAdapter<?> general = JdkTypes.general(value);
     if (inKey && general != null) {
       return general;
@@ -98,8 +148,65 @@ public final class AllowedTypes {
         : exact;
   }
 
+  private @Nullable TypeAdapter<?> familyAdapter(Class<?> type) {
+    Optional<TypeAdapter<?>> found = adaptersByFamily.get(type);
+    if (found == null) {
+      found = familyAdapters.stream().filter(adapter -> serves(adapter, type)).findFirst();
+      adaptersByFamily.put(type, found);
+    }
+    return found.orElse(null);
+  }
+
+  /** A subclass that can be stored as it is keeps its own form, which may hold more. */
+  private boolean serves(TypeAdapter<?> adapter, Class<?> type) {
+    return adapter.family().test(type)
+        && !(ownAdapters.contains(adapter) && isApplications(type) && layout(type).isPlain());
+  }
+
+  boolean isOwn(@Nullable TypeAdapter<?> adapter) {
+    return adapter != null && ownAdapters.contains(adapter);
+  }
+
+  /** Whether it is in an allowed package, rather than on the built-in list or neither. */
+  boolean isApplications(Class<?> type) {
+    return isInAllowedPackage(type.getName());
+  }
+
+  private boolean isInAllowedPackage(String className) {
+    for (String prefix : prefixes) {
+      if (className.startsWith(prefix)) {
+        return true;
+      }
+    }
+    return false;
+  }
+
   boolean isAllowed(String className) {
-    return prefixes.stream().anyMatch(className::startsWith);
+    return isInAllowedPackage(className) || BUILT_IN.contains(className);
+  }
+
+  /** Whether a stream of Java serialization may name the class without a secret. */
+  boolean isAllowedInStream(Class<?> type) {
+    return type.isPrimitive()
+        || type.isArray()
+        || Substitute.class.isAssignableFrom(type)
+        || isAllowed(type.getName())
+        || (HARMLESS_PACKAGES.matcher(type.getName()).matches()
+            && (type.isEnum() || type.isInterface() || !Serializable.class.isAssignableFrom(type)));
+  }
+
+  /** Finds any class, without initializing it. */
+  Class<?> find(String name) throws ClassNotFoundException {
+    Class<?> primitive = PRIMITIVES.get(name);
+    if (primitive != null) {
+      return primitive;
+    }
+    return Class.forName(
+        name,
+        false,
+        name.startsWith(Substitute.class.getName())
+            ? Substitute.class.getClassLoader()
+            : classLoader);
   }
 
   /** The name is checked first, so that nothing is even loaded for a class that is not allowed. */
@@ -107,50 +214,43 @@ public final class AllowedTypes {
     return loaded.computeIfAbsent(
         name,
         unused -> {
-          if (!isAllowed(name) && !HARMLESS_PACKAGES.matcher(name).matches()) {
+          if (!mayBeNamed(name)) {
             throw new IllegalArgumentException("A stored class is not allowed");
           }
           try {
-            return Class.forName(name, false, classLoader);
+            return find(name);
           } catch (ClassNotFoundException e) {
             throw new IllegalArgumentException("A stored class is gone", e);
           }
         });
   }
 
+  private boolean mayBeNamed(String name) {
+    return isAllowed(name)
+        || PRIMITIVES.containsKey(name)
+        || HARMLESS_PACKAGES.matcher(name).matches()
+        || (name.startsWith("[")
+            && (!name.endsWith(";") || mayBeNamed(name.replaceAll("^\\[+L?|;+$", ""))));
+  }
+
   /** Returns the name under which {@link #load} finds the class. */
   String nameOf(Class<?> type) {
-    if (loaded.get(type.getName()) != type
-        && !isAllowed(type.getName())
-        && !HARMLESS_PACKAGES.matcher(type.getName()).matches()) {
-      throw notAllowed(type);
+    if (loaded.get(type.getName()) != type && !mayBeNamed(type.getName())) {
+      throw UnstorableException.notAllowed(List.of(type));
     }
     return type.getName();
   }
 
-  /** Refuses a class that may not be instantiated. */
-  ClassLayout layout(Class<?> type) {
-    return layouts.computeIfAbsent(
-        type,
-        unused -> {
-          if (!isAllowed(type.getName())) {
-            throw notAllowed(type);
-          }
-          return new ClassLayout(type);
-        });
+  /** Refuses a class that may not be made from its fields. */
+  ClassLayout allowedLayout(Class<?> type) {
+    if (isJdk(type) || !isAllowed(type.getName())) {
+      throw UnstorableException.notAllowed(List.of(type));
+    }
+    return layout(type);
   }
 
-  private static UnstorableException notAllowed(Class<?> type) {
-    return isJdk(type)
-        ? new UnstorableException(
-            type,
-            "is not one of the JDK's value types",
-            "Cache plain data instead, or adapt the class in the codec.")
-        : new UnstorableException(
-            type,
-            "is not in an allowed package",
-            "Add "
-                + type.getPackageName()
-                + " to expiring-cache.allowed-packages, or to the codec's.");
+  ClassLayout layout(Class<?> type) {
+    ClassLayout layout = layouts.get(type);
+    return layout != null ? layout : layouts.computeIfAbsent(type, ClassLayout::new);
   }
 }

@@ -26,17 +26,21 @@ import org.jspecify.annotations.Nullable;
 public final class CacheCodec<K, V> {
   private static final int MAX_WARNINGS = 100;
 
-  private final JsonMapping json;
+  private final ValueCodec values;
   private final KeyCodec keys;
   private final StoreContext<K> cache;
   private final FailureLog unreadable;
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
   private final long timeAtTickZero;
 
+  /** With a key's text after it, this says where a record belongs. */
+  private final String place;
+
   /** Starts at the given nanoseconds since the epoch. */
-  public CacheCodec(JsonMapping json, StoreContext<K> cache, long now) {
-    this.json = json;
-    this.keys = new KeyCodec(json);
+  public CacheCodec(ValueCodec values, StoreContext<K> cache, long now) {
+    this.values = values;
+    this.keys = new KeyCodec(values.json);
+    this.place = KeyCodec.escape(cache.name()) + ":" + KeyCodec.escape(cache.version()) + ":";
     this.cache = cache;
     this.unreadable =
         new FailureLog(
@@ -54,19 +58,19 @@ public final class CacheCodec<K, V> {
   }
 
   public KeyScope scopeOfKey(K key) {
-    return scope(key, () -> new KeyScope(keys.text(key, cache::partsOf), null));
+    return scope(key, () -> KeyScope.ofKey(keys.text(key, cache::partsOf)));
   }
 
   public KeyScope scopeOfPrefix(List<?> parts) {
-    return scope(parts, () -> new KeyScope(null, keys.prefix(parts)));
+    return scope(parts, () -> new KeyScope(null, LongKeys.readablePrefix(keys.prefix(parts))));
   }
 
   private KeyScope scope(Object subject, Supplier<KeyScope> encode) {
     try {
       return encode.get();
     } catch (RuntimeException | LinkageError e) {
-      UnstorableException refusal = JsonMapping.asUnstorable(subject, e);
-      warnOnce(refusal);
+      UnstorableException refusal = UnstorableException.of(subject, e);
+      warnOnce(refusal, subject);
       return KeyScope.withoutText(refusal);
     }
   }
@@ -82,39 +86,49 @@ public final class CacheCodec<K, V> {
   /** Returns null if the key had no text, or the value cannot be stored in so many bytes. */
   public byte @Nullable [] record(
       @Nullable String keyText, V value, long saved, Ttl ttl, long maxBytes) {
+    Class<?> atFault = value.getClass();
     try {
       if (keyText != null) {
-        byte[] bytes = RecordCodec.write(json, new RecordCodec.Content(value, saved, ttl));
+        byte[] bytes =
+            RecordCodec.write(values, new RecordCodec.Content(value, saved, ttl), place + keyText);
         if (bytes.length <= maxBytes) {
           return bytes;
         }
         throw new UnstorableException(
-            value.getClass(),
-            "takes over " + maxBytes + " bytes as JSON",
-            "Give the store more room.");
+            value.getClass(), "takes over " + maxBytes + " bytes", "Give the store more space.");
       }
     } catch (UnstorableException e) {
-      warnOnce(e);
+      atFault = e.type;
+      warnOnce(e, value);
     }
-    cache.recordUnstorable();
+    cache.recordUnstorable(atFault.getName());
     return null;
   }
 
-  private void warnOnce(UnstorableException refusal) {
+  private void warnOnce(UnstorableException refusal, Object subject) {
     String message = String.valueOf(refusal.getMessage());
     if (warned.size() < MAX_WARNINGS && warned.add(message)) {
+      String where =
+          ObjectGraph.pathTo(refusal.type, subject, values.json.types)
+              .map(path -> ", because of " + path)
+              .orElse("");
       System.getLogger("io.expiringcache")
           .log(
               Level.WARNING,
               FailureLog.oneLine(
-                  "Cache '" + cache.name() + "' keeps an entry in memory only: " + message));
+                  "Cache '"
+                      + cache.name()
+                      + "' keeps an entry in memory only"
+                      + where
+                      + ": "
+                      + message));
     }
   }
 
   /** Returns null if the text cannot be read. */
   @SuppressWarnings("unchecked") // Only this cache wrote it.
   public @Nullable K key(String text) {
-    return (K) tryTo(() -> keys.parse(text));
+    return LongKeys.isHashed(text) ? null : (K) tryTo(() -> keys.parse(text));
   }
 
   public @Nullable List<?> prefix(String text) {
@@ -123,8 +137,8 @@ public final class CacheCodec<K, V> {
 
   /** Returns null if the record cannot be read. */
   @SuppressWarnings("unchecked") // Only this cache wrote it.
-  public Store.@Nullable Found<V> found(byte[] record) {
-    RecordCodec.Content content = tryTo(() -> RecordCodec.read(json, record));
+  public Store.@Nullable Found<V> found(String keyText, byte[] record) {
+    RecordCodec.Content content = tryTo(() -> RecordCodec.read(values, record, place + keyText));
     // One that seems to be saved in the future must not outlive its TTL from now.
     return content == null
         ? null
@@ -138,7 +152,7 @@ public final class CacheCodec<K, V> {
   private <T> @Nullable T tryTo(Supplier<T> read) {
     try {
       return read.get();
-    } catch (RuntimeException | LinkageError e) {
+    } catch (RuntimeException | LinkageError | StackOverflowError | AssertionError e) {
       cache.recordUnreadable();
       unreadable.report(e);
       return null;

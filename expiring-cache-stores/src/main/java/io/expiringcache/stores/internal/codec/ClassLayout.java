@@ -2,6 +2,8 @@ package io.expiringcache.stores.internal.codec;
 
 import static java.util.Objects.requireNonNull;
 
+import java.io.Externalizable;
+import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
@@ -10,14 +12,17 @@ import java.lang.reflect.RecordComponent;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Comparator;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 import org.objenesis.ObjenesisStd;
 
 /**
- * The state of an application's class: its fields, and how to make an object from their values.
+ * The state of a class outside the JDK: its fields, and how to make an object from their values.
  *
  * <p>Jackson's bean rules are not used for this. They describe what a class shows to an API, which
  * may leave state out, and they need annotations to build most immutable classes.
@@ -35,14 +40,42 @@ final class ClassLayout {
         }
       };
 
+  private static final Set<String> HOOKS =
+      Set.of("writeObject", "readObject", "readObjectNoData", "writeReplace", "readResolve");
+
   final Class<?> type;
+
+  /** Those of {@link #fields} that reflection may read. */
+  final List<Field> readable;
+
+  /** What a {@link Substitute} holds: {@link #fields}, and then any transient flags. */
+  final List<Field> streamedFields;
+
   final List<Field> fields = new ArrayList<>();
 
   /** Changes when a field does, so that an old record is a miss and not a half-filled object. */
   final String fingerprint;
 
   final boolean overridesEquals;
-  final boolean hasTransientState;
+  final boolean hasOnlyFinalFields;
+
+  /**
+   * Whether equals and hashCode cover every field: a record's, Lombok's or a Kotlin data class's.
+   */
+  final boolean hasGeneratedEquals;
+
+  final List<Field> transientFields = new ArrayList<>();
+
+  /** Whether Java serialization would run code of the class's own. */
+  final boolean hasHooks;
+
+  /**
+   * The class's own instances that it holds in constants, which callers may compare by identity.
+   */
+  private final Map<String, Object> constants = new HashMap<>();
+
+  private final boolean plain;
+  private final boolean streamsByFields;
 
   private final @Nullable UnstorableException obstacle;
   private final @Nullable Constructor<?> constructor;
@@ -50,21 +83,27 @@ final class ClassLayout {
 
   ClassLayout(Class<?> type) {
     this.type = type;
-    boolean anyTransient = false;
-    boolean anyFinalTransient = false;
+
     Class<?> level = type;
     for (; level != null && !AllowedTypes.isJdk(level); level = level.getSuperclass()) {
       for (Field field : declaredFields(level)) {
-        if (Modifier.isTransient(field.getModifiers())) {
-          anyTransient = true;
-          anyFinalTransient |= Modifier.isFinal(field.getModifiers());
-        } else {
+        if (!Modifier.isTransient(field.getModifiers())) {
           fields.add(field);
+        } else if (field.trySetAccessible()) {
+          transientFields.add(field);
         }
       }
     }
-    hasTransientState = anyTransient;
+    boolean serializable = Serializable.class.isAssignableFrom(type);
+    boolean anyFinalTransient = transientFields.stream().anyMatch(ClassLayout::isFinal);
+    hasHooks = serializable && hasHooks(type);
     overridesEquals = ownerOfEquals(type) != Object.class;
+    hasGeneratedEquals =
+        type.isRecord()
+            || (Stream.of(type.getDeclaredMethods())
+                    .anyMatch(method -> method.getName().matches("canEqual|component1"))
+                && Stream.of(type.getAnnotations())
+                    .noneMatch(each -> each.annotationType().getSimpleName().equals("Entity")));
     CRC32 checksum = new CRC32();
     fields.forEach(
         field ->
@@ -74,6 +113,101 @@ final class ClassLayout {
     fingerprint = Long.toHexString(checksum.getValue());
     constructor = findConstructor();
     obstacle = findObstacle(level, anyFinalTransient);
+    readable = fields.stream().filter(Field::trySetAccessible).toList();
+    hasOnlyFinalFields = fields.stream().allMatch(ClassLayout::isFinal);
+    findConstants();
+    boolean byFields = obstacle == null && !hasHooks;
+    plain =
+        byFields
+            && !constants.containsKey("INSTANCE")
+            && (serializable ? transientFields.isEmpty() : flags().findAny().isEmpty());
+    // Java serialization would leave out an unserializable parent's fields, and a final transient
+    // one.
+    streamsByFields =
+        byFields
+            && (!serializable
+                || anyFinalTransient
+                || fields.stream()
+                    .anyMatch(
+                        field -> !Serializable.class.isAssignableFrom(field.getDeclaringClass())));
+    streamedFields = Stream.concat(fields.stream(), flags()).toList();
+  }
+
+  /** Whether its fields are all there is to it, so that it can be written as JSON. */
+  boolean isPlain() {
+    return plain;
+  }
+
+  /** Whether a {@link Substitute} must carry it through Java serialization. */
+  boolean streamsByFields() {
+    return streamsByFields;
+  }
+
+  /** Why it cannot be made from its fields, if it cannot. */
+  @Nullable UnstorableException obstacle() {
+    return obstacle;
+  }
+
+  /** A constructor would reset a flag such as "new", which is state however it is declared. */
+  private Stream<Field> flags() {
+    return transientFields.stream()
+        .filter(field -> field.getType() == boolean.class || field.getType() == Boolean.class);
+  }
+
+  static boolean isFinal(Field field) {
+    return Modifier.isFinal(field.getModifiers());
+  }
+
+  private static boolean hasHooks(Class<?> type) {
+    return Externalizable.class.isAssignableFrom(type)
+        || Reflection.withSuperclasses(type)
+            .flatMap(level -> Stream.of(level.getDeclaredMethods()))
+            .anyMatch(method -> HOOKS.contains(method.getName()));
+  }
+
+  /** A mutable one counts only if it is the class's single instance, as a Kotlin object is. */
+  private void findConstants() {
+
+    Reflection.withSuperclasses(type)
+        .takeWhile(level -> !AllowedTypes.isJdk(level))
+        .flatMap(level -> Stream.of(level.getDeclaredFields()))
+        .filter(field -> Modifier.isStatic(field.getModifiers()) && isFinal(field))
+        .filter(field -> hasOnlyFinalFields || field.getName().equals("INSTANCE"))
+        .filter(field -> field.getType().isAssignableFrom(type) && field.trySetAccessible())
+        .forEach(
+            field -> {
+              Object value = Reflection.get(field, null);
+              if (value != null && value.getClass() == type) {
+                constants.putIfAbsent(field.getName(), value);
+              }
+            });
+  }
+
+  /** Returns the name of the constant that holds this very object, or null. */
+  @Nullable String constantName(Object value) {
+    for (Map.Entry<String, Object> constant : constants.entrySet()) {
+      if (constant.getValue() == value) {
+        return constant.getKey();
+      }
+    }
+    return null;
+  }
+
+  Object constant(String name) {
+    return requireNonNull(constants.get(name), "A stored constant is gone");
+  }
+
+  /** An object whose fields are still to be set. Not for a record. */
+  Object newEmpty() {
+    if (obstacle != null) {
+      throw obstacle;
+    }
+    try {
+      // A constructor without parameters is preferred, since it also sets up transient fields.
+      return constructor != null ? constructor.newInstance() : bareObjects.newInstance(type);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalArgumentException("Cannot make a " + type.getName(), e);
+    }
   }
 
   static Class<?> ownerOfEquals(Class<?> type) {
@@ -122,14 +256,14 @@ final class ClassLayout {
 
   private @Nullable UnstorableException findObstacle(
       @Nullable Class<?> jdkBase, boolean anyFinalTransient) {
-    String mend = "Cache plain data instead, or adapt the class in the codec.";
+    String fix = UnstorableException.USUAL_FIX;
     if (jdkBase != Object.class && jdkBase != Record.class) {
-      return new UnstorableException(type, "inherits state from the JDK", mend);
+      return new UnstorableException(type, "inherits state from the JDK", fix);
     } else if (type.isHidden()
         || type.isAnonymousClass()
         || isProxy(type)
         || fields.stream().anyMatch(Field::isSynthetic)) {
-      return new UnstorableException(type, "is a lambda, a proxy or an inner class", mend);
+      return new UnstorableException(type, "is a lambda, a proxy or an inner class", fix);
     } else if (constructor == null && anyFinalTransient) {
       return new UnstorableException(
           type,
@@ -187,11 +321,9 @@ final class ClassLayout {
       if (type.isRecord()) {
         return requireNonNull(constructor).newInstance(values);
       }
-      // A constructor without parameters is preferred, since it also sets up transient fields.
-      Object object =
-          constructor != null ? constructor.newInstance() : bareObjects.newInstance(type);
+      Object object = newEmpty();
       for (int i = 0; i < values.length; i++) {
-        fields.get(i).set(object, values[i]);
+        streamedFields.get(i).set(object, values[i]);
       }
       return object;
     } catch (ReflectiveOperationException e) {

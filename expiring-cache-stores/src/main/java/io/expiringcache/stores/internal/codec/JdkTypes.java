@@ -40,7 +40,6 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.CopyOnWriteArraySet;
 import java.util.function.BiFunction;
 import java.util.function.Function;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -132,12 +131,6 @@ final class JdkTypes {
           as("Locale", Locale.class, Locale::toLanguageTag, String.class, Locale::forLanguageTag),
           as("ZoneId", ZoneId.of("UTC").getClass(), ZoneId::getId, String.class, ZoneId::of));
 
-  private static final Set<String> LOSSLESS =
-      ADAPTERS.stream()
-          .filter(adapter -> adapter.type() != Locale.class)
-          .map(TypeAdapter::name)
-          .collect(Collectors.toSet());
-
   private JdkTypes() {}
 
   /** A view's class has no name that a caller can use, so its interfaces are all that must stay. */
@@ -162,11 +155,8 @@ final class JdkTypes {
         : value instanceof Set<?> ? ANY_SET : value instanceof Map<?, ?> ? ANY_MAP : null;
   }
 
-  /**
-   * A language tag leaves out what is ill-formed, and an application's adapter may leave out more.
-   */
-  static boolean keepsAllState(TypeAdapter<?> adapter) {
-    return LOSSLESS.contains(adapter.name());
+  static boolean isForViews(TypeAdapter<?> adapter) {
+    return adapter.type().isInterface() && ADAPTERS.contains(adapter);
   }
 
   private static <T> TypeAdapter<T> collection(

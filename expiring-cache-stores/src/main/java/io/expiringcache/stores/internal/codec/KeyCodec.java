@@ -39,12 +39,7 @@ public final class KeyCodec {
           parts.size() == 1 && parts.get(0) == key
               ? part(key)
               : (parts.isEmpty() ? "" : prefix(parts) + ":") + "=" + kind(key);
-      if (text.length() > JsonMapping.MAX_KEY_LENGTH) {
-        throw new UnstorableException(
-            key.getClass(),
-            "as a key takes over " + JsonMapping.MAX_KEY_LENGTH + " characters",
-            "Use a shorter key, such as a hash.");
-      } else if (!(key instanceof String || key instanceof Long || key.equals(parse(text)))) {
+      if (!(key instanceof String || key instanceof Long || key.equals(parse(text)))) {
         throw new UnstorableException(
             key.getClass(),
             "as a key does not come back equal",
@@ -52,7 +47,7 @@ public final class KeyCodec {
       }
       return text;
     } catch (RuntimeException | LinkageError e) {
-      throw JsonMapping.asUnstorable(key, e);
+      throw UnstorableException.of(key, e);
     }
   }
 
@@ -107,7 +102,7 @@ public final class KeyCodec {
   private @Nullable Object parsePart(String text) {
     if (text.startsWith("~")) {
       byte[] bytes = unescape(text.substring(1)).getBytes(StandardCharsets.UTF_8);
-      return json.read(bytes, 0, bytes.length);
+      return json.read(bytes, true);
     } else if (!INTEGER.matcher(text).matches()) {
       return unescape(text.startsWith("'") ? text.substring(1) : text);
     } else if (text.endsWith("L")) {

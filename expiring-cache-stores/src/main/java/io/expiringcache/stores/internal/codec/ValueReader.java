@@ -16,9 +16,11 @@ import tools.jackson.core.JsonToken;
 final class ValueReader {
   private final AllowedTypes types;
   private final JsonParser in;
+  private final boolean inKey;
   private final JsonBackend backend;
 
-  ValueReader(AllowedTypes types, JsonBackend backend, JsonParser in) {
+  ValueReader(AllowedTypes types, JsonBackend backend, JsonParser in, boolean inKey) {
+    this.inKey = inKey;
     this.types = types;
     this.in = in;
     this.backend = backend;
@@ -54,15 +56,22 @@ final class ValueReader {
       List<@Nullable Object> parts = readAll();
       Class<?> component = componentType((String) requireNonNull(parts.remove(0)));
       return parts.toArray((Object[]) Array.newInstance(component, 0));
+    } else if (name.equals(ValueWriter.CONSTANT)) {
+      List<@Nullable Object> parts = readAll();
+      return layoutOf((String) requireNonNull(parts.get(0)))
+          .constant((String) requireNonNull(parts.get(1)));
     } else if (hash >= 0) {
-      return readObject(
-          types.layout(types.load(name.substring(0, hash))), name.substring(hash + 1));
+      return readObject(layoutOf(name.substring(0, hash)), name.substring(hash + 1));
     }
     String constant = in.getString();
     return Stream.of(types.load(name).getEnumConstants())
         .filter(each -> ((Enum<?>) each).name().equals(constant))
         .findFirst()
         .orElseThrow();
+  }
+
+  private ClassLayout layoutOf(String className) {
+    return types.allowedLayout(types.load(className));
   }
 
   private Class<?> componentType(String name) {
@@ -88,6 +97,8 @@ final class ValueReader {
     if (fingerprint.equals(JsonMapping.CUSTOMIZED)) {
       return backend.readCustomized(in, layout.type);
     }
+    // Earlier versions wrote other classes by their fields too, and those came back wrong.
+    expect(inKey || layout.isPlain());
     expect(
         (fingerprint.isEmpty() || fingerprint.equals(layout.fingerprint))
             && in.currentToken() == JsonToken.START_OBJECT);

@@ -19,6 +19,7 @@ import tools.jackson.core.JsonGenerator;
  */
 final class ValueWriter {
   static final String ARRAY = "array";
+  static final String CONSTANT = "java-constant";
 
   private final JsonMapping json;
   private final AllowedTypes types;
@@ -27,8 +28,8 @@ final class ValueWriter {
 
   private int depth;
 
-  /** Set if the application's code, rather than this class, decided what was written. */
-  boolean mayHaveLostState;
+  /** Set once something is written that a reader of format 1 does not know. */
+  boolean needsFormat2;
 
   ValueWriter(JsonMapping json, boolean inKey, int depth, JsonGenerator out) {
     this.json = json;
@@ -49,8 +50,8 @@ final class ValueWriter {
     if (++depth > JsonMapping.MAX_DEPTH) {
       throw new UnstorableException(
           value.getClass(),
-          "is nested over " + JsonMapping.MAX_DEPTH + " deep, or refers to itself",
-          "Cache a flatter copy.");
+          "is nested over " + JsonMapping.MAX_DEPTH + " deep",
+          "Use a flatter one.");
     }
     out.writeStartArray();
     writeNameAndContent(inKey ? CanonicalKeys.of(value) : value);
@@ -66,11 +67,10 @@ final class ValueWriter {
       return;
     }
     TypeAdapter<?> adapter = types.adapter(value, inKey);
-    if (adapter != null) {
+    if (adapter != null
+        && (inKey || !JdkTypes.isForViews(adapter) || CollectionViews.isOrdinary(value))) {
       Collection<?> parts = adapter.split(value);
-      if (!JdkTypes.keepsAllState(adapter) && ClassLayout.ownerOfEquals(type) != Object.class) {
-        adapter.checkRoundTrip(value, parts);
-      }
+      needsFormat2 |= !adapter.isInFormat1();
       out.writeString(adapter.name());
       if (inKey && (value instanceof Set<?> || value instanceof Map<?, ?>)) {
         writeSorted(new ArrayList<>(parts), value instanceof Map<?, ?> ? 2 : 1);
@@ -78,6 +78,7 @@ final class ValueWriter {
         writeAll(parts);
       }
     } else if (value instanceof Enum<?> constant) {
+      needsFormat2 |= isLibrarys(constant.getDeclaringClass());
       out.writeString(types.nameOf(constant.getDeclaringClass()));
       out.writeString(constant.name());
     } else if (value instanceof Object[] array) {
@@ -89,8 +90,12 @@ final class ValueWriter {
     } else if (inKey && ClassLayout.isLookalike(type)) {
       throw UnstorableException.lookalike(type);
     } else {
-      writeObject(value, types.layout(type));
+      writeObject(value, types.allowedLayout(type));
     }
+  }
+
+  private boolean isLibrarys(Class<?> type) {
+    return !AllowedTypes.isJdk(type) && !types.isApplications(type);
   }
 
   private void writeScalar(@Nullable Object value) {
@@ -125,11 +130,24 @@ final class ValueWriter {
 
   private void writeObject(Object value, ClassLayout layout) {
     boolean customized = json.backend.isCustomized(layout.type);
-    mayHaveLostState |= layout.overridesEquals && (customized || layout.hasTransientState);
+    needsFormat2 |= isLibrarys(layout.type);
     if (customized) {
       out.writeString(layout.type.getName() + "#" + JsonMapping.CUSTOMIZED);
       out.writePOJO(value);
       return;
+    }
+    // An equal copy serves for a constant of plain data, which so stays in format 1.
+    boolean copyServes =
+        layout.overridesEquals && (inKey || (layout.isPlain() && !isLibrarys(layout.type)));
+    String constant = copyServes ? null : layout.constantName(value);
+    if (constant != null) {
+      needsFormat2 = true;
+      out.writeString(CONSTANT);
+      writeAll(List.of(layout.type.getName(), constant));
+      return;
+    } else if (!inKey && !layout.isPlain()) {
+      throw new UnstorableException(
+          layout.type, "is not plain data", UnstorableException.USUAL_FIX);
     }
     // A key has no fingerprint: an evict from a changed class must still reach the old one's entry.
     out.writeString(layout.type.getName() + "#" + (inKey ? "" : layout.fingerprint));

@@ -6,8 +6,9 @@ import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.stores.internal.codec.CacheCodec;
-import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.codec.KeyScope;
+import io.expiringcache.stores.internal.codec.LongKeys;
+import io.expiringcache.stores.internal.codec.ValueCodec;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -25,11 +26,11 @@ public final class DiskCache<K, V> implements Store<K, V> {
   private final CachePartition partition;
   private final CacheCodec<K, V> codec;
 
-  public DiskCache(DiskFile disk, JsonMapping json, StoreContext<K> cache) {
+  public DiskCache(DiskFile disk, ValueCodec values, StoreContext<K> cache) {
     this.disk = disk;
     this.partition = new CachePartition(cache.name(), cache.version(), cache::recordFailure);
     disk.attach(partition);
-    this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock() + partition.offset);
+    this.codec = new CacheCodec<>(values, cache, CacheCodec.wallClock() + partition.offset);
     partition.clock = codec::now;
   }
 
@@ -48,7 +49,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
         .orElse(Map.of())
         .forEach(
             (text, record) ->
-                Optional.ofNullable(codec.found(record))
+                Optional.ofNullable(codec.found(text, record))
                     .ifPresent(each -> found.put(byText.get(text), each)));
     return found;
   }
@@ -121,6 +122,10 @@ public final class DiskCache<K, V> implements Store<K, V> {
       if (texts == null) {
         return false;
       }
+      // A long key's text does not lead back to it, so it cannot be tested, and may match.
+      texts.stream()
+          .filter(LongKeys::isHashed)
+          .forEach(text -> change(new Edit.Remove(partition, text)).enqueue().await());
       batches.accept(decode(texts.subList(0, Math.min(texts.size(), SCAN_BATCH))));
       if (texts.size() <= SCAN_BATCH) {
         return true;

@@ -1,6 +1,7 @@
 package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.stores.internal.codec.KeyCodec;
+import io.expiringcache.stores.internal.codec.LongKeys;
 import io.lettuce.core.ScriptOutputType;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -147,7 +148,7 @@ final class Outbox {
     return open.eval(
         script,
         ScriptOutputType.INTEGER,
-        List.of(link.names.key(cache, key)),
+        List.of(link.names.key(cache, LongKeys.stored(key))),
         Stream.concat(first, Stream.of(more)).toArray());
   }
 

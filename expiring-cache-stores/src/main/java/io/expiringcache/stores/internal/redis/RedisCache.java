@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.redis;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.Reply;
@@ -7,9 +9,9 @@ import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.stores.internal.codec.CacheCodec;
-import io.expiringcache.stores.internal.codec.JsonMapping;
 import io.expiringcache.stores.internal.codec.KeyCodec;
 import io.expiringcache.stores.internal.codec.KeyScope;
+import io.expiringcache.stores.internal.codec.ValueCodec;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -30,14 +32,14 @@ public final class RedisCache<K, V> implements Store<K, V> {
   private final boolean holdsValues;
   private final AtomicLong reads = new AtomicLong();
 
-  public RedisCache(RedisLink link, JsonMapping json, StoreContext<K> cache, boolean holdsValues) {
+  public RedisCache(RedisLink link, ValueCodec values, StoreContext<K> cache, boolean holdsValues) {
     this.link = link;
     this.cache = cache;
     this.name = KeyCodec.escape(cache.name());
     this.version = cache.version();
     this.ticker = cache.ticker();
     this.holdsValues = holdsValues;
-    this.codec = new CacheCodec<>(json, cache, CacheCodec.wallClock());
+    this.codec = new CacheCodec<>(values, cache, CacheCodec.wallClock());
     this.outbox = new Outbox(link, name, holdsValues, cache::recordFailure);
     link.attach(name, this);
   }
@@ -79,7 +81,10 @@ public final class RedisCache<K, V> implements Store<K, V> {
         holdsValues ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE) : null;
     return text == null || record == null
         ? removal(scope)
-        : () -> reply(outbox.put(text, version, record, millis(ttl)), () -> {});
+        : () ->
+            reply(
+                outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl)),
+                () -> {});
   }
 
   /** Not announced: a fill outdates nobody's copy. */
@@ -93,7 +98,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
     if (text == null || !(lease instanceof RedisLease held)) {
       return Change.none();
     } else if (record == null) {
-      return held.replacing ? removal(new KeyScope(text, null)) : Change.none();
+      return held.replacing ? remove(key) : Change.none();
     }
     return () -> {
       if (outbox.isBeingRemoved(text)) {
@@ -131,8 +136,8 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   /** A key that has no text is not in Redis, but may be in the memory of other nodes. */
   private CompletableFuture<?> sendRemoval(KeyScope scope) {
-    if (scope.key() != null) {
-      return outbox.remove(scope.key());
+    if (scope.announcedKey() != null) {
+      return outbox.remove(scope.announcedKey());
     }
     return scope.prefix() != null ? outbox.removeByPrefix(scope.prefix()) : outbox.dropElsewhere();
   }

@@ -210,7 +210,7 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
 
   /** Returns false if the record is unreadable, or has expired by this node's clock. */
   private boolean takeValue(String text, byte[] record, long millisLeft, long asked) {
-    Store.Found<V> value = cache.codec.found(record);
+    Store.Found<V> value = cache.codec.found(text, record);
     if (value == null || cache.isExpired(value)) {
       return false;
     }

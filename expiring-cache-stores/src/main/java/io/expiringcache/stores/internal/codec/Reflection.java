@@ -1,0 +1,68 @@
+package io.expiringcache.stores.internal.codec;
+
+import java.lang.reflect.Field;
+import java.lang.reflect.Method;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Calls on the objects of libraries that may be missing, and that are therefore known by name. */
+final class Reflection {
+  private Reflection() {}
+
+  static Stream<Class<?>> withSuperclasses(Class<?> type) {
+    return Stream.iterate(type, Objects::nonNull, Class::getSuperclass);
+  }
+
+  /** Returns a test, cheap to repeat, for the classes that extend or implement a named one. */
+  static Predicate<Class<?>> subtypesOf(String... names) {
+    ClassValue<Boolean> known =
+        new ClassValue<>() {
+          @Override
+          protected Boolean computeValue(Class<?> type) {
+            return List.of(names).contains(type.getName())
+                || Stream.concat(
+                        Stream.ofNullable(type.getSuperclass()), Stream.of(type.getInterfaces()))
+                    .anyMatch(this::get);
+          }
+        };
+    return known::get;
+  }
+
+  /** Calls a public method without parameters. */
+  static @Nullable Object call(Object target, String name) {
+    try {
+      Method method = target.getClass().getMethod(name);
+      method.trySetAccessible();
+      return method.invoke(target);
+    } catch (ReflectiveOperationException e) {
+      throw new IllegalArgumentException("Cannot call " + name + " of a " + target.getClass(), e);
+    }
+  }
+
+  static Field field(Class<?> owner, String name) {
+    return withSuperclasses(owner)
+        .flatMap(type -> Stream.of(type.getDeclaredFields()))
+        .filter(field -> field.getName().equals(name) && field.trySetAccessible())
+        .findFirst()
+        .orElseThrow(() -> new IllegalArgumentException(owner + " has no field " + name));
+  }
+
+  static @Nullable Object get(Field field, @Nullable Object owner) {
+    try {
+      return field.get(owner);
+    } catch (IllegalAccessException e) {
+      throw new IllegalArgumentException("Cannot read " + field, e);
+    }
+  }
+
+  static void set(Field field, Object owner, @Nullable Object value) {
+    try {
+      field.set(owner, value);
+    } catch (IllegalAccessException e) {
+      throw new IllegalArgumentException("Cannot set " + field, e);
+    }
+  }
+}

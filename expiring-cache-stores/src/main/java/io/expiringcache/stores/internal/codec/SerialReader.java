@@ -1,0 +1,146 @@
+package io.expiringcache.stores.internal.codec;
+
+import static java.util.Objects.requireNonNull;
+
+import io.expiringcache.internal.support.Checks;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.io.InvalidClassException;
+import java.io.ObjectInputFilter;
+import java.io.ObjectInputStream;
+import java.io.ObjectStreamClass;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reads what a {@link SerialWriter} wrote. Unless the bytes are trusted, each class must be allowed
+ * before it is initialized, and {@link StreamLimits} bound the work. A JVM-wide filter applies too.
+ */
+final class SerialReader extends ObjectInputStream {
+  final JsonMapping json;
+  final AtomicBoolean isReading = new AtomicBoolean(true);
+
+  /** Null if the bytes are trusted. */
+  private final @Nullable StreamLimits limits;
+
+  private final List<Object> hashTables = new ArrayList<>();
+
+  private SerialReader(byte[] bytes, JsonMapping json, boolean trusted) throws IOException {
+    super(new ByteArrayInputStream(bytes));
+    this.json = json;
+    this.limits = trusted ? null : new StreamLimits(bytes.length, json.types);
+    if (limits != null) {
+      setObjectInputFilter(ObjectInputFilter.merge(limits, getObjectInputFilter()));
+    }
+    enableResolveObject(true);
+  }
+
+  /** Throws a runtime exception for whatever it cannot read. */
+  @SuppressWarnings("BanSerializableRead") // Under a filter, or of bytes that we wrote ourselves.
+  static Object read(byte[] bytes, JsonMapping json, boolean trusted) {
+    try (SerialReader in = new SerialReader(bytes, json, trusted)) {
+      Object value = requireNonNull(in.readObject());
+      for (Object next = in.readObject(); next != null; next = in.readObject()) {
+        in.finish(next, (Object[]) in.readObject());
+      }
+      in.hashTables.forEach(in::rehashIfNeeded);
+      in.isReading.set(false);
+      return value;
+    } catch (IOException | ClassNotFoundException | StackOverflowError | OutOfMemoryError e) {
+      throw new IllegalArgumentException("The record is damaged, refused or past a limit", e);
+    }
+  }
+
+  ClassLayout layoutOf(Class<?> type) {
+    return limits == null ? json.types.layout(type) : json.types.allowedLayout(type);
+  }
+
+  private void finish(Object unfinished, @Nullable Object[] values) {
+    ClassLayout layout = layoutOf(unfinished.getClass());
+    Checks.that(layout.streamsByFields(), "A stored class has changed");
+    for (int i = 0; i < values.length; i++) {
+      Reflection.set(layout.streamedFields.get(i), unfinished, values[i]);
+    }
+    if (limits != null) {
+      limits.finished(unfinished);
+    }
+  }
+
+  /**
+   * In a cycle, an object may have joined a table before the fields that make its hash were set.
+   */
+  @SuppressWarnings("unchecked") // Only what it held is put back.
+  private void rehashIfNeeded(Object table) {
+    Set<Object> keys =
+        table instanceof Map<?, ?> map ? (Set<Object>) map.keySet() : (Set<Object>) table;
+    if (keys.stream().allMatch(key -> inTime() && keys.contains(key))) {
+      return;
+    }
+    if (table instanceof Map<?, ?> map) {
+      List<Map.Entry<?, ?>> entries = new ArrayList<>(map.entrySet());
+      map.clear();
+      entries.stream()
+          .filter(entry -> inTime())
+          .forEach(entry -> ((Map<Object, Object>) map).put(entry.getKey(), entry.getValue()));
+    } else {
+      List<Object> members = new ArrayList<>(keys);
+      keys.clear();
+      members.stream().filter(member -> inTime()).forEach(keys::add);
+    }
+  }
+
+  private boolean inTime() {
+    if (limits != null) {
+      limits.checkTime();
+    }
+    return true;
+  }
+
+  @Override
+  protected ObjectStreamClass readClassDescriptor() throws IOException, ClassNotFoundException {
+    Class<?> type = json.types.find(readUTF());
+    // Describing a class initializes it, which the filter would come too late to prevent.
+    if (limits != null && !json.types.isAllowedInStream(type)) {
+      throw new InvalidClassException("A stored class is not allowed");
+    } else if (readLong() != ClassSignatures.of(type)) {
+      throw new InvalidClassException("A stored class has changed");
+    }
+    return ObjectStreamClass.lookupAny(type);
+  }
+
+  @Override
+  protected Class<?> resolveClass(ObjectStreamClass description) {
+    return description.forClass();
+  }
+
+  @Override
+  protected Class<?> resolveProxyClass(String[] interfaces)
+      throws IOException, ClassNotFoundException {
+    if (limits != null) {
+      throw new InvalidClassException("A stored proxy is not allowed");
+    }
+    return super.resolveProxyClass(interfaces);
+  }
+
+  @Override
+  protected @Nullable Object resolveObject(@Nullable Object read) throws IOException {
+    Object value = read instanceof Substitute substitute ? substitute.resolve(this) : read;
+    if (value == null || Scalars.isScalar(value.getClass())) {
+      return value;
+    }
+    HibernateObjects.detach(value);
+    if (value instanceof HashSet<?> || value instanceof HashMap<?, ?>) {
+      hashTables.add(value);
+    }
+    if (limits != null) {
+      limits.finished(value);
+    }
+    return value;
+  }
+}
