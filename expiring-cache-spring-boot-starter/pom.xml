@@ -19,6 +19,7 @@
     <hidden.from.tests>org.springframework.boot:spring-boot-health</hidden.from.tests>
   <!-- For tests. The version that Boot 3.5 manages does not run on JDK 25. -->
     <kotlin.version>2.4.21</kotlin.version>
+    <spring-cloud-context.version>4.3.0</spring-cloud-context.version>
   </properties>
 
   <dependencyManagement>
@@ -242,6 +243,12 @@
       <classifier>jakarta</classifier>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.springframework.cloud</groupId>
+      <artifactId>spring-cloud-context</artifactId>
+      <version>${spring-cloud-context.version}</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
@@ -290,6 +297,7 @@
       <id>boot4</id>
       <properties>
         <boot.version>${boot4.version}</boot.version>
+        <spring-cloud-context.version>5.1.0</spring-cloud-context.version>
         <!-- Boot 4's test support needs JUnit 6, and refuses Tomcat and Netty side by side. -->
         <junit.version>6.1.3</junit.version>
         <hidden.from.tests>org.springframework.boot:spring-boot-reactor-netty</hidden.from.tests>

@@ -5,6 +5,7 @@ import io.expiringcache.spring.internal.Conditions;
 import io.expiringcache.spring.internal.EnableCachingConfiguration;
 import io.expiringcache.spring.internal.ProviderConfiguration;
 import io.expiringcache.spring.internal.StartupReport;
+import io.expiringcache.spring.internal.SettingsConfiguration;
 import io.expiringcache.spring.internal.actuator.ActuatorConfiguration;
 import io.expiringcache.spring.internal.annotation.AnnotationConfiguration;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
@@ -25,7 +26,8 @@ import org.springframework.core.env.Environment;
   ProviderConfiguration.class,
   ActuatorConfiguration.class,
   EnableCachingConfiguration.class,
-  AnnotationConfiguration.class
+  AnnotationConfiguration.class,
+  SettingsConfiguration.class
 })
 public final class ExpiringCacheAutoConfiguration {
   ExpiringCacheAutoConfiguration() {}

@@ -3,14 +3,19 @@ package io.expiringcache.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.springframework.boot.WebApplicationType.SERVLET;
 
+import java.lang.management.ManagementFactory;
+import java.util.Collections;
 import java.util.List;
+import java.util.Map;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
+import javax.management.ObjectName;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.springframework.boot.WebApplicationType;
 import tools.jackson.databind.JsonNode;
+import tools.jackson.databind.json.JsonMapper;
 
 class EndpointTest {
 
@@ -68,6 +73,64 @@ class EndpointTest {
       assertThat(List.of(app.cache("x/y").size(), app.cache("a").size())).containsExactly(0L, 4L);
       app.send("DELETE", "", "");
       assertThat(app.cache("a").size()).isZero();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"SERVLET", "REACTIVE"})
+  void takesEachSpellingRefusesUnknownFieldsAndShowsTheNewState(WebApplicationType type)
+      throws Exception {
+    try (WebApp app = new WebApp(type, WebApp.EXPOSED, WebApp.WRITABLE)) {
+      app.cache("a");
+      int size = 700;
+      for (String field : List.of("max-entries", "maxEntries", "max_entries")) {
+        String body = "{'ttl':'20m','" + field + "':" + ++size + "}";
+        JsonNode answer = new JsonMapper().readTree(app.send("POST", "/a", body).body());
+        assertThat(
+                Stream.of("/settings/ttl", "/settings/max-entries", "/swept")
+                    .map(path -> answer.at(path).asString("")))
+            .containsExactly("20m", String.valueOf(size), "0");
+      }
+      assertThat(app.send("POST", "?cache=a&max-entries=9&_csrf=x", "{}").statusCode())
+          .isEqualTo(200);
+
+      Map.of(
+              "{'ttl':'1m','max-size':5}", "'max-size'",
+              "{'ttl':'1m','eviction':'lru','tll':1}", "'eviction', 'tll'",
+              "{'ttl':'1m','max-entries':5,'maxEntries':6}", "'max-entries' and 'maxEntries'",
+              "{'ttl':'1m','cache':'b'}", "'cache'")
+          .forEach(
+              (body, named) ->
+                  assertThat(body)
+                      .satisfies(
+                          sent -> {
+                            var answer = app.send("POST", "/a", sent);
+                            assertThat(answer.statusCode()).isEqualTo(400);
+                            assertThat(answer.body()).contains(named);
+                          }));
+      assertThat(app.send("POST", "", "{'sweep':true,'name':'a'}").statusCode()).isEqualTo(400);
+      assertThat(app.get("/a").at("/settings/ttl").asString()).isEqualTo("20m");
+      assertThat(app.get("/a").at("/settings/max-entries").asInt()).isEqualTo(9);
+    }
+  }
+
+  @Test
+  void changesOverJmx() throws Exception {
+    try (WebApp app =
+        new WebApp(
+            SERVLET,
+            WebApp.WRITABLE,
+            "spring.jmx.enabled=true",
+            "management.endpoints.jmx.exposure.include=expiringcache")) {
+      app.cache("a");
+      Object answer =
+          ManagementFactory.getPlatformMBeanServer()
+              .invoke(
+                  new ObjectName("org.springframework.boot:type=Endpoint,name=Expiringcache"),
+                  "changeOne",
+                  new Object[] {"a", "20m", "700", null, null},
+                  Collections.nCopies(5, String.class.getName()).toArray(String[]::new));
+      assertThat(answer.toString()).contains("ttl=20m", "max-entries=700", "swept=0");
     }
   }
 

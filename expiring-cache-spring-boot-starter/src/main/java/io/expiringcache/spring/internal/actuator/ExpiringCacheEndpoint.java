@@ -2,18 +2,19 @@ package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.spring.internal.cache.CacheChanger;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
+import io.expiringcache.spring.internal.settings.CacheChange;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
 import io.expiringcache.spring.internal.settings.RawProperty;
 import java.time.Duration;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.concurrent.locks.ReentrantLock;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.boot.actuate.endpoint.Access;
 import org.springframework.boot.actuate.endpoint.EndpointAccessResolver;
@@ -43,7 +44,7 @@ public final class ExpiringCacheEndpoint {
   private final SizingEstimators estimators;
   private final CacheReports reports;
   private final ObjectProvider<EndpointAccessResolver> access;
-  private final ReentrantLock changing = new ReentrantLock();
+  private final CacheChanger changer;
 
   ExpiringCacheEndpoint(
       ConfiguredCaches caches,
@@ -54,6 +55,7 @@ public final class ExpiringCacheEndpoint {
     this.estimators = estimators;
     this.reports = reports;
     this.access = access;
+    this.changer = new CacheChanger(caches, estimators);
   }
 
   @ReadOperation
@@ -96,52 +98,44 @@ public final class ExpiringCacheEndpoint {
     } else if (changesSettings ? cache == null : sweep == null) {
       return error(
           WebEndpointResponse.STATUS_BAD_REQUEST,
-          "Send sweep, or for one cache any of ttl, maxEntries and advice.");
+          "Send sweep, or for one cache any of ttl, max-entries and advice.");
     }
-    changing.lock();
     try {
       boolean sweeps = given("sweep", sweep).map(RawProperty::asBoolean).orElse(false);
       if (changesSettings) {
-        apply(
-            chosen.get(0),
-            given("ttl", ttl),
-            given("maxEntries", maxEntries),
-            given("advice", advice));
+        changer.apply(chosen.get(0), read(chosen.get(0), ttl, maxEntries, advice));
       }
-      return new WebEndpointResponse<>(
-          Map.of("swept", sweeps ? chosen.stream().mapToLong(ExpiringCache::sweep).sum() : 0));
+      Map<String, Object> answer = new LinkedHashMap<>();
+      answer.put("swept", sweeps ? chosen.stream().mapToLong(ExpiringCache::sweep).sum() : 0);
+      if (cache != null) {
+        answer.putAll(reports.of(chosen.get(0)));
+      }
+      return new WebEndpointResponse<>(answer);
     } catch (InvalidSettingException e) {
       return error(WebEndpointResponse.STATUS_BAD_REQUEST, String.valueOf(e.getMessage()));
-    } finally {
-      changing.unlock();
     }
   }
 
-  /** Reads every value before it applies any, so that a refused request changes nothing. */
-  private void apply(
+  /** Every value is read before any is applied, so that a refused request changes nothing. */
+  private CacheChange read(
       ManagedCache<?, ?> cache,
-      Optional<RawProperty> ttl,
-      Optional<RawProperty> maxEntries,
-      Optional<RawProperty> advice) {
-    CacheDescription running = cache.describe();
-    Optional<Ttl> newTtl = ttl.map(caches.settings().durations()::ttl);
-    Optional<Long> newBound = maxEntries.map(CacheSettings::maxEntries);
-    boolean advising = estimators.of(cache.name()).isPresent();
-    boolean advise = advice.map(RawProperty::asBoolean).orElse(advising);
-    if (newTtl.isPresent()
-        && CacheSettings.expiresUnrefreshed(newTtl.get(), running.refreshAfter())) {
-      throw ttl.orElseThrow()
-          .refuse(
-              "entries would expire before refresh-after",
-              "Write more than " + running.refreshAfter() + ".");
+      @Nullable String ttl,
+      @Nullable String maxEntries,
+      @Nullable String advice) {
+    return new CacheChange(
+        given("ttl", ttl).map(written -> ttlFor(cache, written)),
+        given("max-entries", maxEntries).map(CacheSettings::maxEntries),
+        given("advice", advice).map(RawProperty::asBoolean));
+  }
+
+  private Ttl ttlFor(ManagedCache<?, ?> cache, RawProperty written) {
+    Ttl ttl = caches.settings().durations().ttl(written);
+    Ttl refreshAfter = cache.describe().refreshAfter();
+    if (CacheSettings.expiresUnrefreshed(ttl, refreshAfter)) {
+      throw written.refuse(
+          "entries would expire before refresh-after", "Write more than " + refreshAfter + ".");
     }
-    newTtl.ifPresent(cache::setTtl);
-    newBound.ifPresent(cache::setMaxEntries);
-    if (!advise) {
-      estimators.stop(cache);
-    } else if (!advising || newTtl.isPresent() || newBound.isPresent()) {
-      estimators.start(cache);
-    }
+    return ttl;
   }
 
   @DeleteOperation
@@ -175,7 +169,7 @@ public final class ExpiringCacheEndpoint {
     return error(WebEndpointResponse.STATUS_NOT_FOUND, "There is no cache of that name.");
   }
 
-  private static WebEndpointResponse<Map<String, Object>> error(int status, String message) {
+  static WebEndpointResponse<Map<String, Object>> error(int status, String message) {
     return new WebEndpointResponse<>(Map.of("error", message), status);
   }
 }

@@ -9,6 +9,7 @@ import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.UnusedExceptionLists;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
 import org.springframework.beans.factory.BeanClassLoaderAware;
 import org.springframework.beans.factory.InitializingBean;
@@ -27,6 +28,7 @@ public final class ConfiguredCaches
   private final CacheRegistry registry;
   private final List<Consumer<ManagedCache<Object, Object>>> watchers =
       new CopyOnWriteArrayList<>();
+  private final ReentrantLock changing = new ReentrantLock();
   private ClassLoader classLoader = ConfiguredCaches.class.getClassLoader();
 
   public ConfiguredCaches(
@@ -52,19 +54,20 @@ public final class ConfiguredCaches
               + "' is not configured, and expiring-cache.create-missing"
               + " is false. Add it under expiring-cache.caches.");
     }
-    CacheSettings own = settings.of(name);
+    CacheSettings own = settings.assignTo(name);
     stores.of(own).ifPresent(builder::store);
     own.applyTo(
         builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
         refreshExecutor);
     builder.staleIfErrorWhen(staleIfErrorFilter(own));
+    settings.logWarnings();
     applicationBeans.applyTo(name, builder);
   }
 
   private StaleIfErrorFilter staleIfErrorFilter(CacheSettings cache) {
     return new StaleIfErrorFilter(
-        cache.staleIfErrorInclude().load(classLoader),
-        cache.staleIfErrorExclude().load(classLoader));
+        settings.load(cache.staleIfErrorInclude(), classLoader),
+        settings.load(cache.staleIfErrorExclude(), classLoader));
   }
 
   /** This is the class loader that devtools replaces at each restart. */
@@ -76,7 +79,8 @@ public final class ConfiguredCaches
   /** A wrong class name stops start-up, also if it is for a cache that is made later. */
   @Override
   public void afterPropertiesSet() {
-    settings.configured().forEach(this::staleIfErrorFilter);
+    settings.checkClasses(classLoader);
+    settings.logWarnings();
   }
 
   /** Declared caches exist from the start, so that their meters do. */
@@ -105,6 +109,20 @@ public final class ConfiguredCaches
   /** The caches that exist now, by name. */
   public List<ManagedCache<Object, Object>> all() {
     return registry.names().stream().map(this::getOrCreate).toList();
+  }
+
+  /** Changes to running caches are made one at a time, so that two never mix. */
+  void whileChanging(Runnable change) {
+    changing.lock();
+    try {
+      change.run();
+    } finally {
+      changing.unlock();
+    }
+  }
+
+  ClassLoader classLoader() {
+    return classLoader;
   }
 
   /** A cache that is being made at this moment may be handed over twice. */

@@ -24,14 +24,14 @@ public final class SizingEstimators {
   }
 
   /** Starts afresh, from the cache's present settings. */
-  public synchronized void start(ManagedCache<?, ?> cache) {
+  synchronized void start(ManagedCache<?, ?> cache) {
     long bound = cache.describe().maxEntries();
     // Without a bound, or with one out of reach, the question is what bound would do.
     long size = bound > Integer.MAX_VALUE ? Math.max(1000, cache.size()) : bound;
     byCache.put(cache.name(), cache.startEstimating(size, ThreadLocalRandom.current().nextInt()));
   }
 
-  public synchronized void stop(ManagedCache<?, ?> cache) {
+  synchronized void stop(ManagedCache<?, ?> cache) {
     cache.stopEstimating();
     byCache.remove(cache.name());
   }

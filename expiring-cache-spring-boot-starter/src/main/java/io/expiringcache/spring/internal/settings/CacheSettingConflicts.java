@@ -10,14 +10,55 @@ import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TT
 
 import io.expiringcache.Ttl;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /** Finds settings of one cache that are each valid, but exclude each other. */
-record CacheSettingConflicts(SettingValues values) {
+record CacheSettingConflicts(SettingValues values, Predicate<StoreKind> isOpen) {
 
-  Stream<InvalidSettingException> all() {
-    return Stream.of(nullTtlWithoutNulls(), broadcastFromDisk(), idleTimeWithStore(), lateRefresh())
+  /**
+   * One broken rule.
+   *
+   * @param tolerated one of its properties that may be dropped with a warning
+   */
+  record Conflict(InvalidSettingException mistake, Optional<RawProperty> tolerated) {}
+
+  Stream<Conflict> all() {
+    return Stream.of(
+            between(nullTtlWithoutNulls(), NULL_TTL, CACHE_NULLS),
+            between(broadcastFromDisk(), BROADCAST, STORE),
+            between(idleTimeWithStore(), TIME_TO_IDLE, STORE),
+            between(lateRefresh(), REFRESH_AFTER, TTL),
+            between(closed(STORE, values.get(STORE)), STORE),
+            between(
+                closed(BROADCAST, values.get(BROADCAST) ? StoreKind.REDIS : StoreKind.MEMORY),
+                BROADCAST))
         .flatMap(Optional::stream);
+  }
+
+  /** A default that stands in for a refused value conflicts with nothing. */
+  private Optional<Conflict> between(
+      Optional<InvalidSettingException> mistake, Setting<?>... settings) {
+    Optional<RawProperty> tolerated =
+        Stream.of(settings)
+            .flatMap(setting -> values.written(setting).stream())
+            .filter(RawProperty::tolerated)
+            .findFirst();
+    return mistake
+        .filter(unused -> Stream.of(settings).noneMatch(values::isRefused))
+        .map(found -> new Conflict(found, tolerated));
+  }
+
+  /** A source that cannot list its names is asked about a cache only when that cache is used. */
+  private Optional<InvalidSettingException> closed(Setting<?> setting, StoreKind store) {
+    return values
+        .written(setting)
+        .filter(written -> store != StoreKind.MEMORY && !isOpen.test(store))
+        .map(
+            written ->
+                written.refuse(
+                    "that store was not opened, since no cache that was known at start-up uses it",
+                    "Name the cache under expiring-cache.caches in a file too."));
   }
 
   /** A cache may switch nulls off although it inherits a null-ttl. */

@@ -35,6 +35,10 @@ public final class CacheSettings {
     return get(MAX_ENTRIES);
   }
 
+  SettingValues values() {
+    return values;
+  }
+
   <T> T get(CacheSetting<T> setting) {
     return values.get(setting);
   }
@@ -78,6 +82,10 @@ public final class CacheSettings {
 
   public boolean advice() {
     return get(ADVICE);
+  }
+
+  boolean needs(StoreKind kind) {
+    return kind == StoreKind.REDIS ? usesRedis() : store() == kind;
   }
 
   public boolean usesRedis() {

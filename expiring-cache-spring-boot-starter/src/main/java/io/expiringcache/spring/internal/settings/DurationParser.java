@@ -10,6 +10,8 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
+import java.util.function.UnaryOperator;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
@@ -24,6 +26,10 @@ public final class DurationParser {
       Pattern.compile("\\G(\\d+(?:\\.\\d+)?)\\s*([a-zµ]+)(?:,?\\s+and\\s+|,\\s+|\\s*)");
   private static final Map<String, Duration> UNITS = new HashMap<>();
   private static final Map<String, Ttl> BUILT_IN = new LinkedHashMap<>();
+
+  /** These are not tiers, so an application may have tiers of these names. */
+  private static final Set<String> FOREVER =
+      Set.of("never", "infinite", "infinity", "unlimited", "unbounded", "eternal");
 
   static {
     unit(Duration.ofNanos(1), "ns", "nanos", "nanosecond", "nanoseconds");
@@ -48,21 +54,44 @@ public final class DurationParser {
 
   private final Map<String, Ttl> tiers = new LinkedHashMap<>(BUILT_IN);
 
-  /** The application's tiers may be durations or built-in tiers, but not each other. */
-  DurationParser(Map<String, RawProperty> ownTiers) {
+  /** A setting that names a wrong tier repeats the tier's error, which is then reported once. */
+  private final Map<String, InvalidSettingException> wrongTiers = new HashMap<>();
+
+  /**
+   * The application's tiers may be durations or built-in tiers, but not each other.
+   *
+   * @param ownTiers the candidates for each, the one that wins first
+   */
+  DurationParser(
+      Map<String, List<RawProperty>> ownTiers,
+      UnaryOperator<RawProperty> placeholders,
+      SettingProblems problems) {
     Map<String, Ttl> own = new LinkedHashMap<>();
     ownTiers.forEach(
-        (name, written) -> {
-          if (tier(name).isPresent()
-              || name.isEmpty()
-              || !Character.isLetter(name.codePointAt(0))) {
-            throw written.refuse(
-                "a tier cannot have this name",
-                "Choose a name that starts with a letter and is not a built-in tier's.");
+        (name, candidates) -> {
+          for (RawProperty written : candidates) {
+            try {
+              own.put(name, ownTier(name, placeholders.apply(written)));
+              return;
+            } catch (InvalidSettingException mistake) {
+              problems.add(mistake, written.tolerated());
+              if (!written.tolerated()) {
+                wrongTiers.put(Spelling.plain(name), mistake);
+                return;
+              }
+            }
           }
-          own.put(name, ttl(written));
         });
     tiers.putAll(own);
+  }
+
+  private Ttl ownTier(String name, RawProperty written) {
+    if (tier(name).isPresent() || name.isEmpty() || !Character.isLetter(name.codePointAt(0))) {
+      throw written.refuse(
+          "a tier cannot have this name",
+          "Choose a name that starts with a letter and is not a built-in tier's.");
+    }
+    return ttl(written);
   }
 
   static List<String> builtInTiers() {
@@ -99,13 +128,16 @@ public final class DurationParser {
     }
     return tier(text)
         .or(() -> text.length() > MAX_LENGTH ? Optional.empty() : terms(text).or(() -> iso(text)))
-        .orElseThrow(
-            () ->
-                written.refuse(
-                    "it is neither a duration nor a tier",
-                    "Write a duration such as 10m, 1h30m, PT10M or 10 minutes, or one of these tiers: "
-                        + String.join(", ", tiers.keySet())
-                        + "."));
+        .or(() -> Optional.of(Ttl.FOREVER).filter(unused -> FOREVER.contains(Spelling.plain(text))))
+        .orElseThrow(() -> wrongTiers.getOrDefault(Spelling.plain(text), unreadable(written)));
+  }
+
+  private InvalidSettingException unreadable(RawProperty written) {
+    return written.refuse(
+        "it is neither a duration nor a tier",
+        "Write a duration such as 10m, 1h30m, PT10M or 10 minutes, or one of these tiers: "
+            + String.join(", ", tiers.keySet())
+            + ".");
   }
 
   /** For a length that makes no sense at zero. */

@@ -1,5 +1,6 @@
 package io.expiringcache.spring.internal.settings;
 
+import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 
@@ -14,9 +15,17 @@ public record ExceptionNames(List<RawProperty> names) {
     return new ExceptionNames(names.size() == 1 && names.get(0).isNone() ? List.of() : names);
   }
 
-  /** Refuses a name that is not that of an exception which this class loader has. */
-  public List<Class<?>> load(ClassLoader loader) {
-    return names.stream().<Class<?>>map(name -> load(name, loader)).toList();
+  /** Leaves out and notes a name that is not that of an exception which this class loader has. */
+  List<Class<?>> load(ClassLoader loader, SettingProblems problems) {
+    List<Class<?>> types = new ArrayList<>();
+    for (RawProperty name : names) {
+      try {
+        types.add(load(name, loader));
+      } catch (InvalidSettingException mistake) {
+        problems.add(mistake, name.tolerated());
+      }
+    }
+    return List.copyOf(types);
   }
 
   private static Class<?> load(RawProperty name, ClassLoader loader) {

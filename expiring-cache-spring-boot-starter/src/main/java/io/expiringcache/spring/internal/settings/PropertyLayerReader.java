@@ -1,28 +1,17 @@
 package io.expiringcache.spring.internal.settings;
 
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.Supplier;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Stream;
-import org.springframework.boot.origin.Origin;
-import org.springframework.boot.origin.OriginLookup;
-import org.springframework.core.env.ConfigurableEnvironment;
-import org.springframework.core.env.EnumerablePropertySource;
-import org.springframework.core.env.Environment;
-import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /**
- * Sorts the properties of one source into a {@link PropertyLayer}.
+ * Sorts the names that one source lists into a {@link PropertyLayer}.
  *
- * <p>This reads the raw names instead of using Boot's binder, which silently drops a colon or a
- * non-ASCII letter from a cache's name, ignores a variable with an underscore in one, and lets
- * typing mistakes in variables pass.
+ * <p>This adds what Boot's binder lacks: it silently drops a colon or a non-ASCII letter from a
+ * cache's name, ignores a variable with an underscore in one, and lets typing mistakes pass.
  */
 final class PropertyLayerReader {
   private static final Pattern PROPERTY = Pattern.compile("(?is)expiring[-_]?cache\\.(.+)");
@@ -33,157 +22,148 @@ final class PropertyLayerReader {
       Pattern.compile("(?is)(caches|tiers)(?:\\.?\\[(.+)]|\\.([^.]+))(?:\\.(.+))?");
   private static final Pattern NAMED_VARIABLE = Pattern.compile("(?i)(caches|tiers)_(.+)");
 
-  /** Kubernetes sets these for a service that happens to be called expiring-cache. */
-  private static final Pattern SERVICE_LINK =
-      Pattern.compile("SERVICE_(HOST|PORT).*|PORT(_\\d.*)?");
-
-  private final Environment environment;
-  private final EnumerablePropertySource<?> source;
+  private final BootSource source;
   private final PropertyLayer layer;
+  private final SettingProblems problems;
+  private final YamlSurprises yaml;
 
-  private PropertyLayerReader(Environment environment, EnumerablePropertySource<?> source) {
-    this.environment = environment;
+  private PropertyLayerReader(BootSource source, boolean unprefixed, SettingProblems problems) {
     this.source = source;
-    this.layer = new PropertyLayer(source instanceof SystemEnvironmentPropertySource);
+    this.problems = problems;
+    this.layer = new PropertyLayer(source, unprefixed);
+    this.yaml = new YamlSurprises(source, problems);
   }
 
-  /** Returns the layers, the one that wins first. */
-  static List<PropertyLayer> read(Environment environment) {
-    List<PropertyLayer> layers = new ArrayList<>();
-    for (var source : ((ConfigurableEnvironment) environment).getPropertySources()) {
-      if (source instanceof EnumerablePropertySource<?> enumerable) {
-        PropertyLayerReader reader = new PropertyLayerReader(environment, enumerable);
-        Stream.of(enumerable.getPropertyNames()).forEach(reader::sort);
-        layers.add(reader.layer);
+  /** A source with an environment prefix gives two layers: the names with it, and those without. */
+  static List<PropertyLayer> read(BootSource source, SettingProblems problems) {
+    PropertyLayerReader reader = new PropertyLayerReader(source, false, problems);
+    Optional<String> prefix = source.prefix();
+    if (prefix.isEmpty()) {
+      source.names().forEach(rawName -> reader.sort(rawName, rawName));
+      return List.of(reader.layer);
+    }
+    Pattern prefixed =
+        Pattern.compile("(?is)" + prefix.get().replaceAll("[^a-zA-Z0-9]", "[-._]?") + "[._](.+)");
+    // Their other mistakes do not matter until they have the prefix.
+    PropertyLayerReader others = new PropertyLayerReader(source, true, new SettingProblems());
+    for (String rawName : source.names().toList()) {
+      Matcher name = prefixed.matcher(rawName);
+      if (name.matches()) {
+        reader.sort(rawName, name.group(1));
+      } else {
+        others.sort(rawName, rawName);
       }
     }
-    return layers;
+    String start = prefix.get().replace("-", "").replace('.', '_').toUpperCase(Locale.ROOT);
+    for (String name : others.layer.names) {
+      problems.warn(
+          "The variable %s lacks this application's environment prefix, so it is ignored unless start-up depends on it. Rename it to %s_%s."
+              .formatted(name, start, name));
+    }
+    return List.of(reader.layer, others.layer);
   }
 
-  private void sort(String rawName) {
-    String name = Spelling.repairEncoding(rawName);
+  private void sort(String rawName, String withoutEnvironmentPrefix) {
+    String name = Spelling.repairEncoding(withoutEnvironmentPrefix);
     Matcher property = PROPERTY.matcher(name);
     Matcher variable = VARIABLE.matcher(name);
-    Supplier<RawProperty> value = () -> written(rawName).resolved(environment);
     if (property.matches()) {
-      layer.names.add(name);
-      sortProperty(SettingNames.withoutIndex(property.group(1)), rawName, value);
-    } else if (layer.loose
-        && variable.matches()
-        && !SERVICE_LINK.matcher(variable.group(1)).matches()) {
-      layer.names.add(name);
-      sortVariable(SettingNames.withoutIndex(variable.group(1)), rawName, value);
+      layer.names.add(Spelling.repairEncoding(rawName));
+      sortProperty(SettingNames.withoutIndex(property.group(1)), rawName);
+    } else if (variable.matches()) {
+      if (layer.loose && !KubernetesLinks.isLink(variable.group(1), written(rawName).text())) {
+        layer.names.add(Spelling.repairEncoding(rawName));
+        sortVariable(SettingNames.withoutIndex(variable.group(1)), rawName);
+      }
     } else if (UNDER_SPRING.matcher(name).matches()) {
       refuse(rawName, "Put " + Setting.PREFIX + " at the top level, not under spring.");
     } else if (name.contains("\0") && name.replace("\0", "").contains(Setting.PREFIX + ".")) {
-      layer.unknown.add(
+      problems.add(
           new InvalidSettingException(
-              "The settings in " + source.getName() + " are saved as UTF-16.",
-              "Save the file as UTF-8."));
+              "The settings in " + source.raw().getName() + " are saved as UTF-16.",
+              "Save the file as UTF-8."),
+          written(rawName).tolerated());
+    } else {
+      WrongPrefixes.meantBy(name, layer.loose)
+          .map(
+              meant ->
+                  rawName.substring(0, rawName.length() - withoutEnvironmentPrefix.length())
+                      + meant)
+          .ifPresent(
+              meant ->
+                  problems.warn(
+                      written(rawName).place()
+                          + " has no effect, since its prefix is wrong. Write "
+                          + meant
+                          + "."));
     }
   }
 
-  private void sortProperty(String path, String rawName, Supplier<RawProperty> value) {
+  private void sortProperty(String path, String rawName) {
     Matcher named = NAMED.matcher(path);
     if (!named.matches()) {
-      sortGlobal(path, rawName, value);
+      sortGlobal(path, rawName);
       return;
     }
-    String name = named.group(2) != null ? named.group(2) : named.group(3);
+    boolean bracketed = named.group(2) != null;
+    String name = bracketed ? named.group(2) : named.group(3);
     String key = named.group(4);
+    boolean index = bracketed && name.matches("\\d{1,2}");
+    Optional<Setting<?>> setting = Optional.ofNullable(key).flatMap(SettingNames::ofCache);
     if (named.group(1).equalsIgnoreCase("tiers")) {
-      layer.tiers.put(key == null ? name : name + "." + key, value);
-    } else if (key != null) {
-      SettingNames.ofCache(key)
-          .ifPresentOrElse(
-              setting -> layer.cache(name).put(setting, value),
-              () -> refuseCacheKey(name, key, rawName));
-    } else if (isEmpty(rawName)) {
-      layer.cache(name);
+      if (index) {
+        refuse(rawName, Suggestions.shapeOf("tiers"));
+      } else {
+        layer.tiers.put(key == null ? name : name + "." + key, written(rawName));
+      }
+    } else if (setting.isPresent() || (key == null && isEmpty(rawName))) {
+      if (bracketed && !layer.caches.containsKey(name)) {
+        yaml.checkCacheName(name, rawName, written(rawName));
+      }
+      PropertySection cache =
+          layer.cache(name, bracketed ? "caches[" + name + "]." : "caches." + name + ".");
+      setting.ifPresent(found -> put(cache, found, rawName));
+    } else if (index) {
+      refuse(rawName, Suggestions.shapeOf("caches"));
     } else {
       refuse(
-          rawName,
-          "Put a cache's settings under its name, as in "
-              + Setting.PREFIX
-              + ".caches."
-              + name
-              + ".ttl, and those of all caches under "
-              + Setting.PREFIX
-              + ".defaults.");
+          rawName, key == null ? Suggestions.forBareCache(name) : Suggestions.forCache(name, key));
     }
   }
 
-  private void refuseCacheKey(String name, String key, String rawName) {
-    int dot = key.lastIndexOf('.');
-    if (dot > 0) {
-      String bracketed = "[" + name + "." + key.substring(0, dot) + "]";
-      refuse(
-          rawName,
-          "If the dots are part of the cache's name, write \""
-              + bracketed
-              + "\" in YAML, or "
-              + Setting.PREFIX
-              + ".caches"
-              + bracketed
-              + key.substring(dot)
-              + ". Otherwise check the indentation.");
-    } else {
-      refuse(
-          rawName,
-          "Did you mean " + Spelling.closest(key, SettingNames.cacheKeys()) + "? " + cacheKeys());
-    }
-  }
-
-  private void sortVariable(String path, String rawName, Supplier<RawProperty> value) {
+  private void sortVariable(String path, String rawName) {
     Matcher named = NAMED_VARIABLE.matcher(path);
     if (!named.matches()) {
-      sortGlobal(path, rawName, value);
+      sortGlobal(path, rawName);
       return;
     }
     String rest = named.group(2).toLowerCase(Locale.ROOT);
     if (named.group(1).equalsIgnoreCase("tiers")) {
-      layer.tiers.put(rest, value);
+      layer.tiers.put(rest, written(rawName));
       return;
     }
-    // The longest key wins: A_NULL_TTL is the null-ttl of a, not the ttl of a_null.
-    for (int split = rest.indexOf('_', 1); split > 0; split = rest.indexOf('_', split + 1)) {
-      Optional<Setting<?>> setting = SettingNames.ofCache(rest.substring(split));
+    for (String key : SettingNames.endingsOf(rest)) {
+      Optional<Setting<?>> setting = SettingNames.ofCache(key);
       if (setting.isPresent()) {
-        layer.cache(rest.substring(0, split)).put(setting.get(), value);
+        String name = rest.substring(0, rest.length() - key.length() - 1);
+        put(layer.cache(name, "caches." + name + "."), setting.get(), rawName);
         return;
       }
     }
-    refuse(rawName, "End the variable with the cache's name and a key. " + cacheKeys());
+    refuse(rawName, Suggestions.forCacheVariable(rest));
   }
 
-  private void sortGlobal(String path, String rawName, Supplier<RawProperty> value) {
-    List<String> paths = SettingNames.all().map(Setting::path).toList();
+  private void sortGlobal(String path, String rawName) {
     Optional<Setting<?>> setting = SettingNames.at(path);
-    boolean section =
-        path.equals("caches")
-            || path.equals("tiers")
-            || paths.stream().anyMatch(each -> each.startsWith(path + "."));
     if (setting.isPresent()) {
-      layer.global.put(setting.get(), value);
-    } else if (!(section && isEmpty(rawName))) {
-      String lastKey = path.substring(path.lastIndexOf('.') + 1);
-      boolean misplaced = SettingNames.ofCache(lastKey).isPresent();
-      refuse(
-          rawName,
-          misplaced
-              ? "Put "
-                  + lastKey
-                  + " under "
-                  + Setting.PREFIX
-                  + ".defaults, or under "
-                  + Setting.PREFIX
-                  + ".caches.<name>."
-              : "Did you mean " + Setting.PREFIX + "." + Spelling.closest(path, paths) + "?");
+      put(layer.global, setting.get(), rawName);
+    } else if (!(SettingNames.isSection(path) && isEmpty(rawName))) {
+      refuse(rawName, Suggestions.forPath(path));
     }
   }
 
-  private static String cacheKeys() {
-    return "A cache's keys are " + String.join(", ", SettingNames.cacheKeys()) + ".";
+  private void put(PropertySection section, Setting<?> setting, String rawName) {
+    section.put(setting, yaml.checkValue(setting, rawName, written(rawName)));
   }
 
   /** A YAML key with nothing under it. */
@@ -196,14 +176,13 @@ final class PropertyLayerReader {
     // Pasted from a web page, it looks like a space, but YAML reads key and value as one text.
     boolean pasted = (written.property() + written.text()).contains(":\u00a0");
     String advice = pasted ? "Replace the no-break space after the colon with a plain one." : fix;
-    layer.unknown.add(written.refuseName(advice));
+    problems.add(written.refuseName(advice), written.tolerated());
   }
 
   private RawProperty written(String rawName) {
-    Origin origin = OriginLookup.getOrigin(source, rawName);
-    return new RawProperty(
-        Spelling.repairEncoding(rawName),
-        Spelling.repairEncoding(Objects.toString(source.getProperty(rawName), "")),
-        origin == null ? source.getName() : origin.toString());
+    RawProperty written = source.read(rawName);
+    return source.nested() || (source.prefix().isPresent() && !layer.unprefixed)
+        ? written.asTolerated()
+        : written;
   }
 }

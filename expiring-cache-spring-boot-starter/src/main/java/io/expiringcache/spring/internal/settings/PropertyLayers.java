@@ -1,65 +1,144 @@
 package io.expiringcache.spring.internal.settings;
 
-import java.util.HashSet;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.BROADCAST;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.CREATE_MISSING;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.DISK_PATH;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.ENABLED;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.ENABLE_CACHING;
+import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
+
+import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Locale;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.springframework.core.env.Environment;
 
-/** Finds the value that wins among all property sources. */
+/**
+ * Finds the candidates for a value among all property sources, the one that wins first. Each is one
+ * property, or several for an indexed list.
+ */
 final class PropertyLayers {
-  private final List<PropertyLayer> layers;
+  /** Without these an application may not start, so a variable sets them with or without prefix. */
+  private static final Set<Setting<?>> NEEDED_TO_START =
+      Set.of(
+          ENABLED, ENABLE_CACHING, CREATE_MISSING, DISK_PATH, REDIS_KEY_PREFIX, STORE, BROADCAST);
 
-  PropertyLayers(Environment environment) {
-    this.layers = PropertyLayerReader.read(environment);
+  private final Environment environment;
+  private final Reading reading;
+  private final List<PropertyLayer> layers = new ArrayList<>();
+  private final Map<Setting<?>, List<List<RawProperty>>> global = new HashMap<>();
+  private final Map<RawProperty, RawProperty> resolved = new ConcurrentHashMap<>();
+
+  /** Which properties count. */
+  enum Reading {
+    AS_BOOT,
+    /** As release 0.1.0 did: none that is tolerated, and variables that lack the prefix. */
+    AS_FIRST_RELEASE
   }
 
+  PropertyLayers(Environment environment, Reading reading, SettingProblems problems) {
+    this.environment = environment;
+    this.reading = reading;
+    BootSource.allOf(environment)
+        .forEach(source -> layers.addAll(PropertyLayerReader.read(source, problems)));
+    SettingNames.all().forEach(setting -> global.put(setting, lookUp(setting)));
+  }
+
+  /** Those that are listed, and the settings that other sources answer to. */
   List<String> propertyNames() {
-    return layers.stream().flatMap(layer -> layer.names.stream()).distinct().sorted().toList();
+    return Stream.concat(
+            layers.stream().flatMap(layer -> layer.names.stream()),
+            global.values().stream()
+                .flatMap(List::stream)
+                .flatMap(List::stream)
+                .map(RawProperty::property))
+        .distinct()
+        .sorted()
+        .toList();
   }
 
-  void refuseUnknown() {
-    for (PropertyLayer layer : layers) {
-      if (!layer.unknown.isEmpty()) {
-        throw layer.unknown.get(0);
-      }
-    }
+  private List<List<RawProperty>> lookUp(Setting<?> setting) {
+    List<String> paths = List.of(setting.path());
+    return layersFor(setting)
+        .flatMap(
+            layer -> layer.candidates(layer.global.get(setting), paths, setting.type().isList()))
+        .filter(this::counts)
+        .toList();
   }
 
-  /** Returns no property if the setting is not set, and several only for an indexed list. */
-  List<RawProperty> find(Setting<?> setting) {
-    return first(layers.stream().map(layer -> layer.global), setting).orElse(List.of());
+  List<List<RawProperty>> find(Setting<?> setting) {
+    return global.getOrDefault(setting, List.of());
   }
 
   /** A cache's own value from any source wins over a default from any source. */
-  List<RawProperty> find(String cache, Setting<?> setting) {
-    return first(sectionsOf(cache), setting).orElseGet(() -> find(setting));
+  List<List<RawProperty>> find(String cache, Setting<?> setting) {
+    return Stream.concat(own(cache, setting), find(setting).stream()).toList();
   }
 
-  /** As in Boot, a list is taken whole from the first source that has it. */
-  private static Optional<List<RawProperty>> first(
-      Stream<PropertySection> sections, Setting<?> setting) {
-    return sections
-        .map(section -> section.get(setting))
-        .filter(written -> !written.isEmpty())
-        .findFirst();
+  private Stream<List<RawProperty>> own(String cache, Setting<?> setting) {
+    return layersFor(setting).flatMap(layer -> own(layer, cache, setting)).filter(this::counts);
+  }
+
+  private Stream<List<RawProperty>> own(PropertyLayer layer, String cache, Setting<?> setting) {
+    List<PropertySection> sections = sectionsOf(layer, cache).toList();
+    List<RawProperty> listed =
+        sections.stream()
+            .map(section -> section.get(setting))
+            .filter(written -> !written.isEmpty())
+            .findFirst()
+            .orElse(List.of());
+    String dashed = cache.replaceAll("([a-z0-9])([A-Z])", "$1-$2").toLowerCase(Locale.ROOT);
+    List<String> paths =
+        Stream.concat(
+                sections.stream().map(section -> section.path),
+                Stream.of(
+                    "caches." + cache + ".", "caches[" + cache + "].", "caches." + dashed + "."))
+            .distinct()
+            .map(path -> path + setting.key())
+            .toList();
+    return layer.candidates(listed, paths, setting.type().isList());
+  }
+
+  private Stream<PropertyLayer> layersFor(Setting<?> setting) {
+    boolean all = reading == Reading.AS_FIRST_RELEASE || NEEDED_TO_START.contains(setting);
+    return layers.stream().filter(layer -> all || !layer.unprefixed);
+  }
+
+  private boolean counts(List<RawProperty> candidate) {
+    return reading == Reading.AS_BOOT || !candidate.get(0).tolerated();
+  }
+
+  /**
+   * Fills in placeholders only on demand, so that one in an overridden value need not have a value,
+   * and only once, so that a later change of the environment does not show.
+   */
+  RawProperty resolve(RawProperty written) {
+    RawProperty value = resolved.get(written);
+    if (value == null) {
+      value = written.resolved(environment);
+      resolved.put(written, value);
+    }
+    return value;
   }
 
   boolean mentions(String cache) {
-    return sectionsOf(cache).findAny().isPresent();
+    return layers.stream().anyMatch(layer -> sectionsOf(layer, cache).findAny().isPresent())
+        || DeclaredCacheSettings.all().stream()
+            .anyMatch(setting -> own(cache, setting).findAny().isPresent());
   }
 
-  private Stream<PropertySection> sectionsOf(String cache) {
-    return layers.stream()
-        .flatMap(
-            layer ->
-                layer.caches.entrySet().stream()
-                    .filter(section -> isSameCache(cache, section.getKey(), layer.loose))
-                    .map(Map.Entry::getValue));
+  private Stream<PropertySection> sectionsOf(PropertyLayer layer, String cache) {
+    return layer.caches.entrySet().stream()
+        .filter(section -> isSameCache(cache, section.getKey(), layer.loose))
+        .map(Map.Entry::getValue);
   }
 
   /** Spellings such as userProfiles and user-profiles are one cache, unless a file lists both. */
@@ -90,17 +169,32 @@ final class PropertyLayers {
     return names;
   }
 
-  Map<String, RawProperty> tiers() {
-    Set<String> seen = new HashSet<>();
-    Map<String, RawProperty> tiers = new LinkedHashMap<>();
-    for (PropertyLayer layer : layers) {
-      layer.tiers.forEach(
-          (name, value) -> {
-            if (seen.add(Spelling.plain(name))) {
-              tiers.put(name, value.get());
-            }
-          });
-    }
+  /** The candidates for each of the application's tiers. */
+  Map<String, List<RawProperty>> tiers() {
+    Map<String, String> names = new LinkedHashMap<>();
+    layers.forEach(
+        layer ->
+            layer.tiers.keySet().forEach(name -> names.putIfAbsent(Spelling.plain(name), name)));
+    Map<String, List<RawProperty>> tiers = new LinkedHashMap<>();
+    names.values().forEach(name -> tiers.put(name, tier(name)));
     return tiers;
+  }
+
+  private List<RawProperty> tier(String name) {
+    Predicate<String> same = other -> Spelling.plain(other).equals(Spelling.plain(name));
+    return layers.stream()
+        .flatMap(
+            layer ->
+                layer.candidates(
+                    layer.tiers.entrySet().stream()
+                        .filter(tier -> same.test(tier.getKey()))
+                        .map(Map.Entry::getValue)
+                        .limit(1)
+                        .toList(),
+                    List.of("tiers." + name),
+                    false))
+        .filter(this::counts)
+        .map(candidate -> candidate.get(0))
+        .toList();
   }
 }

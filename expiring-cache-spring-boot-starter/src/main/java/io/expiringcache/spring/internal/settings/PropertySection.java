@@ -4,25 +4,24 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Supplier;
 
-/** What one property source says about one cache, or outside of any cache. */
+/** What one property source lists for one cache, or outside of any cache. */
 final class PropertySection {
-  private final Map<Setting<?>, List<Supplier<RawProperty>>> values = new HashMap<>();
+  /** Its place below the prefix as the source first spells it, such as {@code caches[a].}. */
+  final String path;
 
-  /** A list has a property for each index. Of any other setting, the last spelling wins. */
-  void put(Setting<?> setting, Supplier<RawProperty> value) {
-    if (setting.type().isList()) {
-      values.computeIfAbsent(setting, unused -> new ArrayList<>()).add(value);
-    } else {
-      values.put(setting, List.of(value));
-    }
+  private final Map<Setting<?>, List<RawProperty>> values = new HashMap<>();
+
+  PropertySection(String path) {
+    this.path = path;
   }
 
-  /**
-   * Placeholders are resolved only now, so that one in an overridden value need not have a value.
-   */
+  void put(Setting<?> setting, RawProperty written) {
+    values.computeIfAbsent(setting, unused -> new ArrayList<>()).add(written);
+  }
+
+  /** A setting has a property for each way in which it is spelt, and a list for each index. */
   List<RawProperty> get(Setting<?> setting) {
-    return values.getOrDefault(setting, List.of()).stream().map(Supplier::get).toList();
+    return values.getOrDefault(setting, List.of());
   }
 }

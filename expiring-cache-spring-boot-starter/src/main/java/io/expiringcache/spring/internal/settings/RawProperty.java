@@ -4,6 +4,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.util.List;
 import java.util.Locale;
+import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -15,13 +16,33 @@ import org.springframework.util.StringUtils;
  * A value as the user wrote it. Each way of reading it refuses what does not fit, by name.
  *
  * @param origin the file and line, or the name of the source
+ * @param tolerated whether a mistake in it only warns. That is so where release 0.1.0 did not read
+ *     it, since an application that started then must still start.
  */
-public record RawProperty(String property, String text, String origin) {
+public record RawProperty(String property, String text, String origin, boolean tolerated) {
   private static final Pattern WHOLE = Pattern.compile("\\+?(\\d+|\\d{1,3}([_, ]\\d{3})+)");
+  private static final Pattern SCALED = Pattern.compile("(?i)(\\d+(?:\\.\\d{1,2})?) ?([km])");
+
+  public RawProperty(String property, String text, String origin) {
+    this(property, text, origin, false);
+  }
+
+  RawProperty asTolerated() {
+    return new RawProperty(property, text, origin, true);
+  }
+
+  /** The property and its origin, for a message. */
+  String place() {
+    return property + " (" + origin + ")";
+  }
+
+  boolean hasPlaceOf(RawProperty other) {
+    return place().equals(other.place());
+  }
 
   public InvalidSettingException refuse(String reason, String fix) {
     return new InvalidSettingException(
-        "Invalid value '" + text + "' for " + property + " (" + origin + "): " + reason + ".", fix);
+        "Invalid value '" + text + "' for " + place() + ": " + reason + ".", fix);
   }
 
   InvalidSettingException refuseName(String fix) {
@@ -40,7 +61,7 @@ public record RawProperty(String property, String text, String origin) {
   }
 
   boolean isInherited() {
-    return Spelling.plain(property).startsWith("expiringcachedefaults");
+    return Spelling.plain(property).matches("(?s)((?!expiringcache).)*expiringcachedefaults.*");
   }
 
   RawProperty resolved(Environment environment) {
@@ -48,7 +69,8 @@ public record RawProperty(String property, String text, String origin) {
       String resolved =
           environment.resolveRequiredPlaceholders(text).replace('\u00A0', ' ').strip();
       // Quotes are syntax in YAML, and people carry the habit over to files where they are not.
-      return new RawProperty(property, resolved.replaceAll("^([\"'])([^#]*)\\1$", "$2"), origin);
+      return new RawProperty(
+          property, resolved.replaceAll("^([\"'])([^#]*)\\1$", "$2"), origin, tolerated);
     } catch (IllegalArgumentException e) {
       throw refuse("its placeholder has no value", "Define the placeholder, or give it a default.");
     }
@@ -64,7 +86,7 @@ public record RawProperty(String property, String text, String origin) {
   /** The members of a comma-separated list, which may be in brackets. */
   Stream<RawProperty> items() {
     return Stream.of(StringUtils.tokenizeToStringArray(text, ",[]"))
-        .map(item -> new RawProperty(property, item, origin));
+        .map(item -> new RawProperty(property, item, origin, tolerated));
   }
 
   String asText() {
@@ -83,15 +105,25 @@ public record RawProperty(String property, String text, String origin) {
   }
 
   public long asCount(long max, String orElse) {
-    if (WHOLE.matcher(text).matches()) {
-      BigInteger count = new BigInteger(text.replaceAll("\\D", ""));
-      if (count.signum() > 0 && count.compareTo(BigInteger.valueOf(max)) <= 0) {
-        return count.longValue();
-      }
+    BigInteger count = wholeNumber();
+    if (count.signum() > 0 && count.compareTo(BigInteger.valueOf(max)) <= 0) {
+      return count.longValue();
     }
     throw refuse(
         "it is not a whole number in range",
         "Write a whole number from 1 to " + max + orElse + ".");
+  }
+
+  /** Reads 10000, 10,000 or 10k. Returns zero for anything else. */
+  private BigInteger wholeNumber() {
+    Matcher scaled = SCALED.matcher(text);
+    if (scaled.matches()) {
+      int zeros = scaled.group(2).equalsIgnoreCase("k") ? 3 : 6;
+      return new BigDecimal(scaled.group(1)).movePointRight(zeros).toBigInteger();
+    }
+    return WHOLE.matcher(text).matches()
+        ? new BigInteger(text.replaceAll("\\D", ""))
+        : BigInteger.ZERO;
   }
 
   double asShare() {

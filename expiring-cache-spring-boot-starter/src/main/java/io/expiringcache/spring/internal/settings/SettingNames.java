@@ -3,6 +3,7 @@ package io.expiringcache.spring.internal.settings;
 import java.util.List;
 import java.util.Optional;
 import java.util.regex.Pattern;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Finds the declaration that a name means, in any spelling. */
@@ -25,6 +26,24 @@ final class SettingNames {
   /** Finds a setting that each cache can have, by its key. */
   static Optional<Setting<?>> ofCache(String key) {
     return at(CacheSetting.DEFAULTS + key);
+  }
+
+  /** Whether other keys stand below this path. */
+  static boolean isSection(String path) {
+    return path.equals("caches")
+        || path.equals("tiers")
+        || all().anyMatch(setting -> setting.path().startsWith(path + "."));
+  }
+
+  /**
+   * What follows each underscore of a variable, the longest first: A_NULL_TTL is the null-ttl of a,
+   * not the ttl of a_null.
+   */
+  static List<String> endingsOf(String variable) {
+    return IntStream.range(1, variable.length())
+        .filter(index -> variable.charAt(index) == '_')
+        .mapToObj(index -> variable.substring(index + 1))
+        .toList();
   }
 
   static List<String> cacheKeys() {

@@ -6,42 +6,65 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.function.Function;
-import org.springframework.core.env.Environment;
+import java.util.stream.Stream;
 
 /** The values of a group of settings, each beside the property that it came from. Immutable. */
 final class SettingValues {
-  private final Map<Setting<?>, Object> values = new HashMap<>();
-  private final Map<Setting<?>, RawProperty> written = new HashMap<>();
+  private final Map<Setting<?>, Value> values;
 
   /**
-   * Parses each setting by itself; rules that span settings are the caller's.
+   * One setting's value.
    *
-   * @param source gives the properties that set a setting, which are none if its default applies
+   * @param written empty if the default applies
+   * @param refused whether the default stands in for a wrong value, which stops start-up
    */
-  SettingValues(
-      List<? extends Setting<?>> settings,
-      Function<Setting<?>, List<RawProperty>> source,
-      DurationParser durations,
-      Environment environment) {
-    for (Setting<?> setting : settings) {
-      List<RawProperty> properties = source.apply(setting);
-      if (properties.isEmpty()) {
-        properties = List.of(setting.defaultIn(environment));
-      } else {
-        written.put(setting, properties.get(0));
-      }
-      values.put(setting, setting.type().parser().apply(properties, durations));
-    }
+  record Value(Object parsed, Optional<RawProperty> written, boolean refused) {}
+
+  SettingValues(Map<Setting<?>, Value> values) {
+    this.values = Map.copyOf(values);
+  }
+
+  private Value value(Setting<?> setting) {
+    return requireNonNull(values.get(setting));
   }
 
   @SuppressWarnings("unchecked") // Each value came from its setting's own parser.
   <T> T get(Setting<T> setting) {
-    return (T) requireNonNull(values.get(setting));
+    return (T) value(setting).parsed();
   }
 
   /** Empty if the default applies. */
   Optional<RawProperty> written(Setting<?> setting) {
-    return Optional.ofNullable(written.get(setting));
+    return value(setting).written();
+  }
+
+  boolean isRefused(Setting<?> setting) {
+    return value(setting).refused();
+  }
+
+  /** These values, but for some that are taken from the others. */
+  SettingValues with(List<? extends Setting<?>> taken, SettingValues others) {
+    Map<Setting<?>, Value> mixed = new HashMap<>(values);
+    taken.forEach(setting -> mixed.put(setting, others.value(setting)));
+    return new SettingValues(mixed);
+  }
+
+  /** Compares them as they are shown, since a value may carry its place in a file. */
+  <T> boolean differs(Setting<T> setting, SettingValues others) {
+    var display = setting.type().display();
+    return !display.apply(get(setting)).equals(display.apply(others.get(setting)));
+  }
+
+  /** Names the properties that make the others differ from these, in any of the settings. */
+  Stream<String> changedProperties(List<? extends Setting<?>> settings, SettingValues others) {
+    return settings.stream()
+        .filter(setting -> differs(setting, others))
+        .map(
+            setting ->
+                others
+                    .written(setting)
+                    .or(() -> written(setting))
+                    .map(RawProperty::property)
+                    .orElse(setting.property()));
   }
 }

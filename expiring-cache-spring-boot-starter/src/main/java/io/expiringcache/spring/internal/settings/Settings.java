@@ -9,84 +9,159 @@ import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.S
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_SAMPLE_SIZE;
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_STRATEGY;
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.TRANSACTION_AWARE;
+import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.SweepStrategy;
+import io.expiringcache.Ttl;
+import io.expiringcache.spring.internal.settings.PropertyLayers.Reading;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.Optional;
 import java.util.Set;
-import java.util.function.Function;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
 import org.springframework.core.env.Environment;
+import org.springframework.util.ClassUtils;
 
-/** The application's settings. Reading them checks them all, used or not. */
+/**
+ * The application's settings in force. Reading them checks them all, used or not.
+ *
+ * <p>Those of the application as a whole stay as they were at start-up. Those of caches follow a
+ * {@linkplain #refresh refresh}, as far as they can.
+ */
 public final class Settings {
   private final Environment environment;
-  private final PropertyLayers layers;
-  private final DurationParser durations;
+  private final SettingsSnapshot atStart;
   private final SettingValues global;
+  private final List<String> inBootsList;
   private final Set<String> declaredCaches;
-  private final List<CacheSettings> configured = new ArrayList<>();
+  private final Map<String, CacheSettings> running = new ConcurrentHashMap<>();
+  private volatile SettingsSnapshot latest;
 
-  private Settings(Environment environment) {
+  private Settings(Environment environment, SettingsSnapshot snapshot) {
     this.environment = environment;
-    layers = new PropertyLayers(environment);
-    layers.refuseUnknown();
-    durations = new DurationParser(layers.tiers());
-    global = new SettingValues(DeclaredGlobalSettings.all(), layers::find, durations, environment);
-    declaredCaches = layers.cacheNames(true);
-    Binder.get(environment)
-        .bind("spring.cache.cache-names", Bindable.listOf(String.class))
-        .ifBound(
-            names -> names.stream().filter(name -> !name.isBlank()).forEach(declaredCaches::add));
+    atStart = snapshot;
+    latest = snapshot;
+    global = snapshot.global;
+    inBootsList =
+        Binder.get(environment)
+            .bind("spring.cache.cache-names", Bindable.listOf(String.class))
+            .orElse(List.of());
+    declaredCaches = snapshot.layers.cacheNames(true);
+    inBootsList.stream().filter(name -> !name.isBlank()).forEach(declaredCaches::add);
   }
 
+  /** Throws one exception for all errors. It logs nothing, since it is called more than once. */
   public static Settings read(Environment environment) {
-    Settings settings = new Settings(environment);
-    settings.configured.add(settings.readCache(settings.layers::find));
-    settings.layers.cacheNames(false).forEach(name -> settings.configured.add(settings.of(name)));
-    return settings;
+    SettingsSnapshot snapshot = SettingsSnapshot.take(environment);
+    if (!snapshot.problems.errors().isEmpty()) {
+      // These checks come later in a start that gets that far.
+      snapshot.checkClasses(requireNonNull(ClassUtils.getDefaultClassLoader()));
+      snapshot.checkKeyPrefix();
+    }
+    snapshot.problems.throwErrors();
+    return new Settings(environment, snapshot);
   }
 
-  /** Reads one switch without checking anything else. */
+  /** Reads one switch. Only if that is wrong are the other settings checked, for one report. */
   public static boolean isOn(Environment environment, Setting<Boolean> flag) {
-    PropertyLayers layers = new PropertyLayers(environment);
-    return new SettingValues(List.of(flag), layers::find, new DurationParser(Map.of()), environment)
-        .get(flag);
+    PropertyLayers layers = new PropertyLayers(environment, Reading.AS_BOOT, new SettingProblems());
+    SettingProblems problems = new SettingProblems();
+    DurationParser durations = new DurationParser(Map.of(), layers::resolve, problems);
+    SettingValues values =
+        new ValueReader(environment, layers, durations, problems).read(List.of(flag), layers::find);
+    return (values.isRefused(flag) ? read(environment).global : values).get(flag);
   }
 
   /** The names of the properties that are set under the prefix, right or wrong. Never throws. */
   public static List<String> writtenProperties(Environment environment) {
     try {
-      return new PropertyLayers(environment).propertyNames();
+      return new PropertyLayers(environment, Reading.AS_BOOT, new SettingProblems())
+          .propertyNames();
     } catch (RuntimeException sourceCannotBeRead) {
       return List.of();
     }
   }
 
-  public CacheSettings of(String cache) {
-    return readCache(setting -> layers.find(cache, setting));
+  /** Refuses all wrong names of exceptions at once, also those for a cache that is made later. */
+  public void checkClasses(ClassLoader loader) {
+    atStart.checkClasses(loader);
+    atStart.problems.throwErrors();
   }
 
-  private CacheSettings readCache(Function<Setting<?>, List<RawProperty>> source) {
-    SettingValues values =
-        new SettingValues(DeclaredCacheSettings.all(), source, durations, environment);
-    Optional<InvalidSettingException> conflict =
-        new CacheSettingConflicts(values).all().findFirst();
-    if (conflict.isPresent()) {
-      throw conflict.get();
-    }
-    return new CacheSettings(values);
+  public List<Class<?>> load(ExceptionNames names, ClassLoader loader) {
+    SettingProblems problems = new SettingProblems();
+    List<Class<?>> types = names.load(loader, problems);
+    latest.problems.absorb(problems);
+    return types;
+  }
+
+  /** Logs each warning once. A cache that is made later may add some. */
+  public void logWarnings() {
+    latest.problems.logWarnings();
+  }
+
+  /** What a cache runs with, or would if it were made now. */
+  public CacheSettings of(String cache) {
+    CacheSettings own = running.get(cache);
+    return own != null ? own : SettingsRefresh.forNew(atStart.of(cache), latest.of(cache));
+  }
+
+  /** The same, for a cache that is being made and will keep most of them until a restart. */
+  public CacheSettings assignTo(String cache) {
+    running.remove(cache);
+    CacheSettings own = of(cache);
+    running.put(cache, own);
+    return own;
+  }
+
+  /** Reads the environment again. If that finds a new mistake, it throws and changes nothing. */
+  public void refresh(ClassLoader loader) {
+    SettingsSnapshot next = SettingsSnapshot.take(environment);
+    next.checkClasses(loader);
+    next.problems.throwErrors();
+    running.keySet().forEach(next::of);
+    next.problems.follow(latest.problems);
+    latest = next;
+  }
+
+  /** Returns what a running cache must change to follow the last refresh, and counts it as done. */
+  public CacheChange catchUp(String cache, Ttl refreshAfter) {
+    CacheSettings before = of(cache);
+    CacheSettings after = SettingsRefresh.forRunning(before, latest.of(cache), refreshAfter);
+    running.put(cache, after);
+    return SettingsRefresh.between(before, after);
+  }
+
+  /** Whether a refresh has come since the cache was given its settings. */
+  public boolean isBehind(String cache) {
+    return !SettingsRefresh.between(of(cache), latest.of(cache)).isEmpty();
+  }
+
+  /** The properties whose refreshed values are not in force. */
+  public Set<String> waitingForRestart() {
+    return SettingsRefresh.waiting(this, atStart, latest, running.keySet());
   }
 
   /** Whether a cache of this name may exist. */
   public boolean allows(String cache) {
-    return global.get(CREATE_MISSING) || declaredCaches.contains(cache) || layers.mentions(cache);
+    return global.get(CREATE_MISSING)
+        || declaredCaches.contains(cache)
+        || running.containsKey(cache)
+        || atStart.mentions(cache)
+        || latest.mentions(cache);
+  }
+
+  /** The caches that any source names under caches. */
+  Set<String> listedCaches() {
+    return atStart.listed.keySet();
+  }
+
+  boolean isInBootsList(String cache) {
+    return inBootsList.contains(cache);
   }
 
   /** Whether the cache is named under expiring-cache.caches. */
@@ -106,17 +181,17 @@ public final class Settings {
 
   /** Whether the defaults, or any cache that the settings name, pass the test. */
   public boolean anyCache(Predicate<CacheSettings> test) {
-    return configured.stream().anyMatch(test);
+    return configured().stream().anyMatch(test);
   }
 
   /** The defaults, and then each cache that the settings name. */
   public List<CacheSettings> configured() {
-    return Collections.unmodifiableList(configured);
+    return atStart.configured();
   }
 
   /** The defaults are among them only if a cache may be made without being named. */
   List<CacheSettings> ofPossibleCaches() {
-    return configured().subList(global.get(CREATE_MISSING) ? 0 : 1, configured.size());
+    return configured().subList(global.get(CREATE_MISSING) ? 0 : 1, configured().size());
   }
 
   public StoreSettings stores() {
@@ -124,7 +199,7 @@ public final class Settings {
   }
 
   public DurationParser durations() {
-    return durations;
+    return atStart.durations;
   }
 
   public boolean fastPath() {

@@ -6,6 +6,7 @@ import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.D
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_TIMEOUT;
 
+import io.expiringcache.stores.internal.redis.RedisKeyNames;
 import java.time.Duration;
 import java.util.List;
 
@@ -24,5 +25,13 @@ public record StoreSettings(
         values.get(DISK_MAX_SIZE),
         values.get(REDIS_KEY_PREFIX),
         values.get(REDIS_TIMEOUT));
+  }
+
+  public void requireKeyPrefix() {
+    if (!RedisKeyNames.isValid(keyPrefix.text())) {
+      throw keyPrefix.refuse(
+          "applications that share a Redis need it to keep apart",
+          "Set " + keyPrefix.property() + " or spring.application.name, to a name without '::'.");
+    }
   }
 }

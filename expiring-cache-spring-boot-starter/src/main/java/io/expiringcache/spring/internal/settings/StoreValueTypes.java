@@ -21,7 +21,8 @@ final class StoreValueTypes {
       ValueTypes.BOOLEAN.checkedBy(
           (on, written) -> requireLibraries(on ? StoreKind.REDIS : StoreKind.MEMORY, written));
 
-  static final ValueType<RawProperty> FOLDER = ValueType.of(String.class, StoreValueTypes::folder);
+  static final ValueType<RawProperty> FOLDER =
+      ValueType.<RawProperty>of(String.class, StoreValueTypes::folder).shownAs(RawProperty::text);
   static final ValueType<Long> DISK_SIZE = ValueType.of(DataSize.class, StoreValueTypes::bytes);
   static final ValueType<Duration> TIMEOUT =
       ValueType.withDurations(String.class, StoreValueTypes::timeout);

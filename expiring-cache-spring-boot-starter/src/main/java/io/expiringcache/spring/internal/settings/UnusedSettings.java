@@ -28,9 +28,15 @@ public final class UnusedSettings {
       return;
     }
     for (String unused : without(configured, annotated)) {
+      if (SuspectCacheNames.looksGarbled(unused)) {
+        // SuspectCacheNames says so, also where no method names a cache.
+        continue;
+      }
       String meant = Spelling.closest(unused, unconfigured);
       int mistakes = Spelling.distance(Spelling.plain(unused), Spelling.plain(meant));
-      if (mistakes <= Math.min(2, meant.length() / 3)) {
+      if (unconfigured.stream().anyMatch(name -> SuspectCacheNames.isMisreadingOf(unused, name))) {
+        SuspectCacheNames.warnOfEncoding(unused);
+      } else if (mistakes <= Math.min(2, meant.length() / 3)) {
         LogFactory.getLog(UnusedSettings.class)
             .warn(
                 FailureLog.oneLine(

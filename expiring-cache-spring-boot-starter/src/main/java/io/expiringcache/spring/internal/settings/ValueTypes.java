@@ -4,6 +4,7 @@ import io.expiringcache.Ttl;
 import java.time.Duration;
 import java.util.List;
 import java.util.Locale;
+import java.util.stream.Stream;
 
 /** The kinds of value that settings have. */
 final class ValueTypes {
@@ -12,7 +13,8 @@ final class ValueTypes {
   static final ValueType<Double> SHARE = ValueType.of(Double.class, RawProperty::asShare);
 
   /** For a value that may be refused later, when it is used. */
-  static final ValueType<RawProperty> AS_WRITTEN = ValueType.of(String.class, written -> written);
+  static final ValueType<RawProperty> AS_WRITTEN =
+      ValueType.<RawProperty>of(String.class, written -> written).shownAs(RawProperty::text);
 
   static final ValueType<Ttl> DURATION =
       ValueType.<Ttl>withDurations(String.class, (written, durations) -> durations.ttl(written))
@@ -42,7 +44,8 @@ final class ValueTypes {
   }
 
   static long entryLimit(RawProperty written) {
-    return written.is("unbounded")
+    return Stream.of("unbounded", "unlimited", "nolimit", "infinite", "infinity")
+            .anyMatch(written::is)
         ? Long.MAX_VALUE
         : written.asCount(Long.MAX_VALUE, ", or unbounded. To cache nothing, set the ttl to 0");
   }

@@ -1,0 +1,74 @@
+package io.expiringcache.spring.internal.settings;
+
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.ADVICE;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.BROADCAST;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_ENTRIES;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TTL;
+
+import io.expiringcache.Ttl;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import java.util.TreeSet;
+import java.util.stream.Stream;
+
+/** The rules for which new values reach which caches without a restart. */
+final class SettingsRefresh {
+  private static final List<CacheSetting<?>> LIVE = List.of(TTL, MAX_ENTRIES, ADVICE);
+
+  /** The stores are opened at start-up, and other nodes count on a cache's invalidations. */
+  private static final List<CacheSetting<?>> FIXED = List.of(STORE, BROADCAST);
+
+  private SettingsRefresh() {}
+
+  /** What a running cache can take. A TTL must stay above the refresh age that it runs with. */
+  static CacheSettings forRunning(CacheSettings running, CacheSettings wanted, Ttl refreshAfter) {
+    boolean tooShort = CacheSettings.expiresUnrefreshed(wanted.ttl(), refreshAfter);
+    List<CacheSetting<?>> taken = tooShort ? List.of(MAX_ENTRIES, ADVICE) : LIVE;
+    return new CacheSettings(running.values().with(taken, wanted.values()));
+  }
+
+  /** A new cache takes everything, unless that would move it to another store. */
+  static CacheSettings forNew(CacheSettings atStart, CacheSettings wanted) {
+    return FIXED.stream().anyMatch(setting -> atStart.values().differs(setting, wanted.values()))
+        ? forRunning(atStart, wanted, atStart.refreshAfter())
+        : wanted;
+  }
+
+  static CacheChange between(CacheSettings before, CacheSettings after) {
+    return new CacheChange(
+        changed(TTL, before, after),
+        changed(MAX_ENTRIES, before, after),
+        changed(ADVICE, before, after));
+  }
+
+  private static <T> Optional<T> changed(
+      CacheSetting<T> setting, CacheSettings before, CacheSettings after) {
+    return Optional.of(after.get(setting)).filter(value -> !value.equals(before.get(setting)));
+  }
+
+  /** The properties whose new values are not in force. */
+  static Set<String> waiting(
+      Settings inForce, SettingsSnapshot atStart, SettingsSnapshot wanted, Set<String> running) {
+    Set<String> waiting = new TreeSet<>();
+    atStart
+        .global
+        .changedProperties(DeclaredGlobalSettings.all(), wanted.global)
+        .forEach(waiting::add);
+    atStart
+        .defaults
+        .values()
+        .changedProperties(FIXED, wanted.defaults.values())
+        .forEach(waiting::add);
+    Stream.concat(running.stream(), wanted.listed.keySet().stream())
+        .flatMap(
+            cache ->
+                inForce
+                    .of(cache)
+                    .values()
+                    .changedProperties(DeclaredCacheSettings.all(), wanted.of(cache).values()))
+        .forEach(waiting::add);
+    return waiting;
+  }
+}
