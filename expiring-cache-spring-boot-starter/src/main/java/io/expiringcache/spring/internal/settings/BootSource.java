@@ -22,7 +22,6 @@ import org.springframework.core.env.Environment;
 import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
-import org.springframework.util.StringUtils;
 
 /**
  * A property source as Boot's binder sees it, beside the raw names that the binder hides.
@@ -54,9 +53,7 @@ record BootSource(ConfigurationPropertySource adapted, PropertySource<?> raw, bo
 
   /** What the application gave to setEnvironmentPrefix, if that applies to this source. */
   Optional<String> prefix() {
-    return raw instanceof OriginLookup<?> lookup
-        ? Optional.ofNullable(lookup.getPrefix()).filter(StringUtils::hasText)
-        : Optional.empty();
+    return EnvironmentPrefix.of(raw);
   }
 
   /** Only a map is sure to answer to no other names than those that it lists. */
