@@ -12,6 +12,7 @@ import java.util.List;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.springframework.boot.test.util.TestPropertyValues;
 import org.springframework.mock.env.MockEnvironment;
 
 /** Holds the IDE metadata, the settings page and the core's defaults to the declarations. */
@@ -95,8 +96,9 @@ class SettingsDeclarationsTest {
 
   @Test
   void theDefaultsOfASampledSweepAreThoseOfTheCore() {
-    MockEnvironment sampled =
-        new MockEnvironment().withProperty("expiring-cache.sweep.strategy", "sampled");
+    MockEnvironment sampled = new MockEnvironment();
+    // MockEnvironment's own setters have other signatures in Spring 7.
+    TestPropertyValues.of("expiring-cache.sweep.strategy=sampled").applyTo(sampled);
     assertThat(Settings.read(sampled).sweepStrategy()).isEqualTo(SweepStrategy.sampled());
   }
 }
