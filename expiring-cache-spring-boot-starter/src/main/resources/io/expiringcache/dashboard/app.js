@@ -4,6 +4,7 @@ import { byId, show, showDetail, showTable } from './views.js';
 
 const POLL_MILLIS = 2000;
 const HISTORY_SECONDS = 300;
+const RECENT_SECONDS = 60;
 const histories = new Map();
 let latest;
 let chosen = new URLSearchParams(location.hash.slice(1)).get('cache');
@@ -20,11 +21,14 @@ function remember({ name, hits, misses, size }, time) {
     time - sample.time < HISTORY_SECONDS && all.at(-1).hits + all.at(-1).misses <= hits + misses);
   const last = history.at(-1);
   const ratio = last ? ratioSince(last, { hits, misses }) : null;
+  // A tab in the background may poll less than once a minute.
+  const recent = history.find((sample) => time - sample.time <= RECENT_SECONDS) ?? last;
   history.push({
     time, hits, misses, size,
     percent: ratio === null ? null : 100 * ratio,
     rate: last ? (hits + misses - last.hits - last.misses) / (time - last.time) : null,
-    recentRatio: ratioSince(history.find((sample) => time - sample.time <= 60) ?? { hits, misses }, { hits, misses }),
+    recentRatio: recent ? ratioSince(recent, { hits, misses }) : null,
+    sawWholeMinute: history.some((sample) => time - sample.time >= RECENT_SECONDS),
   });
   histories.set(name, history);
 }

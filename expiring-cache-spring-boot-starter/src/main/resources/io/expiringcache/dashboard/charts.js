@@ -25,7 +25,18 @@ function draw(id, identity, data, options) {
     return;
   }
   old?.chart.destroy();
+  element.replaceChildren();
+  element.setAttribute('role', 'img');
   drawn.set(id, { key, chart: new uPlot({ width: element.clientWidth, ...options() }, data, element) });
+}
+
+export function replaceChart(id, content) {
+  const element = document.getElementById(id);
+  drawn.get(id)?.chart.destroy();
+  drawn.delete(id);
+  // A screen reader skips the text inside an image.
+  element.setAttribute('role', 'group');
+  element.replaceChildren(content);
 }
 
 function overTime(id, times, values, format, range) {
@@ -44,8 +55,10 @@ function overTime(id, times, values, format, range) {
 export function drawHistory(samples) {
   const times = samples.map((sample) => sample.time);
   const fromZero = (chart, min, max) => [0, Math.max(4, (max ?? 0) * 1.15)];
-  overTime('ratio-chart', times, samples.map((sample) => sample.percent), percent, [0, 100]);
-  overTime('reads-chart', times, samples.map((sample) => sample.rate), compact.format, fromZero);
+  // The first rate holds from the first reading on, so that two readings already make a line.
+  const intervals = [samples[1], ...samples.slice(1)];
+  overTime('ratio-chart', times, intervals.map((sample) => sample.percent), percent, [0, 100]);
+  overTime('reads-chart', times, intervals.map((sample) => sample.rate), compact.format, fromZero);
   overTime('size-chart', times, samples.map((sample) => sample.size), compact.format, fromZero);
 }
 

@@ -1,5 +1,5 @@
 // Puts the data on the page. Text from the application is only ever set as textContent.
-import { drawCurve, drawHistory } from './charts.js';
+import { drawCurve, drawHistory, replaceChart } from './charts.js';
 
 export const byId = (id) => document.getElementById(id);
 
@@ -49,17 +49,26 @@ function rowOf(name, choose) {
   return rows.get(name);
 }
 
+// The page can say that a minute had no reads only once it has watched for that long.
+function ratioGauge({ hits, misses, recentRatio, sawWholeMinute }) {
+  if (recentRatio !== null) {
+    return gauge(recentRatio, percent(recentRatio));
+  }
+  const overall = hits / (hits + misses);
+  return sawWholeMinute || hits + misses === 0 ? gauge(0, 'no reads') : gauge(overall, `${percent(overall)} in all`);
+}
+
 export function showTable(caches, histories, chosen, choose) {
-  const wanted = caches.map(({ name, size, settings, store, warning }) => {
+  const wanted = caches.map(({ name, size, hits, misses, settings, store, warning }) => {
     const row = rowOf(name, choose);
-    const { recentRatio, rate } = histories.get(name).at(-1);
+    const sample = histories.get(name).at(-1);
     const bound = settings['max-entries'];
     row.querySelector('button').setAttribute('aria-current', name === chosen);
     row.querySelector('.tag').textContent = warning ? 'unused' : store.state === 'degraded' ? 'store down' : '';
     [
-      gauge(recentRatio ?? 0, recentRatio === null ? 'no reads' : percent(recentRatio)),
+      ratioGauge(sample),
       bound === 'unbounded' ? gauge(0, whole(size), 'fill') : gauge(size / bound, `${whole(size)} / ${whole(bound)}`, 'fill'),
-      rate === null ? '–' : whole(rate),
+      sample.rate === null ? `${whole(hits + misses)} in all` : whole(sample.rate),
       settings.ttl,
       settings.eviction,
       settings.broadcast && settings.store === 'memory' ? 'memory, broadcast' : settings.store,
@@ -86,11 +95,25 @@ function showAdvice({ advice, settings }) {
   }
 }
 
+// One reading gives neither a rate nor a time axis.
+function showTotals({ hits, misses, hitRatio, size }) {
+  [
+    ['ratio-chart', hits + misses ? percent(hitRatio) : '–', 'since start-up'],
+    ['reads-chart', whole(hits + misses), 'reads in all, since start-up'],
+    ['size-chart', whole(size), 'now'],
+  ].forEach(([id, figure, caption]) =>
+    replaceChart(id, element('p', { className: 'total muted' }, element('strong', {}, figure), caption)));
+}
+
 export function showDetail(cache, history) {
   const { settings, loads, store } = cache;
   show('name', cache.name);
   show('warning', cache.warning ?? (store.problem && `This cache runs on memory alone. ${store.problem}`));
-  drawHistory(history);
+  if (history.length > 1) {
+    drawHistory(history);
+  } else {
+    showTotals(cache);
+  }
   showAdvice(cache);
   list('settings', Object.entries(settings));
   list('counts', [

@@ -4,6 +4,8 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import java.io.File;
+import java.time.Duration;
+import java.util.Map;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.openqa.selenium.By;
@@ -59,6 +61,29 @@ final class Browser implements AutoCloseable {
         .findFirst();
   }
 
+  /** From now on a page reads the endpoint once, and then only at {@link #poll}. */
+  void holdPolls() {
+    driver.executeCdpCommand(
+        "Page.addScriptToEvaluateOnNewDocument",
+        Map.of(
+            "source",
+            """
+            const schedule = setTimeout;
+            window.setTimeout = (task, millis) => task.name === 'poll' ? (window.heldPoll = task) : schedule(task, millis);
+            window.pageTime = Date.now();
+            Date.now = () => pageTime;
+            """));
+  }
+
+  /** Moves the page's clock, and returns when the page has shown a new reading. */
+  void poll(Duration later) {
+    driver.executeScript("pageTime += arguments[0]; return heldPoll()", later.toMillis());
+  }
+
+  String text(String selector) {
+    return driver.findElement(By.cssSelector(selector)).getText();
+  }
+
   WebElement find(String selector) {
     return RedisFixture.eventually()
         .ignoreExceptions()
@@ -68,9 +93,7 @@ final class Browser implements AutoCloseable {
   void shows(String selector, String text) {
     RedisFixture.eventually()
         .ignoreExceptions()
-        .untilAsserted(
-            () ->
-                assertThat(driver.findElement(By.cssSelector(selector)).getText()).contains(text));
+        .untilAsserted(() -> assertThat(text(selector)).contains(text));
   }
 
   Object evaluate(String expression) {

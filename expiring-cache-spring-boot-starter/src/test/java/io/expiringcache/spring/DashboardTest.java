@@ -1,7 +1,14 @@
 package io.expiringcache.spring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse.BodyHandlers;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
@@ -11,7 +18,12 @@ import org.junit.jupiter.params.provider.EnumSource;
 import org.openqa.selenium.By;
 import org.openqa.selenium.Keys;
 import org.openqa.selenium.WebElement;
+import org.springframework.aot.hint.RuntimeHints;
+import org.springframework.aot.hint.RuntimeHintsRegistrar;
+import org.springframework.aot.hint.predicate.RuntimeHintsPredicates;
+import org.springframework.beans.factory.aot.AotServices;
 import org.springframework.boot.WebApplicationType;
+import org.springframework.core.io.ClassPathResource;
 
 class DashboardTest {
   private static final String MARKUP = "<img src=x>";
@@ -57,6 +69,80 @@ class DashboardTest {
               browser.evaluate(
                   "performance.getEntriesByType('resource').every(each => each.name.startsWith(location.origin))"))
           .isEqualTo(true);
+    }
+  }
+
+  @Test
+  void showsTotalsUntilThereIsARate() {
+    try (Browser browser = new Browser();
+        WebApp app = new WebApp(WebApplicationType.SERVLET, WebApp.EXPOSED)) {
+      Runnable traffic =
+          () -> IntStream.range(0, 40).forEach(i -> app.cache("a").get(i % 10, key -> key));
+      traffic.run();
+      browser.holdPolls();
+      browser.driver.get(app.url("/actuator/expiringcacheui"));
+      browser.shows("#name", "a");
+      assertThat(browser.text("#rows"))
+          .contains("75.0% in all", "40 in all")
+          .doesNotContain("no reads");
+      assertThat(browser.text("#ratio-chart")).contains("75.0%", "since start-up");
+      assertThat(browser.text("#reads-chart")).contains("40", "since start-up");
+      assertThat(browser.text("#size-chart")).contains("10");
+      assertThat(browser.driver.findElements(By.cssSelector(".three canvas"))).isEmpty();
+
+      // Two quiet seconds do not show that the last minute had no reads.
+      browser.poll(Duration.ofSeconds(2));
+      assertThat(browser.text("#rows")).contains("75.0% in all");
+
+      traffic.run();
+      browser.poll(Duration.ofSeconds(2));
+      assertThat(browser.text("#rows")).contains("100.0%").doesNotContain("in all");
+      assertThat(browser.text("#rows .number")).isEqualTo("20");
+      assertThat(browser.text("#reads-chart")).isEmpty();
+      assertThat(browser.driver.findElements(By.cssSelector(".three canvas"))).hasSize(3);
+
+      // A browser lets a tab in the background poll rarely, or not at all.
+      traffic.run();
+      browser.poll(Duration.ofSeconds(90));
+      assertThat(browser.text("#rows")).contains("100.0%");
+      browser.poll(Duration.ofSeconds(90));
+      assertThat(browser.text("#rows")).contains("no reads");
+      browser.poll(Duration.ofMinutes(10));
+      assertThat(browser.text("#reads-chart")).contains("120", "since start-up");
+      assertThat(browser.driver.findElements(By.cssSelector(".three canvas"))).isEmpty();
+    }
+  }
+
+  @ParameterizedTest
+  @EnumSource(names = {"SERVLET", "REACTIVE"})
+  void servesNothingUnlessItIsExposed(WebApplicationType type) throws Exception {
+    try (WebApp app = new WebApp(type)) {
+      for (String path :
+          List.of(
+              "/webjars/uplot/1.6.30/dist/uPlot.iife.min.js",
+              "/actuator/expiringcacheui",
+              "/actuator/expiringcacheui/uPlot.iife.min.js",
+              "/io/expiringcache/dashboard/index.html")) {
+        HttpRequest request = HttpRequest.newBuilder(URI.create(app.url(path))).build();
+        assertThat(HttpClient.newHttpClient().send(request, BodyHandlers.discarding()).statusCode())
+            .as(path)
+            .isEqualTo(404);
+      }
+    }
+  }
+
+  @Test
+  void theChartLibraryComesWithItsLicenceAndWithHintsForANativeImage() throws IOException {
+    String folder = "io/expiringcache/dashboard/uplot/";
+    assertThat(new ClassPathResource(folder + "LICENSE").getContentAsString(UTF_8))
+        .contains("MIT License");
+    RuntimeHints hints = new RuntimeHints();
+    AotServices.factories()
+        .load(RuntimeHintsRegistrar.class)
+        .forEach(registrar -> registrar.registerHints(hints, getClass().getClassLoader()));
+    for (String file : List.of("uPlot.iife.min.js", "uPlot.min.css")) {
+      assertThat(new ClassPathResource(folder + file).exists()).as(file).isTrue();
+      assertThat(RuntimeHintsPredicates.resource().forResource(folder + file)).accepts(hints);
     }
   }
 

@@ -27,7 +27,10 @@ public final class DashboardEndpoint {
   static final String CSRF = "csrf-token";
 
   static final String OWN = "io/expiringcache/dashboard/";
-  static final String CHARTS = "META-INF/resources/webjars/uplot/1.6.30/dist/";
+
+  /** The build unpacks uPlot here, where Boot serves nothing by itself. */
+  static final String CHARTS = OWN + "uplot/";
+
   private static final Map<String, String> FILES =
       Map.of(
           "app.js",
