@@ -13,7 +13,7 @@ import java.util.Set;
 
 /**
  * Keeps entries in a SQLite file, so that caches come back warm after a restart, each entry with
- * the life it has left. It needs {@code org.xerial:sqlite-jdbc}. Thread-safe.
+ * the life it has left. It needs {@code org.xerial:sqlite-jdbc} 3.36.0 or later. Thread-safe.
  *
  * <p>A write that has returned survives the process being killed. After a power cut the last writes
  * may be missing, evicts among them. One process at a time can use a folder.
@@ -29,8 +29,8 @@ public final class DiskStore implements CacheStore, AutoCloseable {
 
   /**
    * Opens the store in a folder, and creates that if need be. A damaged file is set aside. With one
-   * of a newer format, or a failing disk, the store opens with a {@link #problem} and keeps
-   * nothing.
+   * of a newer format, a failing disk or too old a driver, the store opens with a {@link #problem}
+   * and keeps nothing.
    *
    * @param maxBytes about the most that the files take, at least 64 KB
    * @throws IllegalStateException if the folder is in use or cannot be written, or SQLite is

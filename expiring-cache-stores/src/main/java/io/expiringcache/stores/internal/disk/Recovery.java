@@ -33,6 +33,7 @@ final class Recovery {
   private volatile @Nullable String problem;
   private boolean behind;
   private boolean dropAll;
+  private boolean driverTooOld;
   private long retryAt = System.nanoTime();
   private long fullAt = System.nanoTime() - FULL_AGAIN_NANOS;
 
@@ -64,7 +65,7 @@ final class Recovery {
   }
 
   private @Nullable Database reopenIfDue() throws SQLException, IOException {
-    if (System.nanoTime() - retryAt < 0) {
+    if (driverTooOld || System.nanoTime() - retryAt < 0) {
       return null;
     }
     FileHeader.check(folder.database);
@@ -118,6 +119,13 @@ final class Recovery {
         failure instanceof SQLException || failure instanceof IOException
             ? failure.getMessage()
             : failure.getClass().getName();
+    if (failure instanceof SqliteDriver.TooOldException) {
+      // Only a restart can bring another driver, so this is neither tried nor said again.
+      driverTooOld = true;
+      System.getLogger("io.expiringcache")
+          .log(Level.WARNING, problem + " Until then, its caches run on memory alone.");
+      return;
+    }
     try {
       if (Sql.isDamage(failure)) {
         System.getLogger("io.expiringcache")

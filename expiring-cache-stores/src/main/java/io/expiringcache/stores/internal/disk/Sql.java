@@ -9,22 +9,15 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import org.sqlite.SQLiteConfig;
 import org.sqlite.SQLiteErrorCode;
 
 /** A SQLite connection with its prepared statements. Not thread-safe. */
 final class Sql {
-  private static final int BUSY_MILLIS = 250;
-
   private final Connection connection;
   private final Map<String, PreparedStatement> statements = new HashMap<>();
 
   Sql(Path file) throws SQLException {
-    SQLiteConfig config = new SQLiteConfig();
-    config.setBusyTimeout(BUSY_MILLIS);
-    config.setGetGeneratedKeys(false);
-    // As a URI, so that a question mark in the path is not taken for options.
-    connection = config.createConnection("jdbc:sqlite:" + file.toUri().toASCIIString());
+    connection = SqliteDriver.connect(file);
   }
 
   static boolean isFull(Throwable failure) {
