@@ -10,6 +10,10 @@
     <project.build.sourceEncoding>UTF-8</project.build.sourceEncoding>
     <maven.compiler.release>17</maven.compiler.release>
     <maven.compiler.parameters>true</maven.compiler.parameters>
+    <checks>none</checks>
+    <maven.test.skip>true</maven.test.skip>
+    <more.sources>src/main/java</more.sources>
+    <slice.starter>spring-boot-starter-test</slice.starter>
   </properties>
 
   <dependencyManagement>
@@ -37,11 +41,46 @@
       <plugin>
         <artifactId>maven-compiler-plugin</artifactId>
         <version>3.16.0</version>
+        <executions>
+          <execution>
+            <id>default-compile</id>
+            <configuration>
+              <compileSourceRoots>
+                <root>${project.basedir}/src/main/java</root>
+                <root>${project.basedir}/${more.sources}</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+          <execution>
+            <id>default-testCompile</id>
+            <configuration>
+              <!-- The slices' annotations moved in Boot 4, so each Boot has a folder that names them. -->
+              <compileSourceRoots>
+                <root>${project.basedir}/src/test/java</root>
+                <root>${project.basedir}/src/${slice}/java</root>
+                <root>${project.basedir}/src/${slice}-boot${boot.major}/java</root>
+              </compileSourceRoots>
+            </configuration>
+          </execution>
+        </executions>
+      </plugin>
+      <plugin>
+        <artifactId>maven-surefire-plugin</artifactId>
+        <version>3.6.1</version>
+        <configuration>
+          <argLine>-XX:TieredStopAtLevel=1</argLine>
+          <failIfNoTests>true</failIfNoTests>
+        </configuration>
       </plugin>
       <plugin>
         <groupId>org.springframework.boot</groupId>
         <artifactId>spring-boot-maven-plugin</artifactId>
         <version>${boot.version}</version>
+        <configuration>
+          <systemPropertyVariables>
+            <checks>${checks}</checks>
+          </systemPropertyVariables>
+        </configuration>
       </plugin>
     </plugins>
   </build>
@@ -64,6 +103,106 @@
         <dependency>
           <groupId>io.micrometer</groupId>
           <artifactId>micrometer-registry-prometheus</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>disk</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.xerial</groupId>
+          <artifactId>sqlite-jdbc</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+    <!-- A driver other than the one that Boot manages. -->
+    <profile>
+      <id>sqlite</id>
+      <dependencies>
+        <dependency>
+          <groupId>org.xerial</groupId>
+          <artifactId>sqlite-jdbc</artifactId>
+          <version>${sqlite.version}</version>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>no-databind</id>
+      <dependencies>
+        <dependency>
+          <groupId>io.expiringcache</groupId>
+          <artifactId>expiring-cache-spring-boot-starter</artifactId>
+          <version>0.1.0</version>
+          <exclusions>
+            <exclusion>
+              <groupId>tools.jackson.core</groupId>
+              <artifactId>jackson-databind</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+    </profile>
+    <!-- Boot 4 on Jackson 2 alone. -->
+    <profile>
+      <id>jackson2</id>
+      <properties>
+        <more.sources>src/jackson2/java</more.sources>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-webmvc</artifactId>
+          <exclusions>
+            <exclusion>
+              <groupId>org.springframework.boot</groupId>
+              <artifactId>spring-boot-starter-jackson</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-jackson2</artifactId>
+        </dependency>
+      </dependencies>
+    </profile>
+    <!-- A slice has only its own starters. Name its test starter, which Boot 4 split up, in slice.starter. -->
+    <profile>
+      <id>jpa-slice</id>
+      <properties>
+        <slice>jpa</slice>
+        <maven.test.skip>false</maven.test.skip>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-data-jpa</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>com.h2database</groupId>
+          <artifactId>h2</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>${slice.starter}</artifactId>
+          <scope>test</scope>
+        </dependency>
+      </dependencies>
+    </profile>
+    <profile>
+      <id>mvc-slice</id>
+      <properties>
+        <slice>mvc</slice>
+        <maven.test.skip>false</maven.test.skip>
+      </properties>
+      <dependencies>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>spring-boot-starter-web</artifactId>
+        </dependency>
+        <dependency>
+          <groupId>org.springframework.boot</groupId>
+          <artifactId>${slice.starter}</artifactId>
+          <scope>test</scope>
         </dependency>
       </dependencies>
     </profile>

@@ -14,8 +14,11 @@ import org.springframework.cache.annotation.Cacheable;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.context.annotation.Bean;
 import org.springframework.stereotype.Service;
+import org.springframework.util.ClassUtils;
 
-/** Uses the installed starter, and fails unless it behaves. */
+/**
+ * Uses the installed starter, and fails unless it behaves. The property {@code checks} adds more.
+ */
 @SpringBootApplication
 public class OutsideApp {
 
@@ -55,8 +58,18 @@ public class OutsideApp {
                 + context.getEnvironment().getProperty("local.server.port")
                 + "/actuator/");
       }
-      System.out.println("The starter works on Boot " + SpringBootVersion.getVersion());
     }
+    List<String> checks = List.of(System.getProperty("checks").split(","));
+    if (checks.contains("no-databind")) {
+      expect(!ClassUtils.isPresent("tools.jackson.databind.ObjectMapper", null), "no databind 3");
+    }
+    if (checks.contains("disk")) {
+      DiskCheck.survivesARestart();
+    }
+    if (checks.contains("old-driver")) {
+      DiskCheck.namesTheLeastDriver();
+    }
+    System.out.println("The starter works on Boot " + SpringBootVersion.getVersion());
   }
 
   private static void checkActuator(String base) throws IOException {
@@ -73,7 +86,7 @@ public class OutsideApp {
     }
   }
 
-  private static void expect(boolean condition, String what) {
+  static void expect(boolean condition, String what) {
     if (!condition) {
       throw new AssertionError("Expected " + what);
     }

@@ -1,0 +1,57 @@
+package org.example.shop;
+
+import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
+import org.junit.jupiter.api.Nested;
+import org.springframework.boot.autoconfigure.ImportAutoConfiguration;
+import org.springframework.boot.test.context.SpringBootTest;
+import org.springframework.boot.webmvc.test.autoconfigure.AutoConfigureMockMvc;
+import org.springframework.boot.webmvc.test.autoconfigure.WebMvcTest;
+import org.springframework.context.annotation.Import;
+
+class VisitsTest {
+
+  @Nested
+  @WebMvcTest
+  class InTheSlice extends VisitsContract {
+    InTheSlice() {
+      super(/* cached= */ false);
+    }
+  }
+
+  @Nested
+  @WebMvcTest
+  @Import(OwnEnableCaching.class)
+  class InTheSliceWithOwnEnableCaching extends VisitsContract {
+    InTheSliceWithOwnEnableCaching() {
+      super(/* cached= */ false);
+    }
+  }
+
+  @Nested
+  @WebMvcTest
+  @ImportAutoConfiguration(ExpiringCacheAutoConfiguration.class)
+  class InTheSliceWithTheStarter extends VisitsContract {
+    InTheSliceWithTheStarter() {
+      super(/* cached= */ true);
+    }
+  }
+
+  @Nested
+  @SpringBootTest
+  @AutoConfigureMockMvc
+  class InTheWholeApplication extends VisitsContract {
+    InTheWholeApplication() {
+      super(/* cached= */ true);
+    }
+  }
+
+  @Nested
+  @SpringBootTest
+  @AutoConfigureMockMvc
+  @Import(OwnEnableCaching.class)
+  class InTheWholeApplicationWithOwnEnableCaching extends VisitsContract {
+    InTheWholeApplicationWithOwnEnableCaching() {
+      super(/* cached= */ true);
+    }
+  }
+}
