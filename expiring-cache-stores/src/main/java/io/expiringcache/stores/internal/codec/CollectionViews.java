@@ -7,6 +7,9 @@ import java.io.OutputStream;
 import java.io.Serializable;
 import java.io.UncheckedIOException;
 import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
@@ -32,12 +35,30 @@ final class CollectionViews {
         : value instanceof SortedMap<?, ?> map ? map.comparator() : null;
   }
 
+  /** Whether what the adapter makes of the value's parts would behave as the value does. */
+  static boolean survives(TypeAdapter<?> adapter, Object value) {
+    return JdkTypes.isForViews(adapter) ? isOrdinary(value) : !isInOrderOfAccess(value);
+  }
+
+  /** No method tells, so an emptied clone is tried. */
+  @SuppressWarnings("unchecked") // The clone is ours alone.
+  private static boolean isInOrderOfAccess(Object value) {
+    if (value.getClass() != LinkedHashMap.class) {
+      return false;
+    }
+    Map<Object, Object> trial = (Map<Object, Object>) ((LinkedHashMap<?, ?>) value).clone();
+    trial.clear();
+    List.of(1, 2, 1).forEach(key -> trial.put(key, key));
+    return trial.keySet().iterator().next().equals(2);
+  }
+
   /** Whether an unmodifiable copy of a view's members would behave as the view does. */
   static boolean isOrdinary(Object view) {
     Object wrapped = innermost(view);
     return (wrapped == view || view.getClass().getName().contains("$Unmodifiable"))
         && AllowedTypes.isJdk(wrapped.getClass())
         && comparatorOf(wrapped) == null
+        && !isInOrderOfAccess(wrapped)
         && !wrapped.getClass().getName().matches("java\\.util\\.(Identity|Weak)HashMap.*");
   }
 

@@ -29,6 +29,9 @@ import java.util.NavigableMap;
 import java.util.NavigableSet;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.OptionalInt;
+import java.util.OptionalLong;
 import java.util.RandomAccess;
 import java.util.Set;
 import java.util.SortedMap;
@@ -57,6 +60,8 @@ final class JdkTypes {
           "set", Set.class, items -> Collections.unmodifiableSet(new LinkedHashSet<>(items)));
   static final TypeAdapter<?> ANY_MAP = map("map", Map.class, Collections::unmodifiableMap);
 
+  private static final TypeAdapter<?> ANY_COLLECTION =
+      collection("any-collection", Collection.class, Collections::unmodifiableCollection);
   private static final TypeAdapter<?> ANY_SORTED_SET =
       collection(
           "sortedSet",
@@ -82,6 +87,7 @@ final class JdkTypes {
           ANY_LIST,
           ANY_SET,
           ANY_MAP,
+          ANY_COLLECTION,
           ANY_SORTED_SET,
           ANY_SORTED_MAP,
           collection("ArrayList", ArrayList.class, ArrayList::new),
@@ -124,6 +130,21 @@ final class JdkTypes {
           new TypeAdapter<>(
               "Optional", Optional.class, JdkTypes::contents, parts -> parts.stream().findFirst()),
           new TypeAdapter<>(
+              "optional-int",
+              OptionalInt.class,
+              optional -> optional.stream().boxed().toList(),
+              parts -> parts.stream().mapToInt(Integer.class::cast).findFirst()),
+          new TypeAdapter<>(
+              "optional-long",
+              OptionalLong.class,
+              optional -> optional.stream().boxed().toList(),
+              parts -> parts.stream().mapToLong(Long.class::cast).findFirst()),
+          new TypeAdapter<>(
+              "optional-double",
+              OptionalDouble.class,
+              optional -> optional.stream().boxed().toList(),
+              parts -> parts.stream().mapToDouble(Double.class::cast).findFirst()),
+          new TypeAdapter<>(
               "CacheKey", CacheKey.class, CacheKey::parts, parts -> CacheKey.of(parts.toArray())),
           as("Date", Date.class, Date::getTime, Long.class, Date::new),
           as("SqlDate", java.sql.Date.class, Date::getTime, Long.class, java.sql.Date::new),
@@ -139,12 +160,14 @@ final class JdkTypes {
         view instanceof SortedSet<?>
             ? ANY_SORTED_SET
             : view instanceof SortedMap<?, ?> ? ANY_SORTED_MAP : general(view);
+    adapter = adapter == null && view instanceof Collection<?> ? ANY_COLLECTION : adapter;
+    Class<?> kept = adapter == null ? Object.class : adapter.type();
     return adapter != null
             && Stream.<Class<?>>iterate(view.getClass(), Objects::nonNull, Class::getSuperclass)
                 .flatMap(type -> Stream.of(type.getInterfaces()))
                 .filter(
                     type -> Modifier.isPublic(type.getModifiers()) && !NEVER_MISSED.contains(type))
-                .allMatch(type -> type.isAssignableFrom(adapter.type()))
+                .allMatch(type -> type.isAssignableFrom(kept))
         ? adapter
         : null;
   }

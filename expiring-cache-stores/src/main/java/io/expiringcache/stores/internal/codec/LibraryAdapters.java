@@ -16,6 +16,9 @@ import org.jspecify.annotations.Nullable;
 final class LibraryAdapters {
   static final Predicate<Class<?>> PROTOBUF_MESSAGES =
       Reflection.subtypesOf("com.google.protobuf.MessageLite");
+  static final Predicate<Class<?>> TREES =
+      Reflection.subtypesOf(
+          "com.fasterxml.jackson.databind.JsonNode", "tools.jackson.databind.JsonNode");
   static final String PROTOBUF = "protobuf-message";
 
   private static final String JACKSON_2 = "com.fasterxml.jackson.databind";

@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.codec;
 import static java.util.Objects.requireNonNull;
 
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
@@ -13,6 +14,7 @@ import java.util.Optional;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -50,6 +52,26 @@ final class ObjectGraph {
             .map(field -> new Member("." + field.getName(), Reflection.get(field, owner))));
   }
 
+  /** The objects of a kind that are reached without passing through another of that kind. */
+  static List<Object> outermost(Predicate<Class<?>> kind, Object root, AllowedTypes types) {
+    List<Object> found = new ArrayList<>();
+    Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
+    Queue<Object> open = new ArrayDeque<>(List.of(root));
+    while (!open.isEmpty() && seen.size() < MAX_SEARCHED) {
+      Object next = open.remove();
+      if (kind.test(next.getClass())) {
+        found.add(next);
+      } else {
+        members(next, types)
+            .limit(MAX_SEARCHED)
+            .map(Member::value)
+            .filter(value -> value != null && seen.add(value))
+            .forEach(open::add);
+      }
+    }
+    return found;
+  }
+
   /** What the JDK's kinds of container hold. */
   static Stream<?> contentsOf(Object owner) {
     if (owner instanceof Object[] array) {
@@ -67,8 +89,8 @@ final class ObjectGraph {
   }
 
   /**
-   * The way to the nearest object of a class, such as {@code Order.lines[].product}. No data is in
-   * it.
+   * The way to the nearest object that is of a class or is serialized as one, such as {@code
+   * Order.lines[].product}. No data is in it.
    */
   static Optional<String> pathTo(Class<?> wanted, Object root, AllowedTypes types) {
     Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
@@ -78,7 +100,7 @@ final class ObjectGraph {
       while (!open.isEmpty() && seen.size() < MAX_SEARCHED) {
         Member next = open.remove();
         Object value = requireNonNull(next.value);
-        if (wanted.isInstance(value)) {
+        if (wanted.isInstance(value) || wanted.isInstance(Reflection.replacementOf(value))) {
           return value == root ? Optional.empty() : Optional.of(next.step);
         }
         members(value, types)

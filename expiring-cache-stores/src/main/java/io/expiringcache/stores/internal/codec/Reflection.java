@@ -4,6 +4,7 @@ import java.lang.reflect.Field;
 import java.lang.reflect.Method;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +40,23 @@ final class Reflection {
       return method.invoke(target);
     } catch (ReflectiveOperationException e) {
       throw new IllegalArgumentException("Cannot call " + name + " of a " + target.getClass(), e);
+    }
+  }
+
+  /** What the object's {@code writeReplace} returns, or null if it has none that works. */
+  static @Nullable Object replacementOf(Object original) {
+    Optional<Method> hook =
+        withSuperclasses(original.getClass())
+            .flatMap(level -> Stream.of(level.getDeclaredMethods()))
+            .filter(
+                method ->
+                    method.getName().equals("writeReplace") && method.getParameterCount() == 0)
+            .findFirst()
+            .filter(Method::trySetAccessible);
+    try {
+      return hook.isPresent() ? hook.get().invoke(original) : null;
+    } catch (ReflectiveOperationException e) {
+      return null;
     }
   }
 

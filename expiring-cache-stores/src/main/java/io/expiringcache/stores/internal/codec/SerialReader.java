@@ -106,7 +106,7 @@ final class SerialReader extends ObjectInputStream {
   protected ObjectStreamClass readClassDescriptor() throws IOException, ClassNotFoundException {
     Class<?> type = json.types.find(readUTF());
     // Describing a class initializes it, which the filter would come too late to prevent.
-    if (limits != null && !json.types.isAllowedInStream(type)) {
+    if (limits != null && !limits.admits(type)) {
       throw new InvalidClassException("A stored class is not allowed");
     } else if (readLong() != ClassSignatures.of(type)) {
       throw new InvalidClassException("A stored class has changed");

@@ -10,7 +10,9 @@ import java.io.Serializable;
 import java.lang.reflect.Proxy;
 import java.net.URL;
 import java.util.ArrayDeque;
+import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -36,6 +38,12 @@ final class SerialWriter extends ObjectOutputStream {
   private final boolean fieldsLater;
   private final Queue<Object> unfinished = new ArrayDeque<>();
 
+  /** The stream would replace an entity twice if it is reached both directly and by its proxy. */
+  private final Map<Object, Object> substitutes = new IdentityHashMap<>();
+
+  private @Nullable JacksonTrees trees;
+  private Object root = "";
+
   SerialWriter(OutputStream bytes, JsonMapping json, boolean fieldsLater) throws IOException {
     super(bytes);
     this.json = json;
@@ -44,6 +52,7 @@ final class SerialWriter extends ObjectOutputStream {
   }
 
   void writeValue(Object value) throws IOException {
+    root = value;
     writeObject(value);
     while (!unfinished.isEmpty()) {
       Object next = unfinished.remove();
@@ -80,12 +89,15 @@ final class SerialWriter extends ObjectOutputStream {
       return value;
     } else if (value instanceof URL url) {
       return new Substitute.Url(url);
+    } else if (JacksonTrees.isSerializedForm(type)) {
+      trees = trees != null ? trees : new JacksonTrees(root, json);
+      return trees.exactFormOf(value);
     }
     TypeAdapter<?> adapter = json.types.adapter(value, false);
     if (adapter != null && (json.types.isOwn(adapter) || !(value instanceof Serializable))) {
       return adapted(value, adapter);
     } else if (!AllowedTypes.isJdk(type)) {
-      return substitute(value, json.types.layout(type));
+      return substitutes.computeIfAbsent(value, any -> substitute(value, json.types.layout(type)));
     } else if (!(value instanceof Serializable)) {
       throw new UnstorableException(
           type, "is not Serializable", "Mark its field transient, or cache plain data instead.");

@@ -3,10 +3,12 @@ package io.expiringcache.stores.internal.codec;
 import java.io.ObjectInputFilter;
 import java.util.Collection;
 import java.util.Collections;
+import java.util.HashSet;
 import java.util.IdentityHashMap;
 import java.util.Iterator;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Set;
 import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
@@ -22,6 +24,10 @@ final class StreamLimits implements ObjectInputFilter {
   static final int MAX_DEPTH = 300;
   static final int MAX_REFERENCES = 1_000_000;
   static final long MAX_HASH_COST = 5_000_000;
+
+  /** Some collections hash all their members in one go, with no chance to look at the time. */
+  private static final long MAX_TOTAL_HASH_COST = 100_000_000;
+
   private static final long MAX_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   /**
@@ -32,6 +38,8 @@ final class StreamLimits implements ObjectInputFilter {
 
   private final AllowedTypes types;
   private final Map<Object, Long> costs = new IdentityHashMap<>();
+  private final Set<Class<?>> named = new HashSet<>();
+  private long totalCost;
   private long arrayBudget;
   private boolean timed;
   private long deadline;
@@ -54,9 +62,18 @@ final class StreamLimits implements ObjectInputFilter {
     if (info.depth() > MAX_DEPTH || info.references() > MAX_REFERENCES || arrayBudget < 0) {
       throw pastALimit();
     }
-    return type == null
-        ? Status.UNDECIDED
-        : types.isAllowedInStream(type) ? Status.ALLOWED : Status.REJECTED;
+    // A filter is also shown what an allowed class or an adapter resolves to, which may be
+    // anything.
+    if (type == null || !named.contains(type)) {
+      return Status.UNDECIDED;
+    }
+    return types.isAllowedInStream(type) ? Status.ALLOWED : Status.REJECTED;
+  }
+
+  /** To be called for each class that the stream names, before it is initialized. */
+  boolean admits(Class<?> type) {
+    named.add(type);
+    return types.isAllowedInStream(type);
   }
 
   /** All arrays together cannot hold more than the stream does. A hash table is mostly empty. */
@@ -90,9 +107,11 @@ final class StreamLimits implements ObjectInputFilter {
   /** To be called before anything can hash the object. */
   void finished(Object value) {
     Long before = costs.remove(value);
+    long cost = costOf(value);
+    totalCost += cost;
     // Whatever holds it was costed while it was still empty, and would be too cheap.
-    if (costOf(value) > (before == null ? Long.MAX_VALUE : before)
-        && !types.isApplications(value.getClass())) {
+    boolean grew = before != null && cost > before && !types.isApplications(value.getClass());
+    if (grew || totalCost > MAX_TOTAL_HASH_COST) {
       throw pastALimit();
     }
   }

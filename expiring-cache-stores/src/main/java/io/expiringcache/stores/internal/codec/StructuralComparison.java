@@ -3,7 +3,6 @@ package io.expiringcache.stores.internal.codec;
 import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
-import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.net.URL;
 import java.util.ArrayList;
@@ -23,7 +22,6 @@ import java.util.Set;
 import java.util.SortedMap;
 import java.util.SortedSet;
 import java.util.concurrent.atomic.AtomicReference;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -116,22 +114,10 @@ final class StructuralComparison {
 
   /** As Kotlin's lazy property is by one that has its value. */
   private boolean replacedBy(Object original, Object copy) {
-    Optional<Method> hook =
-        Reflection.withSuperclasses(original.getClass())
-            .flatMap(level -> Stream.of(level.getDeclaredMethods()))
-            .filter(
-                method ->
-                    method.getName().equals("writeReplace") && method.getParameterCount() == 0)
-            .findFirst()
-            .filter(Method::trySetAccessible);
-    try {
-      Object replacement = hook.isPresent() ? hook.get().invoke(original) : null;
-      return replacement != null
-          && replacement.getClass() == copy.getClass()
-          && same(replacement, copy);
-    } catch (ReflectiveOperationException e) {
-      return false;
-    }
+    Object replacement = Reflection.replacementOf(original);
+    return replacement != null
+        && replacement.getClass() == copy.getClass()
+        && same(replacement, copy);
   }
 
   private boolean sameThroughAdapter(Object original, Object copy, TypeAdapter<?> adapter) {

@@ -78,7 +78,7 @@ abstract class Substitute implements Serializable {
     }
   }
 
-  /** An object that the application's Jackson serializer wrote. */
+  /** An object as JSON: a tree, or one that the application's Jackson serializer wrote. */
   static final class Customized extends Substitute {
     private static final long serialVersionUID = 1;
     private final byte[] json;

@@ -3,7 +3,9 @@ package io.expiringcache.stores.internal.codec;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.util.Collection;
 import java.util.List;
+import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -97,6 +99,13 @@ public final class ValueCodec {
   }
 
   private static UnstorableException refusal(Set<Class<?>> refused, SerialWriter writer) {
+    for (Class<?> type : writer.madeFromFields) {
+      // Its fields lead into whatever it is a view of, so allowing its package would seldom help.
+      if (Collection.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type)) {
+        return new UnstorableException(
+            type, "is a collection that is not Serializable", "Cache a copy of it.");
+      }
+    }
     Optional<Class<?>> ofTheJdk = refused.stream().filter(AllowedTypes::isJdk).findFirst();
     if (ofTheJdk.isEmpty()) {
       return UnstorableException.notAllowed(refused);

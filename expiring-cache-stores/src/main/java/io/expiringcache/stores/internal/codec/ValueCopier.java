@@ -8,6 +8,7 @@ import java.util.Arrays;
 import java.util.IdentityHashMap;
 import java.util.Map;
 import java.util.Set;
+import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -34,9 +35,17 @@ public final class ValueCopier implements UnaryOperator<Object> {
           "singletonMap",
           "entry",
           "Optional",
+          "optional-int",
+          "optional-long",
+          "optional-double",
           "CacheKey",
           "Locale",
           "ZoneId");
+
+  private static final Predicate<Class<?>> UNCHANGEABLE_CONTAINERS =
+      Reflection.subtypesOf(
+          "com.google.common.collect.ImmutableCollection",
+          "com.google.common.collect.ImmutableMap");
 
   private final ValueCodec codec;
   private final AllowedTypes types;
@@ -94,11 +103,16 @@ public final class ValueCopier implements UnaryOperator<Object> {
       }
       TypeAdapter<?> adapter = types.adapter(value, false);
       if (adapter != null && !types.isOwn(adapter)) {
-        Checks.that(!JdkTypes.isForViews(adapter) || CollectionViews.isOrdinary(value), "A view");
+        Checks.that(CollectionViews.survives(adapter, value), "It has rules of its own");
         @Nullable Object[] parts = adapter.split(value).toArray();
         return !copyAll(parts, depth) && UNCHANGEABLE_ADAPTERS.contains(adapter.name())
             ? value
             : adapter.fromParts().apply(Arrays.asList(parts));
+      }
+      if (UNCHANGEABLE_CONTAINERS.test(type)) {
+        Checks.that(
+            !copyAll(ObjectGraph.contentsOf(value).toArray(), depth), "Its members can change");
+        return value;
       }
       Checks.that(!AllowedTypes.isJdk(type), "Closed to reflection");
       ClassLayout layout = types.layout(type);

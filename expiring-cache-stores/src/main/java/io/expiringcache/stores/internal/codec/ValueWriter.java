@@ -67,8 +67,7 @@ final class ValueWriter {
       return;
     }
     TypeAdapter<?> adapter = types.adapter(value, inKey);
-    if (adapter != null
-        && (inKey || !JdkTypes.isForViews(adapter) || CollectionViews.isOrdinary(value))) {
+    if (adapter != null && (inKey || CollectionViews.survives(adapter, value))) {
       Collection<?> parts = adapter.split(value);
       needsFormat2 |= !adapter.isInFormat1();
       out.writeString(adapter.name());
