@@ -4,10 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
-import io.expiringcache.Ttl;
 import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.stores.internal.codec.KeyCodec;
-import io.expiringcache.stores.internal.codec.RecordCodec;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -16,29 +17,36 @@ import org.junit.jupiter.params.provider.ValueSource;
  * In an ordinary build these run on their seeds only. docs/contributing.md has the command to fuzz.
  */
 class ParserFuzzTest {
+  private static final String ALLOWED =
+      "\\[.*|(java|sun\\.util|io\\.expiringcache|org\\.springframework|com\\.google|kotlin|(tools|com\\.fasterxml)\\.jackson)\\..*";
   private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.values.json);
   private static final KeyParts<Object> PARTS = new KeyParts<>(any -> null);
 
   static Stream<byte[]> records() {
-    return Samples.values().stream()
-        .map(
-            value ->
-                RecordCodec.write(
-                    Samples.CODEC.values, new RecordCodec.Content(value, 1, Ttl.TEST), ""));
+    List<byte[]> seeds = new ArrayList<>();
+    Samples.values().forEach(value -> seeds.add(Route.write(Samples.CODEC, value)));
+    RealValues.all().stream()
+        .filter(sample -> RealValuesTest.needsNoSetting(sample))
+        .forEach(sample -> seeds.add(Route.write(Samples.CODEC, sample.value())));
+    seeds.add(Route.write(Route.WITH_SECRET, "sealed"));
+    return seeds.stream();
   }
 
-  /** No Error, no hang, and nothing but allowed classes, whatever the bytes. */
+  /** No hang, and no Error but those that a store counts as a miss, whatever the bytes. */
   @MethodSource("records")
   @FuzzTest(maxDuration = "30s")
   void record(byte[] bytes) {
-    Object value;
+    read(Route.WITH_SECRET, bytes).ifPresent(value -> assertThat(value).isEqualTo("sealed"));
+    read(Samples.CODEC, bytes)
+        .ifPresent(value -> assertThat(value.getClass().getName()).matches(ALLOWED));
+  }
+
+  private static Optional<Object> read(JsonCodec codec, byte[] bytes) {
     try {
-      value = RecordCodec.read(Samples.CODEC.values, bytes, "").value();
-    } catch (RuntimeException unreadable) {
-      return;
+      return Optional.of(Route.read(codec, bytes));
+    } catch (RuntimeException | LinkageError | AssertionError unreadable) {
+      return Optional.empty();
     }
-    assertThat(value.getClass().getPackageName())
-        .matches("java\\..*|io\\.expiringcache(\\.stores.*)?");
   }
 
   @ValueSource(strings = {"1L:a%3A:=CacheKey", "~[\"Float\",1.0]", "'1", "~[\"set\",[1,2]]:=list"})
