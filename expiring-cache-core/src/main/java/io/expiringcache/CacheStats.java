@@ -56,6 +56,18 @@ public interface CacheStats {
   /** Returns how many values stayed in memory only, because they or their keys cannot be stored. */
   long unstorableEntries();
 
+  /** Returns how often memory was emptied, because another node's evict may have been missed. */
+  default long memoryDrops() {
+    return 0;
+  }
+
+  /**
+   * Returns how often this node cleared the cache in Redis, because an evict may have been lost.
+   */
+  default long storePurges() {
+    return 0;
+  }
+
   /** Returns how many sweeps ran. */
   long sweeps();
 

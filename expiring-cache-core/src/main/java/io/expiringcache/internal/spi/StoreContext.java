@@ -27,6 +27,12 @@ public interface StoreContext<K> {
 
   void recordUnreadable();
 
+  /** Counts an emptying of memory that no application asked for. */
+  void recordDrop();
+
+  /** Counts a clear of the store that no application asked for. */
+  void recordPurge();
+
   /** Counts a value that stays in memory only, by the name of the class at fault. */
   void recordUnstorable(String type);
 }

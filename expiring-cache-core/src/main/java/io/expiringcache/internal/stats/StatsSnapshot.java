@@ -99,6 +99,16 @@ final class StatsSnapshot implements CacheStats {
   }
 
   @Override
+  public long memoryDrops() {
+    return count(StatsEvent.STORE_DROP);
+  }
+
+  @Override
+  public long storePurges() {
+    return count(StatsEvent.STORE_PURGE);
+  }
+
+  @Override
   public long sweeps() {
     return count(StatsEvent.SWEEP);
   }

@@ -48,6 +48,16 @@ public record AttachedCache<K>(
   }
 
   @Override
+  public void recordDrop() {
+    counters.count(StatsEvent.STORE_DROP);
+  }
+
+  @Override
+  public void recordPurge() {
+    counters.count(StatsEvent.STORE_PURGE);
+  }
+
+  @Override
   public void recordUnreadable() {
     counters.count(StatsEvent.STORE_UNREADABLE);
   }

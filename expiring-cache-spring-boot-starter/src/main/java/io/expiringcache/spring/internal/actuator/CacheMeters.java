@@ -109,6 +109,13 @@ final class CacheMeters implements MeterBinder {
                 "Values that stayed in memory only",
                 CacheStats::unstorableEntries)
             .register(registry);
+        counter("store.drops", "Times that memory was emptied for safety", CacheStats::memoryDrops)
+            .register(registry);
+        counter(
+                "store.purges",
+                "Times that the store was cleared for safety",
+                CacheStats::storePurges)
+            .register(registry);
         Gauge.builder(
                 "expiringcache.store.available", store, each -> each.problem().isEmpty() ? 1 : 0)
             .description("1 while the store works")
