@@ -58,13 +58,20 @@ function ratioGauge({ hits, misses, recentRatio, sawWholeMinute }) {
   return sawWholeMinute || hits + misses === 0 ? gauge(0, 'no reads') : gauge(overall, `${percent(overall)} in all`);
 }
 
+function tagOf(warning, { state, unstorable }) {
+  if (warning) {
+    return 'unused';
+  }
+  return state === 'degraded' ? 'store down' : unstorable ? `${whole(unstorable)} not stored` : '';
+}
+
 export function showTable(caches, histories, chosen, choose) {
   const wanted = caches.map(({ name, size, hits, misses, settings, store, warning }) => {
     const row = rowOf(name, choose);
     const sample = histories.get(name).at(-1);
     const bound = settings['max-entries'];
     row.querySelector('button').setAttribute('aria-current', name === chosen);
-    row.querySelector('.tag').textContent = warning ? 'unused' : store.state === 'degraded' ? 'store down' : '';
+    row.querySelector('.tag').textContent = tagOf(warning, store);
     [
       ratioGauge(sample),
       bound === 'unbounded' ? gauge(0, whole(size), 'fill') : gauge(size / bound, `${whole(size)} / ${whole(bound)}`, 'fill'),
@@ -105,6 +112,14 @@ function showTotals({ hits, misses, hitRatio, size }) {
     replaceChart(id, element('p', { className: 'total muted' }, element('strong', {}, figure), caption)));
 }
 
+function showUnstorable({ unstorable, unstorableTypes }) {
+  byId('unstorable').hidden = !unstorable;
+  show('unstorable-count', `${whole(unstorable)} ${unstorable === 1 ? 'value' : 'values'} stayed in memory only`);
+  list('unstorable-types', Object.entries(unstorableTypes)
+    .sort(([, one], [, other]) => other - one)
+    .map(([type, count]) => [type, whole(count)]));
+}
+
 export function showDetail(cache, history) {
   const { settings, loads, store } = cache;
   show('name', cache.name);
@@ -114,6 +129,7 @@ export function showDetail(cache, history) {
   } else {
     showTotals(cache);
   }
+  showUnstorable(store);
   showAdvice(cache);
   list('settings', Object.entries(settings));
   list('counts', [

@@ -4,15 +4,18 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
+import java.io.StringReader;
 import java.net.URI;
 import java.net.http.HttpClient;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse.BodyHandlers;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.openqa.selenium.By;
@@ -69,6 +72,37 @@ class DashboardTest {
               browser.evaluate(
                   "performance.getEntriesByType('resource').every(each => each.name.startsWith(location.origin))"))
           .isEqualTo(true);
+    }
+  }
+
+  @Test
+  void showsTheTypesOfTheValuesThatStayedInMemory(@TempDir Path folder) throws Exception {
+    try (WebApp app =
+        new WebApp(
+            WebApplicationType.SERVLET,
+            WebApp.EXPOSED,
+            "expiring-cache.secret=Zq8-0123456789abcdef",
+            "expiring-cache.defaults.store=disk",
+            "expiring-cache.disk.path=" + folder)) {
+      app.cache("a").put(1, List.of(new Thread()));
+      app.cache("a").put(2, Map.of("worker", new Thread()));
+      app.cache("a").put(3, new StringReader("private"));
+      app.cache("a").get(1);
+      app.cache("b").put(1, "stored");
+      assertThat(app.get("/a").get("store").get("unstorableTypes"))
+          .hasToString("{\"java.io.StringReader\":1,\"java.lang.Thread\":2}");
+      assertThat(app.get("").toString()).doesNotContain("Zq8", "private");
+
+      try (Browser browser = new Browser()) {
+        browser.driver.get(app.url("/actuator/expiringcacheui"));
+        browser.shows("#unstorable", "3 values stayed in memory");
+        assertThat(browser.text("#unstorable-types"))
+            .isEqualToIgnoringWhitespace("java.lang.Thread 2 java.io.StringReader 1");
+        assertThat(browser.text("#rows")).containsOnlyOnce("not stored");
+        browser.find("#rows tr:last-child button").click();
+        browser.shows("#name", "b");
+        assertThat(browser.text("#unstorable")).isEmpty();
+      }
     }
   }
 

@@ -90,6 +90,7 @@ record CacheReports(
     report.put("failures", stats.storeFailures());
     report.put("unreadable", stats.unreadableRecords());
     report.put("unstorable", stats.unstorableEntries());
+    report.put("unstorableTypes", cache.unstorableTypes());
     return report;
   }
 

@@ -5,6 +5,7 @@ import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.Settings;
+import java.lang.reflect.AnnotatedElement;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,11 +29,15 @@ import org.springframework.cache.interceptor.KeyGenerator;
 import org.springframework.cache.interceptor.SimpleKeyGenerator;
 import org.springframework.core.annotation.MergedAnnotation;
 import org.springframework.core.annotation.MergedAnnotations;
+import org.springframework.core.annotation.MergedAnnotations.SearchStrategy;
 
 /** Names, at start-up, the annotated methods for which something that was asked for cannot work. */
 final class AnnotationWarnings {
   private static final String CACHE_RESULT = "javax.cache.annotation.CacheResult";
   private static final String CACHE_DEFAULTS = "javax.cache.annotation.CacheDefaults";
+
+  private static final String POST_FILTER =
+      "org.springframework.security.access.prepost.PostFilter";
 
   private final ConfigurableListableBeanFactory beans;
   private final BeanMethods methods;
@@ -86,8 +91,11 @@ final class AnnotationWarnings {
       checkBean(method, "keyGenerator", operation.getKeyGenerator(), KeyGenerator.class);
       if (CacheResolvers.reachesAnotherProvider(operation, beans)) {
         checkElsewhere(method, operation);
-      } else if (operation instanceof CacheableOperation read) {
-        read.getCacheNames().forEach(cache -> checkRead(method, cache, read.isSync(), spring));
+      } else if (!(operation instanceof CacheEvictOperation)) {
+        checkPostFilter(method, operation);
+        if (operation instanceof CacheableOperation read) {
+          read.getCacheNames().forEach(cache -> checkRead(method, cache, read.isSync(), spring));
+        }
       }
     }
     if (method.called().getAnnotations().length > 0) {
@@ -98,6 +106,26 @@ final class AnnotationWarnings {
           method,
           "Expiring Cache's own annotations on {} have no effect in this child context, or without"
               + " proxies. Move the beans to the context that has the starter, in proxy mode.");
+    }
+  }
+
+  /** Spring Security filters a collection or a map in place, but makes a new array. */
+  private void checkPostFilter(AnnotatedMethod method, CacheOperation operation) {
+    Class<?> returned = ReturnTypeAdapter.declaredType(method).toClass();
+    boolean filtered =
+        (Iterable.class.isAssignableFrom(returned) || Map.class.isAssignableFrom(returned))
+            && Stream.<AnnotatedElement>of(method.method(), method.called(), method.targetClass())
+                .map(place -> MergedAnnotations.from(place, SearchStrategy.TYPE_HIERARCHY))
+                .anyMatch(annotations -> annotations.isPresent(POST_FILTER));
+    for (String cache : operation.getCacheNames()) {
+      if (filtered && !settings.of(cache).copyOnRead()) {
+        note(
+            method,
+            "@PostFilter on {} removes elements from the object that cache '"
+                + cache
+                + "' holds, so the next user gets what was left for the last one. Set"
+                + " copy-on-read: true for this cache.");
+      }
     }
   }
 

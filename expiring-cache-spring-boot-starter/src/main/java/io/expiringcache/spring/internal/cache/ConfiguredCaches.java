@@ -60,6 +60,9 @@ public final class ConfiguredCaches
         builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
         refreshExecutor);
     builder.staleIfErrorWhen(staleIfErrorFilter(own));
+    if (own.copyOnRead()) {
+      builder.copyOnRead(stores.copier());
+    }
     settings.logWarnings();
     applicationBeans.applyTo(name, builder);
   }

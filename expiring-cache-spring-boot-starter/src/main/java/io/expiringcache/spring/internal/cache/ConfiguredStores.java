@@ -17,6 +17,8 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeMap;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
+import org.apache.commons.logging.LogFactory;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.cache.support.NullValue;
@@ -33,12 +35,14 @@ public final class ConfiguredStores
   private final @Nullable DiskStore disk;
   private final @Nullable RedisStore redis;
   private final ApplicationContext context;
+  private final Supplier<JsonCodec> codec;
   private volatile boolean closing;
 
   public ConfiguredStores(Settings settings, ApplicationBeans beans, ApplicationContext context) {
     this.context = context;
     this.settings = settings;
-    Supplier<JsonCodec> codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
+    codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
+    warnIfSecretIsUnused(settings);
     disk =
         settings.anyCache(cache -> cache.store() == StoreKind.DISK) ? openDisk(codec.get()) : null;
     try {
@@ -50,6 +54,23 @@ public final class ConfiguredStores
       Optional.ofNullable(disk).ifPresent(DiskStore::close);
       throw e;
     }
+  }
+
+  private static void warnIfSecretIsUnused(Settings settings) {
+    if (!settings.stores().secrets().texts().isEmpty()
+        && !settings.anyCache(cache -> cache.store() != StoreKind.MEMORY)) {
+      LogFactory.getLog(ConfiguredStores.class)
+          .warn(
+              "expiring-cache.secret has no effect, since no cache has a store, and values in"
+                  + " memory are not encrypted. Set a cache's store to disk or redis, or remove the"
+                  + " secret.");
+    }
+  }
+
+  /** For copy-on-read. It knows the application's adapters, and needs no store. */
+  UnaryOperator<Object> copier() {
+    UnaryOperator<Object> copier = codec.get().copier();
+    return held -> held instanceof NullValue ? held : copier.apply(held);
   }
 
   private static JsonCodec codec(Settings settings, ApplicationBeans beans) {
@@ -66,6 +87,7 @@ public final class ConfiguredStores
                 key -> requireNonNull(SimpleKeys.parts(key)),
                 parts -> new SimpleKey(parts.toArray()));
     settings.stores().allowedPackages().forEach(codec::allowPackage);
+    settings.stores().secrets().texts().forEach(codec::secret);
     beans.applyTo(codec);
     return codec.build();
   }

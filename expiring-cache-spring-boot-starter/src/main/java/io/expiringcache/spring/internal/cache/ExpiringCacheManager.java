@@ -1,7 +1,7 @@
 package io.expiringcache.spring.internal.cache;
 
-import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.Map;
@@ -46,9 +46,9 @@ public final class ExpiringCacheManager implements CacheManager {
 
   private SpringCache create(Map<String, SpringCache> known, String name, boolean aware) {
     ManagedCache<Object, Object> cache = caches.getOrCreate(name);
-    Ttl nullTtl = caches.settings().of(name).nullTtl();
+    CacheSettings own = caches.settings().of(name);
     return known.computeIfAbsent(
-        name, unused -> new SpringCache(cache, this, nullTtl, aware ? transactions.get() : null));
+        name, unused -> new SpringCache(cache, this, own, aware ? transactions.get() : null));
   }
 
   CallerContext captureContext() {

@@ -8,6 +8,7 @@ import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.support.Futures;
+import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -33,17 +34,19 @@ public class SpringCache implements Cache {
   protected final ManagedCache<Object, Object> cache;
   final ExpiringCacheManager manager;
   private final Ttl nullTtl;
+  private final SharedCredentialsWarning credentials;
   private final boolean refreshes;
   private final @Nullable TransactionBuffers transactions;
 
   SpringCache(
       ManagedCache<Object, Object> cache,
       ExpiringCacheManager manager,
-      Ttl nullTtl,
+      CacheSettings settings,
       @Nullable TransactionBuffers transactions) {
     this.cache = cache;
     this.manager = manager;
-    this.nullTtl = nullTtl;
+    this.nullTtl = settings.nullTtl();
+    this.credentials = new SharedCredentialsWarning(cache.name(), settings.copyOnRead());
     this.refreshes = !cache.describe().refreshAfter().isForever();
     this.transactions = transactions;
   }
@@ -52,6 +55,7 @@ public class SpringCache implements Cache {
     this.cache = original.cache;
     this.manager = original.manager;
     this.nullTtl = original.nullTtl;
+    this.credentials = original.credentials;
     this.refreshes = original.refreshes;
     this.transactions = original.transactions;
   }
@@ -304,6 +308,8 @@ public class SpringCache implements Cache {
 
   /** The one null policy. A null that is not cached still displaces the value before it. */
   final Ttl ttlOf(Object held) {
+    // Every put and every load comes through here.
+    credentials.check(held);
     Object value = NullValues.fromCache(held);
     Ttl ttl = chosenTtl(value, cache.ttl());
     return isEmpty(value) && nullTtl.compareTo(ttl) < 0 ? nullTtl : ttl;

@@ -11,6 +11,7 @@ package io.expiringcache.spring.internal.settings;
  * @param eviction Which entry leaves a full cache.
  * @param timeToIdle Also expires an entry that is not read or written for this long.
  * @param softValues Whether the garbage collector may take values when memory is short.
+ * @param copyOnRead Whether each caller gets its own copy of a value.
  * @param cacheNulls Whether null and empty results are cached.
  * @param nullTtl The longest that a null or empty result lives.
  * @param jitter Shortens each TTL by a random share up to this one.
@@ -30,6 +31,7 @@ public record CacheKeys(
     io.expiringcache.Eviction eviction,
     String timeToIdle,
     Boolean softValues,
+    Boolean copyOnRead,
     Boolean cacheNulls,
     String nullTtl,
     Double jitter,

@@ -56,6 +56,10 @@ public final class CacheSettings {
     return get(CACHE_NULLS) ? get(NULL_TTL) : Ttl.ZERO;
   }
 
+  public boolean copyOnRead() {
+    return get(DeclaredCacheSettings.COPY_ON_READ);
+  }
+
   public Ttl refreshAfter() {
     return get(REFRESH_AFTER);
   }

@@ -65,6 +65,14 @@ final class DeclaredCacheSettings {
               .appliedBy(CacheBuilder::softValues)
               .shownFrom(cache -> cache.description().softValues()));
 
+  static final CacheSetting<Boolean> COPY_ON_READ =
+      declare(
+          new CacheSetting<>(
+              "copy-on-read",
+              BOOLEAN,
+              "false",
+              "Whether each caller gets its own copy of a value."));
+
   static final CacheSetting<Boolean> CACHE_NULLS =
       declare(
           new CacheSetting<>(

@@ -69,6 +69,13 @@ public final class DeclaredGlobalSettings {
           "",
           "Packages whose classes may be stored, beyond JDK values and the application's own.");
 
+  static final Setting<Secrets> SECRET =
+      declare(
+          "secret",
+          StoreValueTypes.SECRETS,
+          "none",
+          "Encrypts and authenticates stored values. Of several, the first writes and any reads.");
+
   static final Setting<RawProperty> DISK_PATH =
       declare("disk.path", StoreValueTypes.FOLDER, "./cache", "The folder of the disk store.");
 

@@ -175,7 +175,10 @@ final class PropertyLayerReader {
     RawProperty written = written(rawName);
     // Pasted from a web page, it looks like a space, but YAML reads key and value as one text.
     boolean pasted = (written.property() + written.text()).contains(":\u00a0");
-    String advice = pasted ? "Replace the no-break space after the colon with a plain one." : fix;
+    String advice =
+        pasted
+            ? "Replace the no-break space after the colon with a plain one."
+            : Suggestions.forSecret(rawName).orElse(fix);
     problems.add(written.refuseName(advice), written.tolerated());
   }
 

@@ -23,12 +23,33 @@ public record RawProperty(String property, String text, String origin, boolean t
   private static final Pattern WHOLE = Pattern.compile("\\+?(\\d+|\\d{1,3}([_, ]\\d{3})+)");
   private static final Pattern SCALED = Pattern.compile("(?i)(\\d+(?:\\.\\d{1,2})?) ?([km])");
 
+  private static final Pattern SECRET = Pattern.compile("(?s).*expiringcachesecret\\d*");
+  private static final Pattern CONFIDENTIAL =
+      Pattern.compile("(?is).*(secret|passw|passphrase|crypt|cipher).*");
+
+  /** YAML reads a key and its value as one name if no space follows the colon. */
+  private static final Pattern SECRET_IN_NAME = Pattern.compile("(?is)(secrets?:).+");
+
+  static final String MASK = "******";
+
   public RawProperty(String property, String text, String origin) {
     this(property, text, origin, false);
   }
 
+  /** A secret never is, since to ignore it would store values in the clear. */
   RawProperty asTolerated() {
-    return new RawProperty(property, text, origin, true);
+    return new RawProperty(property, text, origin, !isSecret());
+  }
+
+  private boolean isSecret() {
+    return SECRET.matcher(Spelling.plain(property)).matches();
+  }
+
+  /** Whether a property that is no setting may be the secret, misspelt or misplaced. */
+  private boolean mayBeSecret() {
+    return CONFIDENTIAL.matcher(property + text).matches()
+        || Stream.of(property.split("[._\\[]"))
+            .anyMatch(word -> Spelling.distance(Spelling.plain(word), "secret") <= 2);
   }
 
   /** The property and its origin, for a message. */
@@ -42,13 +63,21 @@ public record RawProperty(String property, String text, String origin, boolean t
 
   public InvalidSettingException refuse(String reason, String fix) {
     return new InvalidSettingException(
-        "Invalid value '" + text + "' for " + place() + ": " + reason + ".", fix);
+        "Invalid value '" + (isSecret() ? MASK : text) + "' for " + place() + ": " + reason + ".",
+        fix);
   }
 
   InvalidSettingException refuseName(String fix) {
     return new InvalidSettingException(
-        "Cannot set " + property + " to '" + text + "' (" + origin + "): there is no such setting.",
+        "Cannot set %s to '%s' (%s): there is no such setting."
+            .formatted(property, mayBeSecret() ? MASK : text, origin)
+            .replace(property, SECRET_IN_NAME.matcher(property).replaceFirst("$1" + MASK)),
         fix);
+  }
+
+  @Override
+  public String toString() {
+    return place();
   }
 
   boolean is(String word) {

@@ -166,7 +166,7 @@ public final class Settings {
 
   /** Whether the cache is named under expiring-cache.caches. */
   public boolean hasOwnSettings(String cache) {
-    return layers.mentions(cache);
+    return atStart.mentions(cache);
   }
 
   /** The caches to make at start-up. One that only a variable names is made on first use. */

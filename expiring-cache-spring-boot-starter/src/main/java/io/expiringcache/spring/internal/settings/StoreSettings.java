@@ -13,6 +13,7 @@ import java.util.List;
 /** The settings that the stores share. */
 public record StoreSettings(
     List<String> allowedPackages,
+    Secrets secrets,
     RawProperty diskPath,
     long diskBytes,
     RawProperty keyPrefix,
@@ -21,6 +22,7 @@ public record StoreSettings(
   static StoreSettings of(SettingValues values) {
     return new StoreSettings(
         values.get(ALLOWED_PACKAGES),
+        values.get(DeclaredGlobalSettings.SECRET),
         values.get(DISK_PATH),
         values.get(DISK_MAX_SIZE),
         values.get(REDIS_KEY_PREFIX),

@@ -30,6 +30,10 @@ final class StoreValueTypes {
   static final ValueType<List<String>> PACKAGES =
       ValueType.list(written -> written.stream().flatMap(StoreValueTypes::packages).toList());
 
+  /** Shown as it is, so that a refresh notices a change while its text stays masked. */
+  static final ValueType<Secrets> SECRETS =
+      ValueType.list(Secrets::parse).shownAs(secrets -> secrets);
+
   private StoreValueTypes() {}
 
   private static void requireLibraries(StoreKind store, RawProperty written) {

@@ -54,6 +54,13 @@ final class Suggestions {
     Stream.of(theirs.split(" ")).forEach(word -> words.put(word, ours));
   }
 
+  /** There is one secret, though it is easily taken for a setting of a cache or a store. */
+  static Optional<String> forSecret(String name) {
+    return Optional.of(ask(DeclaredGlobalSettings.SECRET.property()).strip())
+        .filter(unused -> name.matches("(?is).*[._]secrets?(\\[\\d+]|_\\d+)?"))
+        .filter(unused -> !name.matches("(?is).*[._]caches[._][a-z]+"));
+  }
+
   static String forCache(String name, String key) {
     int dot = key.lastIndexOf('.');
     if (dot <= 0 || exact(key).isPresent()) {

@@ -44,7 +44,14 @@ final class YamlSurprises {
     }
     boolean text = TEXTS.contains(setting);
     Optional<String> typed = typed(rawName);
-    if (typed.isEmpty()) {
+    if (setting == DeclaredGlobalSettings.SECRET) {
+      if (value instanceof Number && !typed.orElse(written.text()).equals(written.text())) {
+        problems.warn(
+            "YAML reads %s as a number, which changes it. Put the value in quotes."
+                .formatted(written.place()));
+      }
+      return written;
+    } else if (typed.isEmpty()) {
       if (text && (value instanceof Double || value instanceof Boolean)) {
         problems.warn(
             "%s is text, but was read as %s, which may not be what was written. Put the value in quotes."

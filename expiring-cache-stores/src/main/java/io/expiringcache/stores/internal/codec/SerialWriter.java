@@ -12,7 +12,6 @@ import java.net.URL;
 import java.util.ArrayDeque;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
-import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
@@ -39,7 +38,7 @@ final class SerialWriter extends ObjectOutputStream {
   private final Queue<Object> unfinished = new ArrayDeque<>();
 
   /** The stream would replace an entity twice if it is reached both directly and by its proxy. */
-  private final Map<Object, Object> substitutes = new IdentityHashMap<>();
+  private final IdentityHashMap<Object, Object> substitutes = new IdentityHashMap<>();
 
   private @Nullable JacksonTrees trees;
   private Object root = "";

@@ -37,7 +37,7 @@ final class StreamLimits implements ObjectInputFilter {
   private static final int SMALL = 5000;
 
   private final AllowedTypes types;
-  private final Map<Object, Long> costs = new IdentityHashMap<>();
+  private final IdentityHashMap<Object, Long> costs = new IdentityHashMap<>();
   private final Set<Class<?>> named = new HashSet<>();
   private long totalCost;
   private long arrayBudget;

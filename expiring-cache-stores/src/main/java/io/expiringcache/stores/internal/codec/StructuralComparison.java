@@ -35,7 +35,7 @@ import org.jspecify.annotations.Nullable;
 final class StructuralComparison {
   private final AllowedTypes types;
   private final boolean mayHaveCycles;
-  private final Map<Object, Object> assumed = new IdentityHashMap<>();
+  private final IdentityHashMap<Object, Object> assumed = new IdentityHashMap<>();
   private final List<Object> trail = new ArrayList<>();
   private boolean sawLazyObject;
 
@@ -214,8 +214,8 @@ final class StructuralComparison {
           && other.keySet().stream().allMatch(other::containsKey);
     }
     return copy instanceof Collection<?> other
-        && (original instanceof List<?>) == (copy instanceof List<?>)
-        && (original instanceof Set<?>) == (copy instanceof Set<?>)
+        && ((original instanceof List<?>) == (copy instanceof List<?>))
+        && ((original instanceof Set<?>) == (copy instanceof Set<?>))
         && sameMembers((Collection<?>) original, other, ordered)
         && (!(other instanceof Set<?>) || other.stream().allMatch(other::contains));
   }
@@ -229,7 +229,7 @@ final class StructuralComparison {
   private record Pair(@Nullable Object key, @Nullable Object value) {}
 
   private boolean sameMember(@Nullable Object original, @Nullable Object copy) {
-    return original instanceof Pair first && copy instanceof Pair second
+    return (original instanceof Pair first && copy instanceof Pair second)
         ? same(first.key, second.key) && same(first.value, second.value)
         : same(original, copy);
   }

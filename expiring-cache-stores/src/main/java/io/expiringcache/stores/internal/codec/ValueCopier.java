@@ -6,7 +6,6 @@ import io.expiringcache.internal.support.Checks;
 import java.lang.reflect.Array;
 import java.util.Arrays;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import java.util.Set;
 import java.util.function.Predicate;
 import java.util.function.UnaryOperator;
@@ -75,7 +74,7 @@ public final class ValueCopier implements UnaryOperator<Object> {
 
   private final class DirectCopy {
     /** An object that is still being copied maps to null, which is how a cycle shows. */
-    private final Map<Object, @Nullable Object> copies = new IdentityHashMap<>();
+    private final IdentityHashMap<Object, @Nullable Object> copies = new IdentityHashMap<>();
 
     @Nullable Object of(@Nullable Object value, int depth) {
       if (value == null || isSimple(value)) {
