@@ -23,9 +23,7 @@ import org.springframework.data.redis.cache.RedisCacheManager;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
 import redis.embedded.RedisServer;
 
-/**
- * Reads beside Boot's RedisCacheManager, on one thread, and the lag of an evict between two nodes.
- */
+/** Reads and evicts beside Boot's RedisCacheManager, and the lag of an evict between two nodes. */
 final class RedisSpeed {
   private static final int KEYS = 2000;
 
@@ -47,6 +45,7 @@ final class RedisSpeed {
         ConfigurableApplicationContext second = node(port)) {
       reads(options, first);
       lag(options, Applications.cache(first), Applications.cache(second));
+      RedisEvicts.report(options, first);
     } finally {
       redis.stop();
     }

@@ -19,13 +19,16 @@ import java.util.stream.Stream;
 import org.awaitility.Awaitility;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.extension.ExtendWith;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.WebApplicationType;
 import org.springframework.boot.builder.SpringApplicationBuilder;
+import org.springframework.boot.test.system.OutputCaptureExtension;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.util.ClassUtils;
 
 /** Starts Redis processes and nodes, and ends them after each test. */
+@ExtendWith(OutputCaptureExtension.class)
 abstract class RedisFixture {
   @TempDir Path folder;
   private final Deque<AutoCloseable> started = new ArrayDeque<>();
@@ -64,6 +67,24 @@ abstract class RedisFixture {
                     .allMatch(
                         master -> master.command("CLUSTER INFO").contains("cluster_state:ok")));
     return masters;
+  }
+
+  RedisProcess replicaOf(RedisProcess master) throws IOException {
+    master.command("CONFIG SET repl-diskless-sync-delay 0");
+    RedisProcess replica =
+        redis("save \"\"\nrepl-diskless-sync-delay 0\nreplicaof 127.0.0.1 " + master.port);
+    eventually().until(() -> replica.command("INFO replication").contains("master_link_status:up"));
+    return replica;
+  }
+
+  /** Swaps the roles without closing a connection. */
+  static void failOver(RedisProcess master, RedisProcess replica) {
+    eventually().until(() -> master.command("FAILOVER").equals("OK"));
+    eventually()
+        .until(
+            () ->
+                replica.command("ROLE").startsWith("master")
+                    && master.command("INFO replication").contains("no-failover"));
   }
 
   Node node(int port, String... settings) {
@@ -118,8 +139,16 @@ abstract class RedisFixture {
       return Results.call(context.getBean(Source.class), method, key);
     }
 
+    String health() {
+      return Contexts.health(context);
+    }
+
     boolean isConnected() {
-      return Contexts.health(context).startsWith("UP");
+      return health().startsWith("UP");
+    }
+
+    boolean holds(Object key) {
+      return cache().remainingTtl(key).isPresent();
     }
 
     Node connected() {

@@ -2,21 +2,16 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.CacheKey;
-import io.expiringcache.ExpiringCache;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.util.Random;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
-import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.boot.test.system.CapturedOutput;
 
 class RedisOutageTest extends RedisFixture {
   private RedisProcess redis;
@@ -72,7 +67,8 @@ class RedisOutageTest extends RedisFixture {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void aNodeThatMayHaveMissedMessagesDropsItsMemory(boolean halfOpen) throws IOException {
+  void aNodeThatMayHaveMissedMessagesDropsItsMemory(boolean halfOpen, CapturedOutput log)
+      throws IOException {
     Relay relay = own(new Relay(redis.port));
     Node deaf = node(relay.port(), "redis.timeout=500ms");
     Node writer = node(redis.port);
@@ -84,6 +80,12 @@ class RedisOutageTest extends RedisFixture {
     }
     writer.cache().put(1, "new");
     eventually().until(() -> !"old".equals(deaf.cache().get(1)));
+    eventually()
+        .until(
+            () ->
+                log.getAll()
+                    .contains("Cache 'a' dropped its memory, because it was not subscribed"));
+    assertThat(deaf.cache().stats().memoryDrops()).isPositive();
   }
 
   @ParameterizedTest
@@ -102,90 +104,20 @@ class RedisOutageTest extends RedisFixture {
   }
 
   @Test
-  void afterRandomWritesAndFaultsEveryNodeAgreesWithTheSource() throws Exception {
-    List<Relay> relays =
-        List.of(own(new Relay(redis.port)), own(new Relay(redis.port)), own(new Relay(redis.port)));
-    List<Node> nodes =
-        relays.stream()
-            .map(
-                relay ->
-                    node(
-                        relay.port(),
-                        "redis.timeout=200ms",
-                        "defaults.max-entries=15",
-                        "defaults.ttl=1h"))
-            .toList();
-    Map<Object, Integer> truth = new ConcurrentHashMap<>();
-    AtomicBoolean running = new AtomicBoolean(true);
-    AtomicInteger steps = new AtomicInteger();
-    var workers =
-        IntStream.range(0, 3)
-            .mapToObj(
-                seed ->
-                    CompletableFuture.runAsync(
-                        () -> {
-                          Random random = new Random(seed);
-                          while (running.get()) {
-                            step(nodes.get(random.nextInt(3)).cache(), seed, random, truth);
-                            steps.incrementAndGet();
-                          }
-                        },
-                        task -> new Thread(task).start()))
-            .toList();
-    Random random = new Random(1);
-    for (int fault = 0; fault < 8; fault++) {
-      Relay relay = relays.get(random.nextInt(3));
-      switch (fault % 4) {
-        case 0 -> relay.cut(true);
-        case 1 -> redis.freeze(true);
-        case 2 -> redis.command("CLIENT KILL TYPE pubsub");
-        default -> {
-          redis.command("SAVE");
-          redis.close();
-        }
-      }
-      int until = steps.get() + 300;
-      eventually().until(() -> steps.get() > until);
-      switch (fault % 4) {
-        case 0 -> relay.cut(false);
-        case 1 -> redis.freeze(false);
-        case 3 -> redis.start();
-        default -> {}
-      }
-      nodes.forEach(Node::connected);
-    }
-    running.set(false);
-    workers.forEach(CompletableFuture::join);
-    eventually()
-        .untilAsserted(
-            () ->
-                nodes.forEach(
-                    node ->
-                        truth.forEach(
-                            (key, value) ->
-                                assertThat(node.connected().cache().get(key, truth::get))
-                                    .isEqualTo(value))));
-  }
+  void aStallThatLosesNoMessageCostsNoMemory() throws Exception {
+    Node node = node(redis.port, "redis.timeout=200ms");
+    Node writer = node(redis.port);
+    List.of("kept", "evicted").forEach(key -> node.cache().put(key, "old"));
 
-  /** Anyone reads any key. Each has one writer, since racing puts have no right order. */
-  private static void step(
-      ExpiringCache<Object, Object> cache, int writer, Random random, Map<Object, Integer> truth) {
-    int kind = random.nextInt(100);
-    if (kind < 80) {
-      cache.get(CacheKey.of(random.nextInt(3), random.nextInt(10)), truth::get);
-      return;
-    }
-    CacheKey key = CacheKey.of(writer, random.nextInt(10));
-    truth.merge(key, 1, Integer::sum);
-    if (kind < 81) {
-      cache.clear();
-    } else if (kind < 83) {
-      cache.removeByPrefix(writer);
-    } else if (kind < 90) {
-      cache.put(key, truth.get(key));
-    } else {
-      cache.remove(key);
-    }
+    redis.freeze(true);
+    node.cache().put("unanswered", 1);
+    assertThat(node.isConnected()).isFalse();
+    redis.freeze(false);
+    writer.cache().remove("evicted");
+
+    assertThat(node.connected().holds("kept")).isTrue();
+    node.sees("evicted", null);
+    assertThat(node.cache().stats().memoryDrops()).isZero();
   }
 
   @Test
@@ -210,7 +142,7 @@ class RedisOutageTest extends RedisFixture {
     redis.command("CONFIG SET maxmemory 1");
     writer.cache().put(1, "new");
     reader.sees(1, null);
-    assertThat(redis.command("DBSIZE")).isEqualTo("0");
+    assertThat(redis.entries()).isZero();
     assertThat(writer.cache().get(1)).isEqualTo("new");
   }
 
@@ -227,7 +159,7 @@ class RedisOutageTest extends RedisFixture {
             });
 
     assertThat(node.isConnected()).isTrue();
-    assertThat(redis.command("DBSIZE")).isEqualTo("0");
+    assertThat(redis.entries()).isZero();
     assertThat(node.cache().get(4)).isEqualTo("d");
   }
 

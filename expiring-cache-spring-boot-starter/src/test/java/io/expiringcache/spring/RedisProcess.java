@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import java.io.File;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.net.InetAddress;
@@ -10,12 +11,14 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.IntPredicate;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import redis.embedded.core.ExecutableProvider;
 
 /** A real Redis on a free loopback port. */
@@ -29,11 +32,7 @@ final class RedisProcess implements AutoCloseable {
 
   RedisProcess(Path parent, String configuration, String... options) throws IOException {
     if (binary == null) {
-      String other = System.getProperty("redis.binary");
-      binary =
-          other != null
-              ? Path.of(other)
-              : ExecutableProvider.newJarResourceProvider().get().toPath();
+      binary = findBinary();
     }
     folder = Files.createDirectory(parent.resolve("redis-" + port));
     Path file =
@@ -43,6 +42,20 @@ final class RedisProcess implements AutoCloseable {
     arguments.addAll(List.of(binary.toString(), file.toString()));
     arguments.addAll(List.of(options));
     start();
+  }
+
+  /** The one that was asked for, or else the system's, or else one that comes in a jar. */
+  private static Path findBinary() throws IOException {
+    Optional<Path> installed =
+        Stream.concat(
+                Stream.ofNullable(System.getProperty("redis.binary")).map(Path::of),
+                Stream.of(System.getenv("PATH").split(File.pathSeparator))
+                    .map(folder -> Path.of(folder, "redis-server"))
+                    .filter(Files::isExecutable))
+            .findFirst();
+    return installed.isPresent()
+        ? installed.get()
+        : ExecutableProvider.newJarResourceProvider().get().toPath();
   }
 
   /** Below the ports that the system hands out, and with room for a cluster's second one. */
@@ -102,6 +115,19 @@ final class RedisProcess implements AutoCloseable {
                 slot -> slot / 4096, Collectors.mapping(String::valueOf, Collectors.joining(" "))))
         .values()
         .forEach(slots -> command("CLUSTER ADDSLOTS " + slots));
+  }
+
+  /** The keys of cached entries, which unlike our others have a colon after the cache's name. */
+  int entries() {
+    return Integer.parseInt(command("EVAL \"return #redis.call('KEYS', '*::*:*')\" 0"));
+  }
+
+  /** Counts the calls that Redis turned away, of commands that it knows. */
+  int rejections(String command) {
+    Matcher calls =
+        Pattern.compile("cmdstat_" + command + ":.*rejected_calls=(\\d+)")
+            .matcher(command("INFO commandstats"));
+    return calls.find() ? Integer.parseInt(calls.group(1)) : 0;
   }
 
   int calls(String command) {

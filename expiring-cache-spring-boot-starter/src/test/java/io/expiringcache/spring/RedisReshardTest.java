@@ -2,6 +2,7 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.CacheKey;
 import java.io.IOException;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
@@ -10,8 +11,10 @@ import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
-/** A cluster of two masters, in which the slot of key 1 is on its way from one to the other. */
+/** A cluster of two masters, in which the slot of one key is on its way from one to the other. */
 class RedisReshardTest extends RedisFixture {
+  private static final CacheKey KEY = CacheKey.of(1, 1);
+  private static final String STORED = "shop::a:1:1:=CacheKey";
   private RedisProcess source;
   private RedisProcess target;
   private Node node;
@@ -20,8 +23,8 @@ class RedisReshardTest extends RedisFixture {
   void beginToMoveTheSlot() throws IOException {
     List<RedisProcess> masters = cluster(2);
     node = node("spring.data.redis.cluster.nodes=127.0.0.1:" + masters.get(0).port).connected();
-    node.cache().put(1, "old");
-    int slot = Integer.parseInt(masters.get(0).command("CLUSTER KEYSLOT shop::a:1"));
+    node.cache().put(KEY, "old");
+    int slot = Integer.parseInt(masters.get(0).command("CLUSTER KEYSLOT " + STORED));
     source = masters.get(slot / 8192);
     target = masters.get(1 - slot / 8192);
     assertThat(
@@ -34,23 +37,23 @@ class RedisReshardTest extends RedisFixture {
   }
 
   @Test
-  void aPutIsKeptAndAClearFindsAKeyThatMovesBetweenItsScans() throws Exception {
-    node.cache().put(1, "new");
+  void aPutIsKeptAndAPrefixEvictFindsAKeyThatMovesBetweenItsScans() throws Exception {
+    node.cache().put(KEY, "new");
     assertThat(node.cache().stats().storeFailures()).isZero();
-    assertThat(source.command("HGET shop::a:1 value:1")).contains("new");
+    assertThat(source.command("HGET " + STORED + " value:1")).contains("new");
 
     try (Socket mover = new Socket("127.0.0.1", source.port)) {
       send(mover, "PING");
       assertThat(mover.getInputStream().read()).isEqualTo('+');
       source.freeze(true);
-      send(mover, "MIGRATE 127.0.0.1 " + target.port + " shop::a:1 0 5000");
-      var clear = CompletableFuture.runAsync(node.cache()::clear);
+      send(mover, "MIGRATE 127.0.0.1 " + target.port + " " + STORED + " 0 5000");
+      var clear = CompletableFuture.runAsync(() -> node.cache().removeByPrefix(1));
       eventually().until(() -> target.calls("scan") > 0);
       source.freeze(false);
       clear.join();
     }
 
-    assertThat(List.of(source.command("DBSIZE"), target.command("DBSIZE"))).containsOnly("0");
+    assertThat(List.of(source.entries(), target.entries())).containsOnly(0);
   }
 
   private static void send(Socket socket, String command) throws IOException {
@@ -60,7 +63,7 @@ class RedisReshardTest extends RedisFixture {
   @Test
   void aMasterThatRefusesWritesDoesNotMakeTheNodeDropItsMemoryAgainAndAgain() {
     source.command("CONFIG SET min-replicas-to-write 1");
-    node.cache().remove(1);
+    node.cache().remove(KEY);
     node.cache().put(2, "in memory");
 
     int attempts = source.calls("subscribe") + target.calls("subscribe");

@@ -10,6 +10,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.test.util.ReflectionTestUtils;
 
 class RedisTest extends RedisFixture {
@@ -21,22 +23,25 @@ class RedisTest extends RedisFixture {
   }
 
   @Test
-  void invalidationsCrossWithoutKeysAndBulkReadsAreBatched() {
+  void invalidationsCrossWithoutKeysAndBulkReadsAreBatched() throws IOException {
     Node first = node(redis.port);
     Node second = node(redis.port);
     assertInvalidationsCross(first, second);
     assertThat(redis.calls("keys")).isZero();
-    int before = redis.calls("eval");
-    Object tiers = ReflectionTestUtils.getField(second.cache(), "tiers");
+    Relay relay = own(new Relay(redis.port));
+    Node reader = node(relay.port());
+    reader.cache();
+    Object tiers = ReflectionTestUtils.getField(reader.cache(), "tiers");
     ReflectionTestUtils.invokeMethod(
         tiers, "fetch", IntStream.range(0, 500).boxed().toList(), true);
-    assertThat(redis.calls("eval")).isEqualTo(before + 2);
+    assertThat(relay.count("function read")).isEqualTo(2);
   }
 
   @Test
-  void aFillIsReadableKeptForItsRemainingTtlAndNotAnnounced() {
-    Node first = node(redis.port, "defaults.ttl=1h");
-    Node second = node(redis.port, "defaults.ttl=2h");
+  void aFillIsReadableKeptForItsRemainingTtlAndNotAnnounced() throws IOException {
+    Relay relay = own(new Relay(redis.port));
+    Node first = node(relay.port(), "defaults.ttl=1h");
+    Node second = node(relay.port(), "defaults.ttl=2h");
     first.call("plain", 7L, () -> "tea");
     assertThat(redis.command("HGET shop::a:7L value:1")).endsWith("\"value\":\"tea\"}");
     assertThat(Long.parseLong(redis.command("TTL shop::a:7L"))).isBetween(3500L, 3600L);
@@ -48,10 +53,11 @@ class RedisTest extends RedisFixture {
     second.cache().get("last", key -> 1);
     first.cache().remove("last");
     eventually().until(() -> second.cache().remainingTtl("last").isEmpty());
-    int before = redis.calls("hmget");
+    int before = relay.count("until:1");
     assertThat(List.of(first.cache().get(7L), second.cache().get(7L), second.cache().get("own")))
         .doesNotContainNull();
-    assertThat(redis.calls("hmget")).as("hits in memory").isEqualTo(before);
+    assertThat(before).isPositive();
+    assertThat(relay.count("until:1")).as("hits in memory").isEqualTo(before);
   }
 
   @Test
@@ -112,7 +118,7 @@ class RedisTest extends RedisFixture {
     Node holder = node(relay.port());
     Node waiter = node(redis.port);
     assertThatThrownBy(() -> holder.call("plainSync", 1, Source::fail));
-    eventually().until(() -> redis.command("DBSIZE").equals("0"));
+    eventually().until(() -> redis.entries() == 0);
     holder.cache().getAsync(1, key -> new CompletableFuture<>());
     eventually().until(() -> redis.command("HEXISTS shop::a:1 holder:1").equals("1"));
     relay.close();
@@ -143,7 +149,8 @@ class RedisTest extends RedisFixture {
     other.cache().put("k", 2);
     for (int i = 0; i < names.size(); i++) {
       shop.cache(names.get(names.size() - 1 - i)).clear();
-      assertThat(redis.command("DBSIZE")).isEqualTo("" + (names.size() - i));
+      int left = names.size() - i;
+      eventually().untilAsserted(() -> assertThat(redis.entries()).isEqualTo(left));
     }
     assertThat(other.cache().get("k")).isEqualTo(2);
   }
@@ -179,6 +186,21 @@ class RedisTest extends RedisFixture {
     assertThat(node.cache().stats().unreadableRecords()).isEqualTo(1);
     node.cache().put(2, new Thread());
     assertThat(redis.command("EXISTS shop::a:2")).isEqualTo("0");
+  }
+
+  @ParameterizedTest
+  @ValueSource(ints = {3000, 30_000})
+  void aLongKeyIsSharedAndEvicted(int length) {
+    Node first = node(redis.port);
+    Node second = node(redis.port);
+    String token = "t".repeat(length);
+    first.cache().put(token, "old");
+    second.sees(token, "old");
+    assertThat(redis.command("KEYS shop::a:*")).hasSizeLessThan(100);
+
+    first.cache().remove(token);
+
+    second.sees(token, null);
   }
 
   @Test

@@ -47,7 +47,7 @@ class RedisTopologyTest extends RedisFixture {
 
   @Test
   void aSentinelFailoverToAReplicaThatMissedAnEvict() throws IOException {
-    RedisProcess master = redis("save \"\"");
+    RedisProcess master = redis("save \"\"\nrepl-diskless-sync-delay 0");
     RedisProcess replica =
         redis("save \"\"\nreplica-read-only no\nreplicaof 127.0.0.1 " + master.port);
     eventually().until(() -> replica.command("INFO replication").contains("master_link_status:up"));
@@ -88,7 +88,7 @@ class RedisTopologyTest extends RedisFixture {
 
   @Test
   void aPlannedClusterFailoverIsNoticed() throws IOException {
-    RedisProcess master = redis("save \"\"\ncluster-enabled yes");
+    RedisProcess master = redis("save \"\"\ncluster-enabled yes\nrepl-diskless-sync-delay 0");
     RedisProcess replica = redis("save \"\"\ncluster-enabled yes");
     master.takeSlots(slot -> true);
     replica.command("CLUSTER MEET 127.0.0.1 " + master.port);
@@ -102,10 +102,33 @@ class RedisTopologyTest extends RedisFixture {
         node("spring.data.redis.cluster.nodes=127.0.0.1:" + master.port, "redis.timeout=500ms")
             .connected();
     node.cache().put(1, "old");
-    eventually().until(() -> replica.command("DBSIZE").equals("1"));
+    eventually().until(() -> replica.command("KEYS *").contains("shop::a:1"));
     replica.command("CLUSTER FAILOVER TAKEOVER");
-    eventually().until(() -> replica.command("DBSIZE").equals("0"));
+    eventually().until(() -> !replica.command("KEYS *").contains("shop::a:1"));
     assertThat(replica.command("ROLE")).startsWith("master");
+  }
+
+  @Test
+  void aClusterThatGainsAMasterLosesNothing() throws IOException {
+    RedisProcess old = cluster(1).get(0);
+    Node node =
+        node("spring.data.redis.cluster.nodes=127.0.0.1:" + old.port, "redis.timeout=500ms")
+            .connected();
+    node.cache().put(1, "kept");
+    RedisProcess added = redis("save \"\"\ncluster-enabled yes");
+    added.command("CLUSTER MEET 127.0.0.1 " + old.port);
+    String id = added.command("CLUSTER MYID");
+    eventually()
+        .until(
+            () ->
+                added.command("CLUSTER INFO").contains("cluster_state:ok")
+                    && old.command("CLUSTER NODES").contains(id));
+
+    List.of(added, old).forEach(master -> master.command("CLUSTER SETSLOT 0 NODE " + id));
+
+    eventually().until(() -> added.calls("eval") > 0 && node.isConnected());
+    assertThat(node.holds(1)).isTrue();
+    assertThat(node.cache().stats().storePurges()).isZero();
   }
 
   @Test
@@ -132,11 +155,12 @@ class RedisTopologyTest extends RedisFixture {
                 assertThat(context).getFailure().rootCause().hasMessageContaining("static list"));
   }
 
+  /** The first release's line also had UNLINK. */
   @Test
   void theManualsPermissionsAreEnough() throws IOException {
     RedisProcess redis = redis("save \"\"");
     String acl =
-        Files.readAllLines(Path.of("../docs/redis.md")).stream()
+        Files.readAllLines(Path.of("../docs/redis-operations.md")).stream()
             .filter(line -> line.startsWith("ACL SETUSER"))
             .findFirst()
             .orElseThrow();

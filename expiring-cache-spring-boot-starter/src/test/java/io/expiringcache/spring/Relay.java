@@ -6,11 +6,14 @@ import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.FutureTask;
+import java.util.concurrent.LinkedBlockingQueue;
+import org.springframework.util.StringUtils;
 
 /** Passes one node's traffic to a Redis of the test's, and can cut it or swallow it. */
 final class Relay implements AutoCloseable {
@@ -19,15 +22,19 @@ final class Relay implements AutoCloseable {
   private final Set<Socket> subscribers = ConcurrentHashMap.newKeySet();
   private final Set<Socket> deaf = ConcurrentHashMap.newKeySet();
   private final CompletableFuture<Boolean> released = new CompletableFuture<>();
+  private final Queue<String> requests = new LinkedBlockingQueue<>();
   private volatile String delayed;
   private volatile boolean cut;
+  private volatile boolean hidesServerId;
+  private volatile int target;
 
   Relay(int target) throws IOException {
+    this.target = target;
     inBackground(
         () -> {
           while (true) {
             Socket client = listener.accept();
-            inBackground(() -> relay(client, target));
+            inBackground(() -> relay(client));
           }
         });
   }
@@ -36,7 +43,18 @@ final class Relay implements AutoCloseable {
     return listener.getLocalPort();
   }
 
-  private Void relay(Socket client, int target) throws IOException {
+  /** New connections go to another port, as when a name moves. Those that are open stay. */
+  void moveTo(int port) {
+    target = port;
+  }
+
+  /** As some servers that imitate Redis do. */
+  Relay withoutServerId() {
+    hidesServerId = true;
+    return this;
+  }
+
+  private Void relay(Socket client) throws IOException {
     try (client;
         Socket server = new Socket("127.0.0.1", target)) {
       sockets.add(client);
@@ -56,17 +74,27 @@ final class Relay implements AutoCloseable {
           length > 0;
           length = from.getInputStream().read(buffer)) {
         String text = new String(buffer, 0, length, StandardCharsets.ISO_8859_1);
+        if (sockets.contains(from) && requests.size() < 10_000) {
+          requests.add(text);
+        }
         if (text.contains("SUBSCRIBE")) {
           subscribers.add(from);
         } else if (delayed != null && text.contains(delayed)) {
           released.join();
         }
         if (!deaf.contains(to)) {
-          out.write(buffer, 0, length);
+          out.write(
+              (hidesServerId ? text.replace("run_id:", "hidden:") : text)
+                  .getBytes(StandardCharsets.ISO_8859_1));
         }
       }
     }
     return null;
+  }
+
+  /** How often the node has sent this text, in its first requests. */
+  int count(String text) {
+    return StringUtils.countOccurrencesOf(String.join("", requests), text);
   }
 
   /** Today's subscriptions stay open, but nothing more reaches them. */
@@ -78,6 +106,12 @@ final class Relay implements AutoCloseable {
   CompletableFuture<Boolean> delay(String text) {
     delayed = text;
     return released;
+  }
+
+  /** Closes the connections that are open, and accepts new ones. */
+  void reset() throws IOException {
+    cut(true);
+    cut(false);
   }
 
   void cut(boolean cut) throws IOException {

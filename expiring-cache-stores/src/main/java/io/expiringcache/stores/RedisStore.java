@@ -11,6 +11,7 @@ import io.expiringcache.stores.internal.redis.RedisLink;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
 import java.util.Optional;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /**
@@ -19,7 +20,7 @@ import java.util.function.Supplier;
  *
  * <p>Other nodes hear of a write shortly after it returns, not before. While Redis cannot be
  * reached, each node runs on its own memory; when it is back, the node replays the invalidations
- * that it made and drops its memory.
+ * that it made, and drops its memory if it may have missed another's.
  */
 public final class RedisStore implements CacheStore, AutoCloseable {
   private final RedisLink link;
@@ -69,6 +70,20 @@ public final class RedisStore implements CacheStore, AutoCloseable {
     return link.problem();
   }
 
+  /** Returns the commands that the server has refused and the store does without: INFO, SCAN. */
+  public Set<String> refusedCommands() {
+    return link.refusedCommands();
+  }
+
+  /**
+   * Delivers what is queued and stops using the client, for an owner that shuts the client down
+   * before its last evicts. {@link #close} delivers those, on a copy of the client if its supplier
+   * throws {@link IllegalStateException} by then.
+   */
+  public void disconnect() {
+    link.disconnect();
+  }
+
   /**
    * Not supported API.
    *
@@ -82,7 +97,8 @@ public final class RedisStore implements CacheStore, AutoCloseable {
   }
 
   /**
-   * Closes its connections and ends its threads. Invalidations that still wait for Redis are lost.
+   * Delivers the invalidations that are queued, closes its connections and ends its threads. It
+   * waits up to 20 seconds, or until an attempt to connect fails, and logs an error for the rest.
    */
   @Override
   public void close() {

@@ -16,8 +16,11 @@ record StoreHealth(String status, Map<String, String> details) {
   static StoreHealth of(ConfiguredStores stores) {
     Map<String, String> details = new TreeMap<>();
     stores.open().forEach((kind, store) -> details.put(kind, store.problem().orElse("available")));
-    return new StoreHealth(
-        details.values().stream().allMatch("available"::equals) ? "UP" : "DEGRADED", details);
+    String status = details.values().stream().allMatch("available"::equals) ? "UP" : "DEGRADED";
+    if (!stores.refusedCommands().isEmpty()) {
+      details.put("redisRefuses", String.join(", ", stores.refusedCommands()));
+    }
+    return new StoreHealth(status, details);
   }
 
   record OnBoot3(ConfiguredStores stores)

@@ -8,7 +8,6 @@ import io.expiringcache.spring.JsonCodecCustomizer;
 import io.expiringcache.stores.JsonCodec;
 import java.util.List;
 import java.util.Optional;
-import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfigurationPackages;
 import org.springframework.core.ResolvableType;
@@ -46,10 +45,6 @@ public final class ApplicationBeans {
         .getBeanProvider(JsonCodecCustomizer.class)
         .orderedStream()
         .forEach(customizer -> customizer.customize(codec));
-  }
-
-  <T> @Nullable T unique(Class<T> type) {
-    return beans.getBeanProvider(type).getIfUnique();
   }
 
   List<TaskDecorator> taskDecorators() {

@@ -11,6 +11,7 @@ import io.expiringcache.stores.DiskStore;
 import io.expiringcache.stores.JsonCodec;
 import io.expiringcache.stores.RedisStore;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -36,6 +37,7 @@ public final class ConfiguredStores
   private final @Nullable RedisStore redis;
   private final ApplicationContext context;
   private final Supplier<JsonCodec> codec;
+  private final List<Runnable> afterRedis = new ArrayList<>();
   private volatile boolean closing;
 
   public ConfiguredStores(Settings settings, ApplicationBeans beans, ApplicationContext context) {
@@ -48,10 +50,11 @@ public final class ConfiguredStores
     try {
       redis =
           settings.anyCache(CacheSettings::usesRedis)
-              ? RedisStoreFactory.open(settings.stores(), beans, codec.get())
+              ? RedisStoreFactory.open(settings.stores(), context, codec.get(), afterRedis::add)
               : null;
     } catch (RuntimeException e) {
       Optional.ofNullable(disk).ifPresent(DiskStore::close);
+      afterRedis.forEach(Runnable::run);
       throw e;
     }
   }
@@ -134,6 +137,11 @@ public final class ConfiguredStores
     return open;
   }
 
+  /** The commands that Redis has refused, and that the store does without. */
+  public Set<String> refusedCommands() {
+    return redis == null ? Set.of() : redis.refusedCommands();
+  }
+
   /**
    * Just above the connection factory's, so that Redis is let go before its client is shut down.
    */
@@ -154,7 +162,7 @@ public final class ConfiguredStores
   @Override
   public void stop() {
     if (closing && redis != null) {
-      redis.close();
+      redis.disconnect();
     }
   }
 
@@ -168,6 +176,7 @@ public final class ConfiguredStores
     if (redis != null) {
       redis.close();
     }
+    afterRedis.forEach(Runnable::run);
     if (disk != null) {
       disk.close();
     }

@@ -43,7 +43,8 @@ final class StoreValueTypes {
       String starter = "org.springframework.boot:spring-boot-starter-data-redis";
       written.requireClass(
           "org.springframework.data.redis.connection.RedisConnectionFactory", starter);
-      written.requireClass("io.lettuce.core.RedisClient", starter);
+      // The Redisson starter, and applications on Jedis, leave it out of Boot's starter.
+      written.requireClass("io.lettuce.core.RedisClient", "io.lettuce:lettuce-core");
     }
   }
 

@@ -6,6 +6,7 @@ import io.lettuce.core.RedisClient;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.RedisConnectionException;
 import io.lettuce.core.RedisConnectionStateListener;
+import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.api.StatefulConnection;
 import io.lettuce.core.api.StatefulRedisConnection;
 import io.lettuce.core.cluster.RedisClusterClient;
@@ -15,19 +16,20 @@ import io.lettuce.core.cluster.models.partitions.RedisClusterNode;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
-import io.lettuce.core.pubsub.RedisPubSubAdapter;
-import io.lettuce.core.pubsub.StatefulRedisPubSubConnection;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
+import java.util.Queue;
 import java.util.Set;
-import java.util.UUID;
-import java.util.concurrent.ConcurrentHashMap;
+import java.util.TreeSet;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentLinkedQueue;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.TimeUnit;
+import java.util.function.BiConsumer;
 import java.util.function.Consumer;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -35,9 +37,8 @@ import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
 /**
- * A connection for commands and one for messages. Lettuce would reconnect either by itself and
- * carry on, hiding that messages were lost; so any break marks the pair as broken, and it is
- * replaced.
+ * The connections for commands, and one for messages. Lettuce would reconnect any of them by itself
+ * and carry on, hiding what was lost; so any break marks them as broken, and they are replaced.
  */
 final class Connections {
   private static final RedisCodec<String, byte[]> CODEC =
@@ -46,87 +47,131 @@ final class Connections {
 
   final RedisClusterAsyncCommands<String, byte[]> commands;
   final List<RedisClusterAsyncCommands<String, byte[]>> masters = new ArrayList<>();
+  final Subscription subscription;
   final boolean cluster;
 
-  /** Changes when any master restarts or is replaced, and may so have lost its latest writes. */
-  final Set<String> servers = new HashSet<>();
+  /** Whether a command's keys must share a slot, as they must even in a cluster of one. */
+  final boolean sharded;
+
+  /** Channels are common to all databases, so messages say which one they mean. */
+  final String database;
+
+  /** The masters' ids, each of which changes with a restart. Empty unless all of them tell. */
+  final Set<String> servers = new TreeSet<>();
 
   /** An unused key on each master, with which to try a write there. */
   final List<String> probeKeys = new ArrayList<>();
 
-  volatile boolean broken;
-  volatile long lastHeard;
+  /** Another on each, for the {@link WriteHistory}. */
+  final List<String> countKeys = new ArrayList<>();
+
+  boolean refusesInfo;
 
   private final List<Long> clockOffsets = new CopyOnWriteArrayList<>();
   private final Set<String> masterIds = new HashSet<>();
-  private final List<StatefulConnection<?, ?>> opened = new ArrayList<>();
+  private final Queue<StatefulConnection<?, ?>> opened = new ConcurrentLinkedQueue<>();
+  private final List<CompletableFuture<?>> closing = new ArrayList<>();
+  private volatile boolean broken;
 
-  /** Blocks until both are ready. */
+  /** Blocks until all are ready. */
   Connections(
-      AbstractRedisClient client, String invalidations, String heartbeat, Consumer<byte[]> inbox) {
+      AbstractRedisClient client,
+      RedisKeyNames names,
+      String node,
+      BiConsumer<byte[], String> messages) {
+    Subscription started = null;
     try {
-      StatefulRedisPubSubConnection<String, byte[]> subscription;
       cluster = client instanceof RedisClusterClient;
+      String number = Clients.databaseOf(client);
+      Consumer<byte[]> inbox = message -> messages.accept(message, number);
+      database = number;
       if (client instanceof RedisClusterClient clusterClient) {
-        clusterClient.refreshPartitions();
-        var connection = own(clusterClient.connect(CODEC));
-        commands = connection.async();
-        for (var node : connection.getPartitions()) {
-          if (!node.getSlots().isEmpty()) {
-            masterIds.add(node.getNodeId());
-            keyOn(node, heartbeat).ifPresent(probeKeys::add);
-            meet(connection.getConnection(node.getUri().getHost(), node.getUri().getPort()));
-          }
-        }
-        if (probeKeys.isEmpty()) {
-          // As in a cluster that is being formed, or in the view of a node that has just joined.
-          throw new RedisConnectionException("No master has a slot for this application's keys");
-        }
-        subscription = own(clusterClient.connectPubSub(CODEC));
+        commands = connectToCluster(clusterClient, names.probe(node));
+        sharded = true;
+        started =
+            new Subscription(clusterClient.connectPubSub(CODEC), names.invalidations(), inbox);
       } else {
-        StatefulRedisConnection<String, byte[]> connection =
-            own(((RedisClient) client).connect(CODEC));
+        StatefulRedisConnection<String, byte[]> connection = ((RedisClient) client).connect(CODEC);
+        opened.add(connection);
         commands = connection.async();
         meet(connection);
-        probeKeys.add(heartbeat);
-        subscription = own(((RedisClient) client).connectPubSub(CODEC));
+        probeKeys.add(names.probe(node));
+        countKeys.add(names.probe(node) + "-count");
+        sharded = refusesTwoSlots(connection, names.probe(node));
+        started =
+            new Subscription(
+                ((RedisClient) client).connectPubSub(CODEC), names.invalidations(), inbox);
       }
-      watch(subscription);
-      subscription.addListener(new Subscriber(invalidations, inbox));
-      subscription.sync().subscribe(invalidations, heartbeat);
+      if (servers.size() < masters.size()) {
+        servers.clear();
+      }
+      subscription = started;
+      subscription.start(names.heartbeat(node));
     } catch (RuntimeException e) {
-      close();
+      closeCommands();
+      Optional.ofNullable(started).ifPresent(Subscription::close);
       throw e;
+    }
+  }
+
+  private RedisClusterAsyncCommands<String, byte[]> connectToCluster(
+      RedisClusterClient client, String probe) {
+    client.refreshPartitions();
+    var connection = client.connect(CODEC);
+    opened.add(connection);
+    for (var node : connection.getPartitions()) {
+      if (!node.getSlots().isEmpty()) {
+        masterIds.add(node.getNodeId());
+        keyOn(node, probe).ifPresent(probeKeys::add);
+        keyOn(node, probe + "-count").ifPresent(countKeys::add);
+        meet(connection.getConnection(node.getUri().getHost(), node.getUri().getPort()));
+      }
+    }
+    if (probeKeys.isEmpty()) {
+      // As in a cluster that is being formed, or in the view of a node that has just joined.
+      throw new RedisConnectionException("No master has a slot for this application's keys");
+    }
+    return connection.async();
+  }
+
+  /** Many keys, since a proxy may refuse only those that are on different servers behind it. */
+  private static boolean refusesTwoSlots(
+      StatefulRedisConnection<String, byte[]> server, String probe) {
+    String[] keys =
+        IntStream.range(0, 32).mapToObj(suffix -> probe + "-" + suffix).toArray(String[]::new);
+    try {
+      server.sync().eval("return 1", ScriptOutputType.INTEGER, keys);
+      return false;
+    } catch (RedisCommandExecutionException e) {
+      return true;
     }
   }
 
   /** There is none if a hash tag in the prefix puts all our keys on another master. */
   private static Optional<String> keyOn(RedisClusterNode master, String prefix) {
     return IntStream.range(0, 4 * SlotHash.SLOT_COUNT)
-        .mapToObj(suffix -> prefix + ":" + suffix)
+        .mapToObj(suffix -> prefix + "-" + suffix)
         .filter(key -> master.hasSlot(SlotHash.getSlot(key.getBytes(StandardCharsets.UTF_8))))
         .findFirst();
   }
 
-  private <C extends StatefulConnection<?, ?>> C own(C connection) {
-    opened.add(connection);
-    return connection;
-  }
-
   private void meet(StatefulRedisConnection<String, byte[]> master) {
-    watch(master);
+    onDisconnect(master, () -> broken = true);
     masters.add(master.async());
     clockOffsets.add(0L);
     long asked = System.nanoTime();
     noteTime(masters.size() - 1, master.sync().time(), asked);
-    String info = "";
     try {
-      info = master.sync().info("server");
-    } catch (RedisCommandExecutionException notPermitted) {
-      // Then every reconnection is taken for a restart.
+      Matcher id = RUN_ID.matcher(master.sync().info("server"));
+      if (id.find()) {
+        servers.add(id.group(1));
+      }
+    } catch (RedisCommandExecutionException e) {
+      if (Refusal.in(e, "INFO") == null) {
+        throw e;
+      }
+      refusesInfo = true;
     }
-    Matcher id = RUN_ID.matcher(info);
-    servers.add(id.find() ? id.group(1) : UUID.randomUUID().toString());
   }
 
   /**
@@ -165,47 +210,41 @@ final class Connections {
     return fields.length == 9 ? fields[8] : "";
   }
 
-  private void watch(StatefulConnection<?, ?> connection) {
+  /** Splits keys into those that one command may take. */
+  List<List<String>> groups(List<String> keys) {
+    if (sharded) {
+      return keys.stream().map(List::of).toList();
+    }
+    return keys.isEmpty() ? List.of() : List.of(keys);
+  }
+
+  static void onDisconnect(StatefulConnection<?, ?> connection, Runnable action) {
     connection.addListener(
         new RedisConnectionStateListener() {
           @Override
           public void onRedisDisconnected(RedisChannelHandler<?, ?> handler) {
-            broken = true;
+            action.run();
           }
         });
   }
 
-  @SuppressWarnings(
-      "FutureReturnValueIgnored") // Nothing more can be done for one that will not close.
-  void close() {
-    broken = true;
-    opened.forEach(StatefulConnection::closeAsync);
+  boolean areBroken() {
+    return broken || subscription.broken;
   }
 
-  private final class Subscriber extends RedisPubSubAdapter<String, byte[]> {
-    private final Set<String> subscribed = ConcurrentHashMap.newKeySet();
-    private final String invalidations;
-    private final Consumer<byte[]> inbox;
-
-    Subscriber(String invalidations, Consumer<byte[]> inbox) {
-      this.invalidations = invalidations;
-      this.inbox = inbox;
+  synchronized void closeCommands() {
+    broken = true;
+    for (var connection = opened.poll(); connection != null; connection = opened.poll()) {
+      closing.add(connection.closeAsync());
     }
+  }
 
-    @Override
-    public void message(String channel, byte[] message) {
-      if (channel.equals(invalidations)) {
-        inbox.accept(message);
-      } else {
-        lastHeard = System.nanoTime();
-      }
-    }
+  synchronized boolean areClosed() {
+    return closing.stream().allMatch(CompletableFuture::isDone) && subscription.isClosed();
+  }
 
-    @Override
-    public void subscribed(String channel, long count) {
-      if (!subscribed.add(channel)) {
-        broken = true;
-      }
-    }
+  void close() {
+    closeCommands();
+    subscription.close();
   }
 }

@@ -66,7 +66,7 @@ final class Connector {
   }
 
   private synchronized @Nullable Connections takeLate() {
-    if (late != null && late.broken) {
+    if (late != null && late.areBroken()) {
       dropLate();
     }
     Connections taken = late;

@@ -1,55 +1,129 @@
 package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.internal.support.Threads;
+import java.util.ArrayDeque;
 import java.util.Map;
+import java.util.Optional;
+import java.util.Queue;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadPoolExecutor;
-import java.util.concurrent.atomic.AtomicBoolean;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Hands other nodes' invalidations to the caches, on a thread of its own: dropping an entry calls
  * the application's listeners, which must not run on Lettuce's event loop.
+ *
+ * <p>Each cache has a bounded queue, and the queues are served in rotation. So a cache that cannot
+ * keep up loses its own memory, and no other's.
  */
 final class Inbox {
-  private final ThreadPoolExecutor thread = Threads.pool("redis-inbox", 1, 10_000);
-  private final AtomicBoolean overflowed = new AtomicBoolean();
+  private static final int MAX_MESSAGES = 10_000;
+  private static final long MAX_CHARACTERS = 16_000_000;
+
+  /** Its queue holds at most one task for each cache. */
+  private final ThreadPoolExecutor thread = Threads.pool("redis-inbox", 1, Integer.MAX_VALUE);
+
+  private final Map<String, Lane> lanes = new ConcurrentHashMap<>();
   private final String node;
-  private final Map<String, RedisCache<?, ?>> caches;
+  private final Generations generations;
 
-  Inbox(String node, Map<String, RedisCache<?, ?>> caches) {
+  Inbox(String node, Generations generations) {
     this.node = node;
-    this.caches = caches;
+    this.generations = generations;
   }
 
-  void accept(byte[] bytes) {
+  void attach(String name, RedisCache<?, ?> cache) {
+    lanes.put(name, new Lane(cache));
+  }
+
+  /** The database is the one that this node uses. */
+  void accept(byte[] bytes, String database) {
     Message message = Message.parse(bytes);
-    if (!message.node().equals(node) && !Threads.offer(thread, () -> deliver(message))) {
-      // The queue may empty before the flag is set, so one more delivery is asked for.
-      overflowed.set(true);
-      Threads.offer(thread, this::catchUp);
+    boolean elsewhere =
+        !database.isEmpty()
+            && !message.database().isEmpty()
+            && !database.equals(message.database());
+    if (elsewhere || message.node().equals(node)) {
+      return;
+    } else if (message.kind() == Message.Kind.RECLAIMED) {
+      generations.noteReclaimed(message.generation());
+      return;
     }
-  }
-
-  private void deliver(Message message) {
-    catchUp();
-    RedisCache<?, ?> cache = caches.get(message.cache());
-    if (cache != null) {
-      cache.hear(message);
-    } else if (message.cache().isEmpty()) {
-      dropEverything();
+    // Before memory is dropped, or it would be filled again from the cleared entries.
+    generations.noteClear(message.cache(), message.generation());
+    if (message.cache().isEmpty()) {
+      lanes
+          .values()
+          .forEach(lane -> lane.dropAll("another node found that Redis may have lost evicts"));
+    } else {
+      Optional.ofNullable(lanes.get(message.cache())).ifPresent(lane -> lane.add(message));
     }
-  }
-
-  private void catchUp() {
-    if (overflowed.getAndSet(false)) {
-      dropEverything();
-    }
-  }
-
-  void dropEverything() {
-    caches.values().forEach(cache -> cache.hear(Message.everything("")));
   }
 
   void close() {
     Threads.interruptAndAwait(thread);
+  }
+
+  private static long lengthOf(Message message) {
+    return message.texts().stream().mapToLong(String::length).sum();
+  }
+
+  private final class Lane {
+    private final RedisCache<?, ?> cache;
+    private final Queue<Message> messages = new ArrayDeque<>();
+    private long characters;
+    private @Nullable String reasonToDrop;
+    private boolean scheduled;
+
+    Lane(RedisCache<?, ?> cache) {
+      this.cache = cache;
+    }
+
+    synchronized void add(Message message) {
+      if (messages.size() >= MAX_MESSAGES || characters > MAX_CHARACTERS) {
+        dropAll("other nodes' evicts arrived faster than it could apply them");
+      } else if (reasonToDrop == null) {
+        messages.add(message);
+        characters += lengthOf(message);
+        schedule();
+      }
+    }
+
+    synchronized void dropAll(String reason) {
+      messages.clear();
+      characters = 0;
+      reasonToDrop = reason;
+      schedule();
+    }
+
+    private void schedule() {
+      scheduled = scheduled || Threads.offer(thread, this::deliverOne);
+    }
+
+    private void deliverOne() {
+      try {
+        next().run();
+      } finally {
+        scheduleNext();
+      }
+    }
+
+    private synchronized Runnable next() {
+      String reason = reasonToDrop;
+      if (reason != null) {
+        reasonToDrop = null;
+        return () -> cache.dropMemory(reason);
+      }
+      Message message = messages.remove();
+      characters -= lengthOf(message);
+      return () -> cache.hear(message);
+    }
+
+    private synchronized void scheduleNext() {
+      scheduled = false;
+      if (reasonToDrop != null || !messages.isEmpty()) {
+        schedule();
+      }
+    }
   }
 }

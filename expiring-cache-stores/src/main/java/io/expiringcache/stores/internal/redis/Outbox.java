@@ -1,180 +1,234 @@
 package io.expiringcache.stores.internal.redis;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.stores.internal.codec.KeyCodec;
-import io.expiringcache.stores.internal.codec.LongKeys;
-import io.lettuce.core.ScriptOutputType;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Sends one cache's invalidations in order, and keeps those that fail until they can be replayed.
  *
+ * <p>A few removals may be in flight singly. More than that wait in a queue, and go a batch at a
+ * time, so a bulk evict or a replay floods neither the connection nor Redis. A key whose removal
+ * has not been sent, or that is under a prefix being removed, is not read from Redis.
+ *
  * <p>A put that cannot be sent is kept as a removal: by the time Redis is back, its value may be
- * outdated. A removal by prefix takes many commands, so until it has ended the keys under it are
- * not read from Redis, and puts to them are removals too.
+ * outdated. Whatever outgrows its bound becomes a clear, which is always safe.
  */
-@SuppressWarnings(
-    "FutureReturnValueIgnored") // What fails in a retry or a replay returns to the backlog.
+@SuppressWarnings("FutureReturnValueIgnored") // What fails in a replay returns to the backlog.
 final class Outbox {
+  static final CompletableFuture<Boolean> DONE = CompletableFuture.completedFuture(true);
+
+  private static final int MAX_SINGLES = 16;
+  private static final int MAX_QUEUE = 250_000;
   private static final int MAX_BACKLOG = 10_000;
   private static final int MAX_PREFIXES = 100;
-  private static final CompletableFuture<?> NOT_SENT = CompletableFuture.completedFuture(null);
 
   private final RedisLink link;
   private final String cache;
-  private final boolean holdsValues;
+  private final Invalidations commands;
   private final Runnable onFailure;
+  private final RemovalQueue queue = new RemovalQueue();
   private final List<String> removing = new ArrayList<>();
-  private final Set<String> missedKeys = new HashSet<>();
   private final Set<String> missedPrefixes = new HashSet<>();
   private boolean missedDrop;
+  private int singles;
+  private boolean sendingBatch;
+  private int unfinished;
   private @Nullable Session session;
+  private @Nullable Session refusedBy;
 
   Outbox(RedisLink link, String cache, boolean holdsValues, Runnable onFailure) {
     this.link = link;
     this.cache = cache;
-    this.holdsValues = holdsValues;
+    this.commands = new Invalidations(link, cache, holdsValues);
     this.onFailure = onFailure;
   }
 
   /** Returns null, and counts that, if Redis cannot be used. */
   synchronized @Nullable Session open() {
-    if (session != null && session.isOpen()) {
+    if (isOpen()) {
       return session;
     }
     onFailure.run();
     return null;
   }
 
+  private boolean isOpen() {
+    return session != null && session.isOpen();
+  }
+
   synchronized boolean isBeingRemoved(String key) {
+    return queue.contains(key) || isUnderRemovedPrefix(key);
+  }
+
+  private boolean isUnderRemovedPrefix(String key) {
     return !removing.isEmpty()
         && removing.stream().anyMatch(prefix -> KeyCodec.startsWith(key, prefix));
   }
 
   synchronized CompletableFuture<?> put(String key, String version, byte[] record, long millis) {
-    return isBeingRemoved(key)
-        ? remove(key)
-        : invalidate(
-            key,
-            open -> script(open, Scripts.PUT, key, version, record, millis, open.putDeadline()));
+    if (isUnderRemovedPrefix(key) || (session != null && session.isBusy())) {
+      return remove(key);
+    }
+    RemovalQueue.Batch superseded = queue.contains(key) ? queue.take(key) : null;
+    CompletableFuture<?> sent =
+        attempt(open -> commands.put(open, key, version, record, millis), () -> queue.keep(key));
+    if (superseded != null) {
+      superseded.endWith(sent);
+    }
+    return sent;
   }
 
   synchronized CompletableFuture<?> remove(String key) {
-    return invalidate(
-        key, open -> holdsValues ? script(open, Scripts.REMOVE, key) : publish(open, false, key));
+    if (!isOpen()
+        || (singles < MAX_SINGLES && !sendingBatch && !requireNonNull(session).isBusy())) {
+      singles++;
+      return remove(List.of(key)).whenComplete((done, failure) -> endSingle());
+    }
+    CompletableFuture<?> removed = queue.add(key);
+    if (queue.size() > MAX_QUEUE) {
+      removeByPrefix("");
+    }
+    sendNextBatch();
+    return removed;
   }
 
-  private CompletableFuture<?> invalidate(
-      String key, Function<Session, CompletableFuture<?>> command) {
-    return attempt(
-        command,
-        () -> remove(key),
-        () -> {
-          if (!missedPrefixes.contains("")) {
-            missedKeys.add(key);
-          }
-        });
+  private CompletableFuture<?> remove(List<String> keys) {
+    return attempt(open -> commands.remove(open, keys), () -> keys.forEach(queue::keep));
+  }
+
+  private synchronized void endSingle() {
+    singles--;
+  }
+
+  private void sendNextBatch() {
+    if (!sendingBatch && queue.size() > 0 && isOpen()) {
+      sendingBatch = true;
+      RemovalQueue.Batch batch = queue.takeNext();
+      batch.endWith(remove(batch.keys()).whenComplete((done, failure) -> endBatch()));
+    } else if (!isOpen()) {
+      queue.releaseWaiters();
+    }
+  }
+
+  private synchronized void endBatch() {
+    sendingBatch = false;
+    sendNextBatch();
   }
 
   synchronized CompletableFuture<?> removeByPrefix(String prefix) {
-    return attempt(
-        open -> {
-          if (!holdsValues) {
-            return publish(open, true, prefix);
-          }
-          removing.add(prefix);
-          // The key that is just these parts has no colon after them, so the pattern misses it.
-          CompletableFuture<?> exact =
-              prefix.isEmpty() ? NOT_SENT : script(open, Scripts.REMOVE, prefix);
-          return exact
-              .thenCompose(
-                  done ->
-                      KeyPurge.keysStartingWith(
-                          link.names.key(cache, prefix.isEmpty() ? "" : prefix + ":"), open))
-              .thenCompose(done -> publish(open, true, prefix))
-              .whenComplete((done, failure) -> endRemoving(prefix, open, failure));
-        },
-        () -> removeByPrefix(prefix),
-        () -> missedPrefixes.add(prefix));
+    removing.add(prefix);
+    RemovalQueue.Batch covered = prefix.isEmpty() ? queue.takeAll() : null;
+    CompletableFuture<?> sent =
+        attempt(
+                open -> commands.removeByPrefix(open, prefix),
+                () -> missedPrefixes.add(prefix),
+                prefix.isEmpty())
+            .whenComplete((done, failure) -> endRemoving(prefix));
+    if (covered != null) {
+      covered.endWith(sent);
+    }
+    return sent;
   }
 
-  private synchronized void endRemoving(String prefix, Session used, @Nullable Throwable failure) {
-    if (failure != null) {
-      // First, so that there is no moment at which the half-removed keys can be read.
-      used.fail(failure);
-    }
+  private synchronized void endRemoving(String prefix) {
     removing.remove(prefix);
   }
 
   /** For a key that has no text: other nodes can only be told to drop all their copies. */
   synchronized CompletableFuture<?> dropElsewhere() {
-    return attempt(open -> publish(open, true, ""), this::dropElsewhere, () -> missedDrop = true);
+    return attempt(open -> commands.announce(open, ""), () -> missedDrop = true);
   }
 
-  /** The future never fails. After a failure, the retry finds the session closed, or a new one. */
   private CompletableFuture<?> attempt(
-      Function<Session, CompletableFuture<?>> command, Runnable retry, Runnable keep) {
+      Function<Session, CompletableFuture<?>> command, Runnable keep) {
+    return attempt(command, keep, false);
+  }
+
+  /** The future never fails: what has not been done by then is in the backlog. */
+  private CompletableFuture<?> attempt(
+      Function<Session, CompletableFuture<?>> command, Runnable keep, boolean isClear) {
     Session open = open();
-    if (open != null) {
-      return command
-          .apply(open)
-          .exceptionally(
-              failure -> {
-                open.fail(failure);
-                retry.run();
-                return null;
-              });
+    if (open == null) {
+      addToBacklog(keep);
+      return DONE;
     }
+    unfinished++;
+    return link.history
+        .confirm(command.apply(open), open)
+        .handle((done, failure) -> ended(open, failure, keep, isClear))
+        .thenCompose(next -> next);
+  }
+
+  /**
+   * A refusal ends the session like any failure, since recovery finds out what is forbidden and
+   * waits for that to change. If recovery finds nothing and the refusal comes again, a replay would
+   * go on for ever. A clear is tried instead, and if that is what is refused, it is given up.
+   */
+  private synchronized CompletableFuture<?> ended(
+      Session used, @Nullable Throwable failure, Runnable keep, boolean isClear) {
+    unfinished--;
+    if (failure == null) {
+      refusedBy = isClear || used == refusedBy ? refusedBy : null;
+      link.state.noteRefusal(cache, null);
+      return DONE;
+    }
+    onFailure.run();
+    Refusal refusal = Refusal.in(failure, "a command");
+    if (refusal != null && refusedBy != null && refusedBy != used) {
+      if (!isClear) {
+        return removeByPrefix("");
+      }
+      link.state.noteRefusal(cache, refusal);
+      return DONE;
+    }
+    refusedBy = refusal != null ? used : refusedBy;
+    used.fail(failure);
+    addToBacklog(keep);
+    if (isOpen()) {
+      replay();
+    }
+    return DONE;
+  }
+
+  private void addToBacklog(Runnable keep) {
     keep.run();
-    if (missedKeys.size() > MAX_BACKLOG
+    queue.releaseWaiters();
+    if (queue.size() > (link.isClosing() ? MAX_QUEUE : MAX_BACKLOG)
         || missedPrefixes.size() > MAX_PREFIXES
         || missedPrefixes.contains("")) {
-      missedKeys.clear();
+      queue.takeAll();
       missedPrefixes.clear();
       missedPrefixes.add("");
     }
-    return NOT_SENT;
-  }
-
-  private CompletableFuture<?> script(Session open, String script, String key, Object... more) {
-    Stream<Object> first =
-        Stream.of(link.names.invalidations(), new Message(link.node, cache, false, key).bytes());
-    return open.eval(
-        script,
-        ScriptOutputType.INTEGER,
-        List.of(link.names.key(cache, LongKeys.stored(key))),
-        Stream.concat(first, Stream.of(more)).toArray());
-  }
-
-  private CompletableFuture<?> publish(Session open, boolean byPrefix, String text) {
-    return open.send(
-        redis ->
-            redis.publish(
-                link.names.invalidations(), new Message(link.node, cache, byPrefix, text).bytes()));
   }
 
   /** Replays what was missed. Holding the lock meanwhile puts it ahead of every later command. */
   synchronized void resume(Session fresh) {
     session = fresh;
-    List<String> keys = List.copyOf(missedKeys);
+    replay();
+  }
+
+  private void replay() {
     List<String> prefixes = List.copyOf(missedPrefixes);
-    missedKeys.clear();
     missedPrefixes.clear();
     prefixes.forEach(this::removeByPrefix);
-    keys.forEach(this::remove);
+    sendNextBatch();
     if (missedDrop) {
       missedDrop = false;
       dropElsewhere();
     }
   }
 
-  synchronized boolean hasBacklog() {
-    return missedDrop || !missedKeys.isEmpty() || !missedPrefixes.isEmpty();
+  /** How many invalidations Redis has not confirmed. A batch in flight counts as one. */
+  synchronized int undelivered() {
+    return unfinished + queue.size() + missedPrefixes.size() + (missedDrop ? 1 : 0);
   }
 }

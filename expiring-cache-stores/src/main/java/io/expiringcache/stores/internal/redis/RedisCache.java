@@ -25,9 +25,11 @@ public final class RedisCache<K, V> implements Store<K, V> {
   final Outbox outbox;
   final CacheCodec<K, V> codec;
   final String version;
+  final String valueField;
+  final String untilField;
   final Ticker ticker;
 
-  private final String name;
+  final String name;
   private final StoreContext<K> cache;
   private final boolean holdsValues;
   private final AtomicLong reads = new AtomicLong();
@@ -37,6 +39,8 @@ public final class RedisCache<K, V> implements Store<K, V> {
     this.cache = cache;
     this.name = KeyCodec.escape(cache.name());
     this.version = cache.version();
+    this.valueField = "value:" + version;
+    this.untilField = "until:" + version;
     this.ticker = cache.ticker();
     this.holdsValues = holdsValues;
     this.codec = new CacheCodec<>(values, cache, CacheCodec.wallClock());
@@ -148,12 +152,29 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   /** A key that this version cannot read may still equal one of its own, so then all go. */
   void hear(Message message) {
-    K key = message.byPrefix() ? null : codec.key(message.text());
-    if (key != null) {
-      cache.drop(key);
-    } else {
-      List<?> parts = message.byPrefix() ? codec.prefix(message.text()) : null;
-      cache.dropByPrefix(parts == null ? List.of() : parts);
+    for (String text : message.texts()) {
+      K key = message.kind() == Message.Kind.KEYS ? codec.key(text) : null;
+      List<?> parts = message.kind() == Message.Kind.PREFIX ? codec.prefix(text) : null;
+      if (key != null) {
+        cache.drop(key);
+      } else if (parts != null) {
+        cache.dropByPrefix(parts);
+      } else {
+        dropMemory("another node evicted a key that this one cannot read");
+        return;
+      }
+    }
+  }
+
+  void dropMemory(String reason) {
+    cache.dropByPrefix(List.of());
+    cache.recordDrop();
+    link.state.warn("Cache '" + cache.name() + "' dropped its memory, because " + reason + ".");
+  }
+
+  void notePurge() {
+    if (holdsValues) {
+      cache.recordPurge();
     }
   }
 

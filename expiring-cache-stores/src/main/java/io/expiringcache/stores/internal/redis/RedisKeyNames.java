@@ -2,6 +2,7 @@ package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.internal.support.Checks;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The names of one application's keys and channels: {@code prefix::cache:key}. The double colon
@@ -35,6 +36,21 @@ public final class RedisKeyNames {
   /** The cache's name is escaped already. */
   String key(String cache, String keyText) {
     return prefix + cache + ":" + keyText;
+  }
+
+  /** The cache that a key belongs to, or null if it is no entry's key. */
+  @Nullable String cacheOf(String key) {
+    int end = key.indexOf(':', prefix.length());
+    return end < 0 ? null : key.substring(prefix.length(), end);
+  }
+
+  /** See {@link Generations}. This key and the next have no further colon, as every entry's has. */
+  String marker() {
+    return prefix + "generations";
+  }
+
+  String probe(String node) {
+    return prefix + "probe-" + node;
   }
 
   String invalidations() {

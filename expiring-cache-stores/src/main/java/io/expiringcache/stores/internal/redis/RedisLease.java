@@ -55,7 +55,7 @@ final class RedisLease implements Store.Lease {
   CompletableFuture<Boolean> finish(byte[] record, long millis) {
     Session session = ended.getAndSet(true) ? null : outbox.open();
     link.renewed.remove(this);
-    return session == null
+    return session == null || session.isBusy()
         ? CompletableFuture.completedFuture(true)
         : session
             .<Long>eval(

@@ -1,43 +1,43 @@
 package io.expiringcache.stores.internal.redis;
 
-import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.Callbacks;
 import io.lettuce.core.AbstractRedisClient;
-import io.lettuce.core.ScriptOutputType;
-import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
+import java.util.TreeSet;
 import java.util.UUID;
+import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
 import java.util.concurrent.Executors;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/**
- * This node's tie to Redis: it keeps a {@link Session} open, and recovers when one fails.
- *
- * <p>Recovery goes in this order, so that nothing stale survives it. Let the failed session settle.
- * Subscribe. If the server is not the one from before, delete the application's keys, since it may
- * have lost invalidations. Drop memory, since this node may have. Then let each cache replay its
- * own, ahead of any new command.
- */
+/** This node's tie to Redis: it keeps a {@link Session} open, and replaces one that fails. */
 public final class RedisLink {
-  private static final System.Logger LOG = System.getLogger("io.expiringcache");
   private static final long BEAT_MILLIS = 500;
+  private static final long AFTER_REFUSAL_NANOS = TimeUnit.SECONDS.toNanos(5);
+  private static final long DRAIN_NANOS = TimeUnit.SECONDS.toNanos(20);
 
   final String node = UUID.randomUUID().toString();
   final RedisKeyNames names;
+  final Generations generations;
+  final WriteHistory history = new WriteHistory();
+  final LinkState state = new LinkState();
+  final Reclaimer reclaimer = new Reclaimer(this);
   final Callbacks callbacks = new Callbacks("redis");
   final Set<RedisLease> renewed = ConcurrentHashMap.newKeySet();
 
@@ -45,32 +45,35 @@ public final class RedisLink {
   private final ScheduledExecutorService timers =
       Executors.newScheduledThreadPool(2, Threads.named("redis-timer"));
 
+  private final ThreadPoolExecutor sender = Threads.pool("redis-sender", 1, 100);
   private final Map<String, RedisCache<?, ?>> caches = new ConcurrentHashMap<>();
-  private final Inbox inbox = new Inbox(node, caches);
   private final Set<Runnable> paused = ConcurrentHashMap.newKeySet();
   private final Set<Session> watched = ConcurrentHashMap.newKeySet();
-  private final FailureLog log =
-      new FailureLog("Redis cannot be used, so its caches run on memory alone", System::nanoTime);
+  private final Heartbeat heartbeat = new Heartbeat(this);
+  private final AtomicInteger failedAttempts = new AtomicInteger();
+  private final AtomicBoolean closed = new AtomicBoolean();
+  private final Inbox inbox;
+  private final Clients clients;
   private final Connector connector;
+  private final Recovery recovery;
   private final Duration timeout;
-
   private volatile @Nullable Session session;
-  private volatile String problem = "Not connected yet";
-  private volatile boolean closed;
-  private Set<String> servers = Set.of();
-  private boolean warned;
+  private volatile boolean holdsValues;
+  private volatile boolean closing;
+  private volatile boolean disconnected;
+  private volatile long nextAttempt = System.nanoTime();
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
   public RedisLink(
       Supplier<? extends AbstractRedisClient> client, RedisKeyNames names, Duration timeout) {
-    this.connector =
-        new Connector(
-            () ->
-                new Connections(
-                    client.get(), names.invalidations(), names.heartbeat(node), inbox::accept),
-            timeout);
     this.names = names;
     this.timeout = timeout;
+    this.generations = new Generations(names, node, this::notePurge);
+    this.inbox = new Inbox(node, generations);
+    this.clients = new Clients(client);
+    this.connector =
+        new Connector(() -> new Connections(clients.get(), names, node, inbox::accept), timeout);
+    this.recovery = new Recovery(this, heartbeat, timeout);
     long tick = Math.max(1, Math.min(25, timeout.toMillis() / 5));
     timers.scheduleWithFixedDelay(this::checkTimeouts, tick, tick, TimeUnit.MILLISECONDS);
     beat();
@@ -78,22 +81,62 @@ public final class RedisLink {
   }
 
   public Optional<String> problem() {
-    Session current = session;
-    return current == null
-        ? Optional.of(problem)
-        : current.isOpen() ? Optional.empty() : Optional.of(describe(current.failure()));
+    return state.problem(session);
   }
 
-  /** Only the type: an error from Redis can quote a command's arguments. */
-  private static String describe(Throwable failure) {
-    return "Redis cannot be used (" + failure.getClass().getSimpleName() + ")";
+  /** The commands that the server has refused, and that the store does without. */
+  public Set<String> refusedCommands() {
+    Session current = session;
+    Set<String> refused = new TreeSet<>();
+    if (current != null && current.connections.refusesInfo) {
+      refused.add("INFO");
+    }
+    if (current != null && current.refusesScan) {
+      refused.add("SCAN");
+    }
+    return refused;
+  }
+
+  /** An application that only broadcasts has no use for generations. */
+  boolean holdsValues() {
+    return holdsValues;
+  }
+
+  boolean isClosing() {
+    return closing;
   }
 
   synchronized void attach(String name, RedisCache<?, ?> cache) {
     if (caches.putIfAbsent(name, cache) != null) {
       throw new IllegalStateException("The Redis store already has a cache named '" + name + "'");
     }
-    Optional.ofNullable(session).ifPresent(cache.outbox::resume);
+    inbox.attach(name, cache);
+    holdsValues |= cache.holdsValues();
+    Session current = session;
+    if (current != null) {
+      learnGenerations(current);
+      cache.outbox.resume(current);
+    }
+  }
+
+  /** Waits for one round trip, once: no entry can be judged without them. */
+  private void learnGenerations(Session current) {
+    try {
+      if (holdsValues && !generations.areKnown()) {
+        generations.update(current).join();
+      }
+    } catch (CompletionException e) {
+      current.fail(e);
+    }
+  }
+
+  void dropMemory(String reason) {
+    caches.values().forEach(cache -> cache.dropMemory(reason));
+  }
+
+  private void notePurge(String reason) {
+    state.warn("All of this application's caches in Redis were cleared, because " + reason + ".");
+    caches.values().forEach(RedisCache::notePurge);
   }
 
   /** Runs a task after a pause, or at closing if that is sooner. Returns false if it is closed. */
@@ -119,93 +162,128 @@ public final class RedisLink {
     watched.removeIf(Session::hasSettled);
   }
 
-  @SuppressWarnings("FutureReturnValueIgnored") // The proof of a heartbeat is its arrival.
   private void beat() {
     Session current = session;
-    if (current != null && current.isOpen()) {
-      current.send(redis -> redis.publish(names.heartbeat(node), new byte[0]));
-      current.checkMasters();
-      connector.dropLate();
-      renewed.removeIf(lease -> !lease.renew(current));
-      return;
-    }
     try {
-      if (current != null) {
+      if (current != null && current.isOpen()) {
+        heartbeat.beat(current);
+        recovery.closeReplaced();
+        connector.dropLate();
+        return;
+      } else if (current != null) {
         report(current.failure());
+        recovery.noteOutage();
         session = null;
       }
-      if (watched.isEmpty()) {
+      recovery.closeIfBroken();
+      if (watched.isEmpty() && !disconnected && System.nanoTime() - nextAttempt >= 0) {
         recover();
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();
     } catch (ExecutionException | TimeoutException | RuntimeException e) {
-      report(e instanceof ExecutionException && e.getCause() != null ? e.getCause() : e);
+      Throwable failure =
+          e instanceof ExecutionException && e.getCause() != null ? e.getCause() : e;
+      report(failure);
+      failedAttempts.incrementAndGet();
+      if (Refusal.in(failure, "") != null) {
+        nextAttempt = System.nanoTime() + AFTER_REFUSAL_NANOS;
+      }
     }
   }
 
   private void report(Throwable failure) {
-    if (!closed) {
-      problem = describe(failure);
-      warned |= log.report(failure);
+    if (!closing) {
+      state.noteFailure(failure);
     }
   }
 
   private void recover() throws InterruptedException, ExecutionException, TimeoutException {
-    Session fresh = new Session(connector.connect(), timeout);
+    Session fresh = new Session(connector.connect(), timeout, sender);
     watched.add(fresh);
     try {
-      if (!servers.isEmpty() && !servers.equals(fresh.connections.servers)) {
-        KeyPurge.keysStartingWith(names.all(), fresh).get();
-        fresh
-            .send(redis -> redis.publish(names.invalidations(), Message.everything(node).bytes()))
-            .get();
-      }
-      // A server that is loading, read-only or without quorum connects well enough, but fails this.
-      for (String key : fresh.connections.probeKeys) {
-        fresh
-            .eval(Scripts.REMOVE, ScriptOutputType.INTEGER, List.of(key), names.heartbeat(node), "")
-            .get();
-      }
-      servers = fresh.connections.servers;
-      inbox.dropEverything();
+      recovery.prepare(fresh);
     } catch (InterruptedException | ExecutionException | RuntimeException e) {
       fresh.fail(e);
+      fresh.connections.subscription.close();
       throw e;
     }
     synchronized (this) {
+      learnGenerations(fresh);
       caches.values().forEach(cache -> cache.outbox.resume(fresh));
       session = fresh;
     }
     fresh.expectHeartbeats();
-    if (warned) {
-      warned = false;
-      LOG.log(Level.INFO, "Redis can be used again");
+    state.noteRecovery();
+  }
+
+  /** Delivers what is queued, and stops using the client. What follows is kept for closing. */
+  public void disconnect() {
+    closing = true;
+    drain();
+    disconnected = true;
+    endSessions();
+  }
+
+  private void endSessions() {
+    List<Session> ending = List.copyOf(watched);
+    ending.forEach(Session::close);
+    recovery.close();
+    connector.dropLate();
+    // Lettuce warns of a connection that is still closing when its client shuts down.
+    awaitUpTo(
+        TimeUnit.SECONDS.toNanos(1),
+        () -> ending.stream().allMatch(each -> each.connections.areClosed()));
+  }
+
+  /**
+   * Waits for Redis to confirm every invalidation, unless an attempt to connect fails meanwhile.
+   */
+  private void drain() {
+    int failedBefore = failedAttempts.get();
+    nextAttempt = System.nanoTime();
+    awaitUpTo(
+        DRAIN_NANOS,
+        () ->
+            failedAttempts.get() != failedBefore || (undelivered() == 0 && !reclaimer.isRunning()));
+    // What is left are fills, which only spare another node a load.
+    awaitUpTo(
+        4 * timeout.toNanos(),
+        () -> watched.stream().allMatch(each -> each.isIdle() || !each.isOpen()));
+  }
+
+  private static void awaitUpTo(long nanos, BooleanSupplier done) {
+    long start = System.nanoTime();
+    while (!done.getAsBoolean()
+        && System.nanoTime() - start < nanos
+        && !Thread.currentThread().isInterrupted()) {
+      LockSupport.parkNanos(1_000_000);
     }
   }
 
+  private int undelivered() {
+    return caches.values().stream().mapToInt(cache -> cache.outbox.undelivered()).sum();
+  }
+
   public void close() {
-    if (closed) {
+    if (closed.getAndSet(true)) {
       return;
     }
-    closed = true;
-    // Invalidations that nobody waited for are on their way, and timeouts bound this wait.
-    long patience = System.nanoTime() + timeout.multipliedBy(4).toNanos();
-    while (watched.stream().anyMatch(each -> each.isOpen() && !each.isIdle())
-        && patience - System.nanoTime() > 0) {
-      LockSupport.parkNanos(1_000_000);
-    }
+    closing = true;
+    clients.allowCopy();
+    disconnected &= undelivered() == 0;
+    drain();
     Threads.interruptAndAwait(timers);
     connector.close();
-    watched.forEach(each -> each.fail(new IOException("The store is closed")));
+    endSessions();
     checkTimeouts();
-    if (caches.values().stream().anyMatch(cache -> cache.outbox.hasBacklog())) {
-      LOG.log(
-          Level.WARNING,
-          "Invalidations that never reached Redis are lost. Their entries can be read until they expire.");
+    Threads.finishAndAwait(sender);
+    if (undelivered() > 0) {
+      LinkState.reportUndelivered(undelivered());
     }
     List.copyOf(paused).stream().filter(paused::remove).forEach(Runnable::run);
     inbox.close();
     callbacks.close();
+    clients.close();
   }
 }

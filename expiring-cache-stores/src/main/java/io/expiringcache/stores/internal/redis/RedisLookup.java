@@ -104,21 +104,23 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     }
     long asked = cache.ticker.read();
     long redisNow = session.connections.serverMillis();
+    long unstamped = cache.link.generations.reclaimed();
     try {
       var fields =
           session
               .send(
                   redis ->
                       redis.hmget(
-                          cache.redisKey(text), "value:" + cache.version, "until:" + cache.version))
+                          cache.redisKey(text), cache.valueField, cache.untilField, "generation"))
               .join();
       if (!fields.get(0).hasValue()) {
         return intent == Store.Intent.READ;
       }
-      long millisLeft =
-          Long.parseLong(
-                  new String(fields.get(1).getValueOrElse(new byte[0]), StandardCharsets.US_ASCII))
-              - redisNow;
+      long stamp = fields.get(2).hasValue() ? number(fields.get(2).getValue()) : unstamped;
+      if (stamp < cache.link.generations.of(cache.name)) {
+        return intent == Store.Intent.READ;
+      }
+      long millisLeft = number(fields.get(1).getValueOrElse(new byte[0])) - redisNow;
       if (millisLeft > 0
           && !takeValue(text, fields.get(0).getValue(), millisLeft, asked)
           && intent != Store.Intent.READ) {
@@ -139,6 +141,10 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     }
   }
 
+  private static long number(byte[] digits) {
+    return Long.parseLong(new String(digits, StandardCharsets.US_ASCII));
+  }
+
   private boolean ask(List<String> texts, Store.Intent why, List<String> unusable) {
     boolean answered = true;
     for (int from = 0; from < texts.size(); from += BATCH) {
@@ -153,17 +159,17 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
       String holder = cache.newHolder();
       long asked = cache.ticker.read();
       // A script's keys must share a slot, so a cluster gets one for each key, all sent at once.
-      List<List<String>> groups =
-          session.connections.cluster
-              ? batch.stream().map(List::of).toList()
-              : batch.isEmpty() ? List.of() : List.of(batch);
+      List<List<String>> groups = session.connections.groups(batch);
       List<CompletableFuture<List<List<Object>>>> replies = new ArrayList<>();
       for (List<String> group : groups) {
         replies.add(
-            session.eval(
+            cache.link.generations.evalStamped(
+                session,
                 Scripts.READ,
                 ScriptOutputType.MULTI,
+                cache.name,
                 group.stream().map(cache::redisKey).toList(),
+                cache.link.generations.reclaimed(),
                 cache.version,
                 why,
                 holder));

@@ -1,12 +1,12 @@
 package io.expiringcache.stores.internal.redis;
 
-import static java.util.Objects.requireNonNull;
-
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Futures;
+import io.expiringcache.internal.support.Threads;
 import io.lettuce.core.RedisFuture;
 import io.lettuce.core.ScriptOutputType;
 import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
+import io.netty.util.concurrent.FastThreadLocalThread;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.time.Duration;
@@ -16,54 +16,90 @@ import java.util.Objects;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
+import java.util.concurrent.Executor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicIntegerArray;
 import java.util.function.Function;
+import java.util.function.LongSupplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Commands over one pair of connections, until the first sign of trouble. This is the circuit
+ * Commands over one set of connections, until the first sign of trouble. This is the circuit
  * breaker: a session that has failed sends nothing more, and the {@link RedisLink} makes a new one.
+ *
+ * <p>Only so many commands are in flight, and the rest wait here in order. They are then sent from
+ * one of our threads. So are those of an event loop, which would overtake what is queued for it.
  *
  * <p>Timeouts are checked by one thread for all commands, since a timer for each would cost a tenth
  * of a round trip. A command behind others that are being answered is given longer.
  */
 final class Session {
-  private static final int MAX_IN_FLIGHT = 100_000;
+  private static final int MAX_IN_FLIGHT = 512;
+  private static final int BUSY_QUEUE = 100_000;
+  private static final int MAX_QUEUE = 2 * BUSY_QUEUE;
   private static final int TOLERATED_FAILURES = 2;
   private static final int PATIENCE_IN_A_QUEUE = 8;
-  private static final int BEATS_PER_TOPOLOGY_CHECK = 4;
   private static final long SILENCE_NANOS = TimeUnit.SECONDS.toNanos(2);
 
   final Connections connections;
 
+  /** Set once this server has refused SCAN, which is then not asked of it again. */
+  volatile boolean refusesScan;
+
   private final long timeout;
+  private final Executor sender;
+  private final Queue<Command<?>> queued = new ConcurrentLinkedQueue<>();
+  private final AtomicInteger queuedCount = new AtomicInteger();
+  private final AtomicBoolean sending = new AtomicBoolean();
   private final Queue<Sent> inFlight = new ConcurrentLinkedQueue<>();
-  private final AtomicInteger waiting = new AtomicInteger();
+  private final AtomicInteger inFlightCount = new AtomicInteger();
   private final AtomicInteger failuresInARow = new AtomicInteger();
   private volatile @Nullable Throwable failure;
-  private final AtomicIntegerArray unansweredProbes;
   private volatile boolean beating;
-  private int beats;
+  private volatile boolean endedCleanly;
   private @Nullable Long closedAt;
   private long lastProgress = System.nanoTime();
   private long lastCheck = System.nanoTime();
   private long awakeSince = System.nanoTime();
 
-  Session(Connections connections, Duration timeout) {
+  private record Command<T>(
+      Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call,
+      CompletableFuture<T> reply) {}
+
+  private record Sent(CompletableFuture<?> reply, long at) {}
+
+  Session(Connections connections, Duration timeout, Executor sender) {
     this.connections = connections;
     this.timeout = timeout.toNanos();
-    this.unansweredProbes = new AtomicIntegerArray(connections.masters.size());
+    this.sender = sender;
   }
 
   boolean isOpen() {
-    return failure == null && !connections.broken;
+    return failure == null && !connections.areBroken();
+  }
+
+  /** Whether so much is waiting that values should not be sent. */
+  boolean isBusy() {
+    return queuedCount.get() >= BUSY_QUEUE;
+  }
+
+  boolean isIdle() {
+    return queuedCount.get() == 0 && inFlightCount.get() == 0;
   }
 
   Throwable failure() {
     return Objects.requireNonNullElseGet(failure, () -> new IOException("The connection was lost"));
+  }
+
+  /** One that has nothing in flight need not settle. */
+  void close() {
+    endedCleanly = isOpen() && isIdle();
+    fail(new IOException("The store is closed"));
+    endedCleanly &= isIdle();
+    connections.close();
   }
 
   /** Only marks it: the caller may hold locks that the waiting commands' callbacks need. */
@@ -74,24 +110,70 @@ final class Session {
   }
 
   <T> CompletableFuture<T> send(
-      Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> command) {
-    CompletableFuture<T> reply = new CompletableFuture<>();
-    if (waiting.incrementAndGet() > MAX_IN_FLIGHT) {
+      Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call) {
+    boolean waits =
+        queuedCount.get() > 0
+            || inFlightCount.get() >= MAX_IN_FLIGHT
+            || Thread.currentThread() instanceof FastThreadLocalThread;
+    if (!waits || !isOpen()) {
+      return sendFirst(call);
+    }
+    Command<T> command = new Command<>(call, new CompletableFuture<>());
+    if (queuedCount.incrementAndGet() > MAX_QUEUE) {
       fail(new IOException("Too many commands are waiting"));
     }
+    queued.add(command);
+    wakeSender();
+    return command.reply;
+  }
+
+  /** Sends a command ahead of those that wait. */
+  <T> CompletableFuture<T> sendFirst(
+      Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call) {
+    Command<T> command = new Command<>(call, new CompletableFuture<>());
+    dispatch(command);
+    return command.reply;
+  }
+
+  private <T> void dispatch(Command<T> command) {
+    CompletableFuture<T> reply = command.reply;
+    inFlightCount.incrementAndGet();
     Futures.whenDone(reply, (value, thrown) -> ended(thrown));
     inFlight.add(new Sent(reply, System.nanoTime()));
     try {
       if (isOpen()) {
         Futures.whenDone(
-            command.apply(connections.commands), (value, thrown) -> complete(reply, value, thrown));
+            command.call.apply(connections.commands),
+            (value, thrown) -> complete(reply, value, thrown));
       } else {
         reply.completeExceptionally(failure());
       }
     } catch (RuntimeException e) {
       reply.completeExceptionally(e);
     }
-    return reply;
+  }
+
+  private void wakeSender() {
+    if (maySendQueued(MAX_IN_FLIGHT / 2)
+        && sending.compareAndSet(false, true)
+        && !Threads.offer(sender, this::sendQueued)) {
+      fail(new IOException("The store is closed"));
+      sendQueued();
+    }
+  }
+
+  private boolean maySendQueued(int limit) {
+    return !queued.isEmpty() && (inFlightCount.get() < limit || !isOpen());
+  }
+
+  private void sendQueued() {
+    while (maySendQueued(MAX_IN_FLIGHT)) {
+      dispatch(queued.remove());
+      // Only now, so that no later command is sent directly while this one is in neither place.
+      queuedCount.decrementAndGet();
+    }
+    sending.set(false);
+    wakeSender();
   }
 
   static <T> void complete(
@@ -104,25 +186,51 @@ final class Session {
   }
 
   private void ended(@Nullable Throwable thrown) {
-    waiting.decrementAndGet();
+    inFlightCount.decrementAndGet();
     if (thrown == null) {
       failuresInARow.set(0);
-    } else if (failuresInARow.incrementAndGet() > TOLERATED_FAILURES) {
+    } else if (Refusal.in(thrown, "") == null
+        && failuresInARow.incrementAndGet() > TOLERATED_FAILURES) {
       fail(thrown);
     }
+    wakeSender();
   }
 
-  /** Arguments that are not bytes are sent as their text. */
+  /** Arguments that are not bytes are sent as their text. A supplier is asked as it is sent. */
   <T> CompletableFuture<T> eval(
       String script, ScriptOutputType output, List<String> keys, Object... arguments) {
-    byte[][] encoded = new byte[arguments.length][];
-    Arrays.setAll(
-        encoded,
-        i ->
-            arguments[i] instanceof byte[] bytes
-                ? bytes
-                : arguments[i].toString().getBytes(StandardCharsets.UTF_8));
-    return send(redis -> redis.eval(script, output, keys.toArray(String[]::new), encoded));
+    return send(script(script, output, keys, arguments));
+  }
+
+  static <T> Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> script(
+      String script, ScriptOutputType output, List<String> keys, Object... arguments) {
+    return redis -> {
+      byte[][] encoded = new byte[arguments.length][];
+      Arrays.setAll(encoded, i -> bytesOf(arguments[i]));
+      return redis.eval(script, output, keys.toArray(String[]::new), encoded);
+    };
+  }
+
+  /** Sends as many commands as these keys' slots require. */
+  CompletableFuture<?> forGroups(
+      List<String> keys, Function<List<String>, CompletableFuture<?>> command) {
+    return CompletableFuture.allOf(
+        connections.groups(keys).stream().map(command).toArray(CompletableFuture<?>[]::new));
+  }
+
+  /** See {@link Scripts#REMOVE} for why this takes a script. */
+  CompletableFuture<?> publish(String channel, List<byte[]> messages) {
+    Object[] arguments = Stream.concat(Stream.of(channel), messages.stream()).toArray();
+    return eval(
+        Scripts.REMOVE, ScriptOutputType.INTEGER, connections.probeKeys.subList(0, 1), arguments);
+  }
+
+  private static byte[] bytesOf(Object argument) {
+    if (argument instanceof byte[] bytes) {
+      return bytes;
+    }
+    Object value = argument instanceof LongSupplier late ? late.getAsLong() : argument;
+    return value.toString().getBytes(StandardCharsets.UTF_8);
   }
 
   /** A planned failover breaks no connection, so only asking shows it. */
@@ -139,31 +247,6 @@ final class Session {
             });
   }
 
-  /**
-   * Asks each master for its time. That lets a plain read tell how much life a value has left, and
-   * finds a silent master whose failures the others' answers would hide.
-   */
-  @SuppressWarnings("FutureReturnValueIgnored") // What it finds fails the session.
-  void checkMasters() {
-    if (connections.cluster && ++beats % BEATS_PER_TOPOLOGY_CHECK == 0) {
-      checkTopology();
-    }
-    for (int i = 0; i < connections.masters.size(); i++) {
-      int master = i;
-      long asked = System.nanoTime();
-      Futures.whenDone(
-          send(redis -> connections.masters.get(master).time()),
-          (time, thrown) -> {
-            if (time != null) {
-              connections.noteTime(master, time, asked);
-              unansweredProbes.set(master, 0);
-            } else if (unansweredProbes.incrementAndGet(master) > TOLERATED_FAILURES) {
-              fail(requireNonNull(thrown));
-            }
-          });
-    }
-  }
-
   /** The time on Redis's clock after which a put that is sent now must no longer be kept. */
   long putDeadline() {
     return connections.serverMillis() + TimeUnit.NANOSECONDS.toMillis(timeout);
@@ -174,16 +257,12 @@ final class Session {
    * put of its, still in the network, can be kept. On the thread that checks.
    */
   boolean hasSettled() {
-    return closedAt != null && System.nanoTime() - closedAt > timeout;
+    return closedAt != null && (endedCleanly || System.nanoTime() - closedAt > timeout) && isIdle();
   }
 
   void expectHeartbeats() {
-    connections.lastHeard = System.nanoTime();
+    connections.subscription.lastHeard = System.nanoTime();
     beating = true;
-  }
-
-  boolean isIdle() {
-    return waiting.get() == 0;
   }
 
   /**
@@ -197,20 +276,20 @@ final class Session {
     }
     lastCheck = now;
     if (beating
-        && now - connections.lastHeard > SILENCE_NANOS + timeout
+        && now - connections.subscription.lastHeard > SILENCE_NANOS + timeout
         && now - awakeSince > SILENCE_NANOS) {
       fail(new TimeoutException("The subscription has gone silent"));
     }
     if (!isOpen() && closedAt == null) {
       closedAt = now;
-      connections.close();
+      connections.closeCommands();
     }
     for (Sent first = inFlight.peek(); first != null; first = inFlight.peek()) {
       if (first.reply.isDone()) {
         lastProgress = now;
       } else if (!isOpen()) {
         first.reply.completeExceptionally(failure());
-      } else if (isOverdue(now - first.at, now)) {
+      } else if (isOverdue(Math.min(now - first.at, now - awakeSince), now)) {
         first.reply.completeExceptionally(new TimeoutException("Redis did not answer in time"));
       } else {
         return;
@@ -220,9 +299,6 @@ final class Session {
   }
 
   private boolean isOverdue(long age, long now) {
-    boolean stalled = age > timeout && now - lastProgress > timeout && now - awakeSince > timeout;
-    return stalled || age > PATIENCE_IN_A_QUEUE * timeout;
+    return (age > timeout && now - lastProgress > timeout) || age > PATIENCE_IN_A_QUEUE * timeout;
   }
-
-  private record Sent(CompletableFuture<?> reply, long at) {}
 }

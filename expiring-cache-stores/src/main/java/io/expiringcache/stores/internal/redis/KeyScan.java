@@ -8,36 +8,51 @@ import io.lettuce.core.cluster.api.async.RedisClusterAsyncCommands;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 
 /**
- * Deletes the keys that start with a text, a page at a time.
+ * Finds the keys that start with a text, and acts on them a page at a time.
  *
  * <p>Each master is scanned directly: Lettuce's scan of a cluster connects as it goes, which would
  * block the event loop. A key that moves between masters meanwhile can escape both their scans. It
  * has arrived by the time they end, so if slots were moving, a second pass finds it.
  */
-final class KeyPurge {
+final class KeyScan {
   private final Session session;
   private final ScanArgs pattern;
+  private final Function<List<String>, CompletableFuture<?>> action;
 
-  private KeyPurge(Session session, String text) {
+  private final Executor betweenPages;
+
+  private KeyScan(
+      Session session,
+      String text,
+      Function<List<String>, CompletableFuture<?>> action,
+      Executor betweenPages) {
+    this.betweenPages = betweenPages;
     this.session = session;
+    this.action = action;
     this.pattern =
         ScanArgs.Builder.matches(RedisKeyNames.startingWith(text).getBytes(StandardCharsets.UTF_8))
             .limit(1000);
   }
 
-  static CompletableFuture<?> keysStartingWith(String text, Session session) {
-    KeyPurge purge = new KeyPurge(session, text);
-    return session.connections.cluster ? purge.inCluster() : purge.pass();
+  /** The next page is read once the action's future completes. A page may be empty. */
+  static CompletableFuture<?> run(
+      String text,
+      Session session,
+      Function<List<String>, CompletableFuture<?>> action,
+      Executor betweenPages) {
+    KeyScan scan = new KeyScan(session, text, action, betweenPages);
+    return session.connections.cluster ? scan.inCluster() : scan.pass();
   }
 
   private CompletableFuture<?> inCluster() {
     // Each connection answers in order, so a master tells its slots before its scan begins.
     CompletableFuture<List<String>> before = slots();
     return pass()
-        .thenCompose(done -> before.thenCombine(slots(), KeyPurge::wereMoving))
+        .thenCompose(done -> before.thenCombine(slots(), KeyScan::wereMoving))
         .thenCompose(moving -> moving ? pass() : CompletableFuture.completedFuture(List.of()))
         .thenCompose(done -> session.checkTopology());
   }
@@ -66,7 +81,7 @@ final class KeyPurge {
     return onEachMaster(
         master -> {
           CompletableFuture<Boolean> done = new CompletableFuture<>();
-          deletePage(master, ScanCursor.INITIAL, done);
+          readPage(master, ScanCursor.INITIAL, done);
           return done;
         });
   }
@@ -78,25 +93,26 @@ final class KeyPurge {
         .thenApply(all -> each.stream().map(CompletableFuture::join).toList());
   }
 
-  private void deletePage(
+  private void readPage(
       RedisClusterAsyncCommands<String, byte[]> master,
       ScanCursor after,
       CompletableFuture<Boolean> done) {
     CompletableFuture<KeyScanCursor<String>> page =
-        session.send(redis -> master.scan(after, pattern));
+        session
+            .send(redis -> master.scan(after, pattern))
+            .whenComplete(
+                (found, thrown) -> {
+                  if (thrown != null && Refusal.in(thrown, "SCAN") != null) {
+                    session.refusesScan = true;
+                  }
+                });
     Futures.whenDone(
-        page.thenCompose(
-            found ->
-                found.getKeys().isEmpty()
-                    ? page
-                    : session
-                        .send(redis -> redis.unlink(found.getKeys().toArray(String[]::new)))
-                        .thenApply(count -> found)),
+        page.thenCompose(found -> action.apply(found.getKeys()).thenApply(acted -> found)),
         (found, thrown) -> {
           if (found == null || found.isFinished()) {
             Session.complete(done, true, thrown);
           } else {
-            deletePage(master, found, done);
+            betweenPages.execute(() -> readPage(master, found, done));
           }
         });
   }

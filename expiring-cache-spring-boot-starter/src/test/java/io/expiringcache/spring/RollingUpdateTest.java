@@ -1,0 +1,155 @@
+package io.expiringcache.spring;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import io.expiringcache.ExpiringCache;
+import io.expiringcache.stores.JsonCodec;
+import io.expiringcache.stores.RedisStore;
+import io.lettuce.core.RedisClient;
+import java.io.IOException;
+import java.net.URL;
+import java.net.URLClassLoader;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.springframework.boot.test.context.FilteredClassLoader;
+import org.springframework.util.MethodInvoker;
+
+/**
+ * A node of release 0.1.0, from that commit's own jars, and a node of today on one Redis. The jars
+ * are left by .ci/api-diff, which needs the git history.
+ */
+class RollingUpdateTest extends RedisFixture {
+  private static final Path JARS = Path.of("../target/release-5514c27");
+
+  private RedisProcess redis;
+  private Node current;
+  private Object old;
+
+  /** Only Java serialization stores it, so its record has a format that the release lacks. */
+  static final class Tags extends ArrayList<String> {
+    private static final long serialVersionUID = 1L;
+  }
+
+  @BeforeEach
+  void start() throws Exception {
+    Assumptions.assumeTrue(
+        Files.isDirectory(JARS), "Run .ci/api-diff 5514c27 first, in a copy with git history");
+    redis = redis("save \"\"");
+    RedisClient client = RedisClient.create("redis://127.0.0.1:" + redis.port);
+    own(() -> client.shutdown(0, 2, TimeUnit.SECONDS));
+    ClassLoader release = own(releaseLoader());
+    Object codec = call(call(release.loadClass(JsonCodec.class.getName()), "builder"), "build");
+    Supplier<RedisClient> clients = () -> client;
+    Object store =
+        call(
+            release.loadClass(RedisStore.class.getName()),
+            "open",
+            clients,
+            "shop",
+            Duration.ofSeconds(2),
+            codec);
+    own((AutoCloseable) store);
+    old =
+        call(
+            call(
+                call(
+                    call(release.loadClass(ExpiringCache.class.getName()), "builder"), "name", "a"),
+                "store",
+                store),
+            "build");
+    current = node(redis.port, "allowed-packages=" + getClass().getPackageName());
+    assertThat(old).isNotInstanceOf(ExpiringCache.class);
+  }
+
+  private URLClassLoader releaseLoader() throws IOException {
+    List<URL> jars = new ArrayList<>();
+    for (String module : List.of("core", "stores")) {
+      jars.add(JARS.resolve("expiring-cache-" + module + "-0.1.0.jar").toUri().toURL());
+    }
+    ClassLoader libraries = new FilteredClassLoader(name -> name.startsWith("io.expiringcache."));
+    return new URLClassLoader(jars.toArray(URL[]::new), libraries);
+  }
+
+  private static Object call(Object target, String name, Object... arguments) throws Exception {
+    MethodInvoker method = new MethodInvoker();
+    if (target instanceof Class<?> type) {
+      method.setTargetClass(type);
+    } else {
+      method.setTargetObject(target);
+    }
+    method.setTargetMethod(name);
+    method.setArguments(arguments);
+    method.prepare();
+    return method.invoke();
+  }
+
+  private void oldSees(Object key, Object value) {
+    eventually().untilAsserted(() -> assertThat(call(old, "get", key)).isEqualTo(value));
+  }
+
+  @Test
+  void valuesPutsEvictsAndClearsCrossBothWays() throws Exception {
+    for (int round = 0; round < 2; round++) {
+      call(old, "put", 1, "from old");
+      current.sees(1, "from old");
+      current.cache().put(1, "from new");
+      oldSees(1, "from new");
+      call(old, "remove", 1);
+      current.sees(1, null);
+
+      call(old, "put", 2, "evicted by new");
+      current.cache().remove(2);
+      oldSees(2, null);
+
+      current.cache().put(3, "cleared by old");
+      call(old, "clear");
+      current.sees(3, null);
+
+      call(old, "put", 4, "cleared by new");
+      current.cache().put(5, "cleared by new");
+      oldSees(5, "cleared by new");
+      current.cache().clear();
+      assertThat(current.cache().get(4)).isNull();
+      oldSees(4, null);
+      oldSees(5, null);
+      eventually()
+          .until(
+              () ->
+                  redis
+                          .command("HMGET shop::generations newest reclaimed")
+                          .lines()
+                          .distinct()
+                          .count()
+                      == 1);
+    }
+  }
+
+  @Test
+  void aBulkEvictReachesTheOldNode() throws Exception {
+    call(old, "put", 4000, "old");
+
+    current.cache().removeAll(IntStream.range(0, 5000).boxed().toList());
+
+    oldSees(4000, null);
+  }
+
+  @Test
+  void aNewRecordIsAMissForTheOldNodeWhichThenLoads() throws Exception {
+    current.cache().put(1, new Tags());
+    assertThat(redis.command("HGET shop::a:1 value:1")).startsWith("{\"format\":2");
+
+    Function<Object, Object> loader = key -> "loaded";
+    assertThat(call(old, "get", 1, loader)).isEqualTo("loaded");
+    assertThat(call(call(old, "stats"), "storeFailures")).isEqualTo(0L);
+  }
+}

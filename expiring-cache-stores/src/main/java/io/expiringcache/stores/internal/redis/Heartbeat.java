@@ -1,0 +1,78 @@
+package io.expiringcache.stores.internal.redis;
+
+import io.expiringcache.internal.support.Futures;
+import io.lettuce.core.RedisCommandExecutionException;
+import io.lettuce.core.ScriptOutputType;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.atomic.AtomicBoolean;
+
+/** What an open session does twice a second. Nothing here waits for Redis. */
+@SuppressWarnings(
+    "FutureReturnValueIgnored") // The session counts failures, and the next beat repeats.
+final class Heartbeat {
+  private static final int BEATS_PER_TOPOLOGY_CHECK = 4;
+
+  private final RedisLink link;
+  private final AtomicBoolean checking = new AtomicBoolean();
+  private int beats;
+
+  Heartbeat(RedisLink link) {
+    this.link = link;
+  }
+
+  void beat(Session session) {
+    // The proof of the subscription is that this arrives. A demoted master refuses its write.
+    Futures.whenDone(
+        publish(session, ""),
+        (done, failure) -> {
+          if (failure instanceof RedisCommandExecutionException) {
+            session.fail(failure);
+          }
+        });
+    Connections connections = session.connections;
+    for (int i = 0; i < connections.masters.size(); i++) {
+      int master = i;
+      long asked = System.nanoTime();
+      CompletableFuture<List<byte[]>> time =
+          session.sendFirst(redis -> connections.masters.get(master).time());
+      time.thenAccept(reply -> connections.noteTime(master, reply, asked));
+      if (connections.cluster) {
+        // The other masters' answers would hide one that is silent.
+        time.exceptionally(failure -> fail(session, failure));
+      }
+    }
+    if (connections.cluster && ++beats % BEATS_PER_TOPOLOGY_CHECK == 0) {
+      session.checkTopology();
+    }
+    link.renewed.removeIf(lease -> !lease.renew(session));
+    link.history.count(session);
+    if (link.holdsValues() && checking.compareAndSet(false, true)) {
+      Futures.whenDone(
+          link.generations.update(session),
+          (done, failure) -> {
+            checking.set(false);
+            if (failure == null) {
+              link.reclaimer.start(session);
+            } else if (Refusal.in(failure, "") != null) {
+              session.fail(failure);
+            }
+          });
+    }
+  }
+
+  private static List<byte[]> fail(Session session, Throwable failure) {
+    session.fail(failure);
+    return List.of();
+  }
+
+  CompletableFuture<?> publish(Session session, String text) {
+    return session.sendFirst(
+        Session.script(
+            Scripts.REMOVE,
+            ScriptOutputType.INTEGER,
+            session.connections.probeKeys.subList(0, 1),
+            link.names.heartbeat(link.node),
+            text));
+  }
+}

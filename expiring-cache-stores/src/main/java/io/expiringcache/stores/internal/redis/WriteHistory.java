@@ -1,0 +1,66 @@
+package io.expiringcache.stores.internal.redis;
+
+import io.lettuce.core.ScriptOutputType;
+import java.nio.charset.StandardCharsets;
+import java.util.List;
+import java.util.Map;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Tells whether Redis may have lost writes since the last session, and with them invalidations.
+ *
+ * <p>It may have if a master has restarted or been replaced, which its id shows. Where the server
+ * tells no id, this node counts up a key on each master, with every heartbeat and after every
+ * invalidation. A server loses only the end of what was written, so if the count is intact, so is
+ * all that came before it.
+ */
+final class WriteHistory {
+  private final Map<String, Long> counts = new ConcurrentHashMap<>();
+  private volatile Set<String> servers = Set.of();
+
+  /** Returns a name for the loss, which is the same on every node, or null if there was none. */
+  @Nullable String lossBefore(Session fresh) throws InterruptedException, ExecutionException {
+    if (!fresh.connections.servers.containsAll(servers)) {
+      return "servers " + fresh.connections.servers;
+    }
+    for (Map.Entry<String, Long> known : counts.entrySet()) {
+      byte[] count = fresh.send(redis -> redis.hget(known.getKey(), "count")).get();
+      if (count == null
+          || Long.parseLong(new String(count, StandardCharsets.US_ASCII)) < known.getValue()) {
+        return "count";
+      }
+    }
+    return null;
+  }
+
+  /** To be called once any loss has been made up for. */
+  void startOver(Session fresh) throws InterruptedException, ExecutionException {
+    count(fresh).get();
+    servers = fresh.connections.servers;
+    counts.keySet().retainAll(countedKeys(fresh));
+  }
+
+  /** Completes when the write has, and a loss of it would be noticed. */
+  CompletableFuture<?> confirm(CompletableFuture<?> write, Session session) {
+    return countedKeys(session).isEmpty() ? write : write.thenCompose(done -> count(session));
+  }
+
+  CompletableFuture<?> count(Session session) {
+    return CompletableFuture.allOf(
+        countedKeys(session).stream()
+            .map(
+                key ->
+                    session
+                        .<Long>eval(Scripts.COUNT, ScriptOutputType.INTEGER, List.of(key))
+                        .thenAccept(count -> counts.put(key, count)))
+            .toArray(CompletableFuture<?>[]::new));
+  }
+
+  private static List<String> countedKeys(Session session) {
+    return session.connections.servers.isEmpty() ? session.connections.countKeys : List.of();
+  }
+}
