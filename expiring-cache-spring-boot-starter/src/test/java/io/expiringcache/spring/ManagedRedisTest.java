@@ -92,6 +92,34 @@ class ManagedRedisTest extends RedisFixture {
     assertThat(redis.entries()).isZero();
   }
 
+  @ParameterizedTest
+  @ValueSource(strings = {"PTTL", "HDEL"})
+  void aCommandThatIsMissingFromTheStartIsNamedBeforeAnythingIsWritten(String command)
+      throws IOException {
+    RedisProcess redis = redis(PLAIN + "\nuser default on nopass ~* &* +@all -" + command);
+    Node node = node("spring.data.redis.port=" + redis.port);
+
+    assertThat(node.cache().get(1, key -> "loaded")).isEqualTo("loaded");
+
+    assertThat(node.health()).startsWith("DEGRADED").contains("refuses " + command);
+    assertThat(redis.entries()).isZero();
+  }
+
+  @Test
+  void aLossOfWritesBehindAnOpenConnectionIsNoticed() throws IOException {
+    RedisProcess redis = redis(PLAIN + "\nuser default on nopass ~* &* +@all -info");
+    Node node = node(redis.port, "redis.timeout=300ms");
+    node.cache().put(1, "old");
+    redis.command("COPY shop::a:1 earlier");
+    node.cache().remove(1);
+
+    redis.command("RENAME earlier shop::a:1");
+    redis.command("HSET " + redis.command("KEYS *-count") + " count 1");
+
+    eventually().until(() -> node.cache().stats().storePurges() == 1);
+    assertThat(node.connected().cache().get(1)).isNull();
+  }
+
   @Test
   void anEvictThatAloneIsRefusedBecomesAClearAndIsNotReplayedForEver() throws IOException {
     RedisProcess redis = redis(PLAIN);

@@ -135,6 +135,8 @@ class RedisBacklogTest extends RedisFixture {
 
   @Test
   void aCacheThatCannotKeepUpLosesOnlyItsOwnMemory(CapturedOutput log) {
+    // Boot sends the log to where it is captured.
+    node(redis.port);
     RedisClient client = RedisClient.create("redis://127.0.0.1:" + redis.port);
     own(() -> client.shutdown(0, 2, TimeUnit.SECONDS));
     RedisStore store =
@@ -156,17 +158,10 @@ class RedisBacklogTest extends RedisFixture {
     redis.command(
         "EVAL \"for i = 1, 10500 do redis.call('PUBLISH', KEYS[1], ARGV[1] .. i) end\" 1 shop::invalidations \"other\\nslow\\nkey\\n\"");
     redis.command("PUBLISH shop::invalidations \"other\\nquiet\\nkey\\nevicted\"");
-    // This stamp changes as the message arrives, so all before it are in the inbox by then.
-    var marked = ExpiringCache.builder().name("marked").store(store).maxEntries(1).build();
-    List.of(1, 2, 3).forEach(key -> marked.put(key, key));
-    Node clearing = node(redis.port);
-    redis.command("ACL SETUSER default -scan");
-    clearing.cache("marked").clear();
-    eventually().until(() -> marked.get(marked.remainingTtl(1).isEmpty() ? 1 : 2) == null);
+    eventually().until(() -> quiet.remainingTtl("evicted").isEmpty());
     stuck.complete(true);
 
-    eventually()
-        .until(() -> slow.stats().memoryDrops() == 1 && quiet.remainingTtl("evicted").isEmpty());
+    eventually().until(() -> slow.stats().memoryDrops() == 1);
     assertThat(slow.remainingTtl("never named")).isEmpty();
     assertThat(quiet.remainingTtl("kept")).isPresent();
     eventually()

@@ -122,14 +122,6 @@ final class RedisProcess implements AutoCloseable {
     return Integer.parseInt(command("EVAL \"return #redis.call('KEYS', '*::*:*')\" 0"));
   }
 
-  /** Counts the calls that Redis turned away, of commands that it knows. */
-  int rejections(String command) {
-    Matcher calls =
-        Pattern.compile("cmdstat_" + command + ":.*rejected_calls=(\\d+)")
-            .matcher(command("INFO commandstats"));
-    return calls.find() ? Integer.parseInt(calls.group(1)) : 0;
-  }
-
   int calls(String command) {
     Matcher calls =
         Pattern.compile("cmdstat_" + command + ":calls=(\\d+)")

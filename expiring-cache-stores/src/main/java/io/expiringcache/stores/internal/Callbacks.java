@@ -1,6 +1,7 @@
 package io.expiringcache.stores.internal;
 
 import io.expiringcache.internal.spi.Reply;
+import io.expiringcache.internal.support.Futures;
 import io.expiringcache.internal.support.Threads;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
@@ -83,7 +84,24 @@ public final class Callbacks {
       @Override
       public CompletableFuture<Boolean> async() {
         Executor executor = executor();
-        return work.thenCompose(done -> supply(this::await, () -> false, executor));
+        CompletableFuture<Boolean> result = new CompletableFuture<>();
+        // Not composed: a task that ended early would leave the rest to the work's own thread.
+        Runnable finish =
+            () -> {
+              try {
+                await();
+              } finally {
+                result.complete(true);
+              }
+            };
+        Futures.whenDone(
+            work,
+            (done, failure) -> {
+              if (!Threads.offer(executor, finish) && !Threads.offer(spare, finish)) {
+                result.complete(false);
+              }
+            });
+        return result;
       }
     };
   }

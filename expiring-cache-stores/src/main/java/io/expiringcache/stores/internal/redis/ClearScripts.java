@@ -11,7 +11,9 @@ final class ClearScripts {
       Scripts.NOW
           + """
       local marker = KEYS[1]
-      if type(redis.pcall('HDEL', marker, '')) == 'table' then redis.call('DEL', marker) end
+      local tried = redis.pcall('HDEL', marker, '')
+      if type(tried) == 'table' and not string.find(tried.err, 'WRONGTYPE') then return tried end
+      if type(tried) == 'table' then redis.call('DEL', marker) end
       local function after(n)
         return string.format('%.0f', math.max(n + 1, ARGV[1] + 1, time[1] * 1000000 + time[2]))
       end

@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.redis;
 import io.expiringcache.internal.support.Futures;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.ScriptOutputType;
+import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicBoolean;
@@ -39,7 +40,7 @@ final class Heartbeat {
       time.thenAccept(reply -> connections.noteTime(master, reply, asked));
       if (connections.cluster) {
         // The other masters' answers would hide one that is silent.
-        time.exceptionally(failure -> fail(session, failure));
+        session.failIfFails(time);
       }
     }
     if (connections.cluster && ++beats % BEATS_PER_TOPOLOGY_CHECK == 0) {
@@ -47,6 +48,9 @@ final class Heartbeat {
     }
     link.renewed.removeIf(lease -> !lease.renew(session));
     link.history.count(session);
+    if (session.sawRefusal.getAndSet(false)) {
+      session.failIfFails(probe(session));
+    }
     if (link.holdsValues() && checking.compareAndSet(false, true)) {
       Futures.whenDone(
           link.generations.update(session),
@@ -61,9 +65,31 @@ final class Heartbeat {
     }
   }
 
-  private static List<byte[]> fail(Session session, Throwable failure) {
-    session.fail(failure);
-    return List.of();
+  /**
+   * Fails if the server refuses a command that we need. So it does for one that is loading,
+   * read-only or without quorum, which connects well enough.
+   */
+  CompletableFuture<?> probe(Session session) {
+    String channel = link.names.heartbeat(link.node);
+    Object[] arguments =
+        link.holdsValues() ? new Object[] {channel} : new Object[] {channel, "invalidations"};
+    return CompletableFuture.allOf(
+        session.connections.probeKeys.stream()
+            .map(
+                key ->
+                    session.<List<byte[]>>eval(
+                        Scripts.PROBE, ScriptOutputType.MULTI, List.of(key), arguments))
+            .map(reply -> reply.thenAccept(Heartbeat::throwIfFailed))
+            .toArray(CompletableFuture<?>[]::new));
+  }
+
+  private static void throwIfFailed(List<byte[]> commandAndError) {
+    if (!commandAndError.isEmpty()) {
+      String error = new String(commandAndError.get(1), StandardCharsets.UTF_8);
+      Refusal refusal =
+          Refusal.ofError(error, new String(commandAndError.get(0), StandardCharsets.UTF_8));
+      throw refusal != null ? refusal : new RedisCommandExecutionException(error);
+    }
   }
 
   CompletableFuture<?> publish(Session session, String text) {

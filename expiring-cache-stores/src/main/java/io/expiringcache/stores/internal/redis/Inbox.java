@@ -5,23 +5,25 @@ import java.util.ArrayDeque;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hands other nodes' invalidations to the caches, on a thread of its own: dropping an entry calls
+ * Hands other nodes' invalidations to the caches, on threads of its own: dropping an entry calls
  * the application's listeners, which must not run on Lettuce's event loop.
  *
- * <p>Each cache has a bounded queue, and the queues are served in rotation. So a cache that cannot
- * keep up loses its own memory, and no other's.
+ * <p>Each cache has a bounded queue, which one thread serves at a time. So a cache that cannot keep
+ * up loses its own memory, and delays no other.
  */
+@SuppressWarnings("FutureReturnValueIgnored") // Only recovery waits for a drop.
 final class Inbox {
   private static final int MAX_MESSAGES = 10_000;
   private static final long MAX_CHARACTERS = 16_000_000;
 
   /** Its queue holds at most one task for each cache. */
-  private final ThreadPoolExecutor thread = Threads.pool("redis-inbox", 1, Integer.MAX_VALUE);
+  private final ThreadPoolExecutor threads = Threads.pool("redis-inbox", 8, Integer.MAX_VALUE);
 
   private final Map<String, Lane> lanes = new ConcurrentHashMap<>();
   private final String node;
@@ -52,16 +54,22 @@ final class Inbox {
     // Before memory is dropped, or it would be filled again from the cleared entries.
     generations.noteClear(message.cache(), message.generation());
     if (message.cache().isEmpty()) {
-      lanes
-          .values()
-          .forEach(lane -> lane.dropAll("another node found that Redis may have lost evicts"));
+      dropAll("another node found that Redis may have lost evicts");
     } else {
       Optional.ofNullable(lanes.get(message.cache())).ifPresent(lane -> lane.add(message));
     }
   }
 
+  /** Drops every cache's memory. */
+  CompletableFuture<?> dropAll(String reason) {
+    return CompletableFuture.allOf(
+        lanes.values().stream()
+            .map(lane -> lane.dropAll(reason))
+            .toArray(CompletableFuture<?>[]::new));
+  }
+
   void close() {
-    Threads.interruptAndAwait(thread);
+    Threads.interruptAndAwait(threads);
   }
 
   private static long lengthOf(Message message) {
@@ -73,6 +81,7 @@ final class Inbox {
     private final Queue<Message> messages = new ArrayDeque<>();
     private long characters;
     private @Nullable String reasonToDrop;
+    private CompletableFuture<Boolean> dropped = new CompletableFuture<>();
     private boolean scheduled;
 
     Lane(RedisCache<?, ?> cache) {
@@ -89,15 +98,16 @@ final class Inbox {
       }
     }
 
-    synchronized void dropAll(String reason) {
+    synchronized CompletableFuture<?> dropAll(String reason) {
       messages.clear();
       characters = 0;
       reasonToDrop = reason;
       schedule();
+      return dropped;
     }
 
     private void schedule() {
-      scheduled = scheduled || Threads.offer(thread, this::deliverOne);
+      scheduled = scheduled || Threads.offer(threads, this::deliverOne);
     }
 
     private void deliverOne() {
@@ -112,7 +122,12 @@ final class Inbox {
       String reason = reasonToDrop;
       if (reason != null) {
         reasonToDrop = null;
-        return () -> cache.dropMemory(reason);
+        CompletableFuture<Boolean> done = dropped;
+        dropped = new CompletableFuture<>();
+        return () -> {
+          cache.dropMemory(reason);
+          done.complete(true);
+        };
       }
       Message message = messages.remove();
       characters -= lengthOf(message);

@@ -34,7 +34,7 @@ final class Outbox {
   private final String cache;
   private final Invalidations commands;
   private final Runnable onFailure;
-  private final RemovalQueue queue = new RemovalQueue();
+  private final RemovalQueue queue;
   private final List<String> removing = new ArrayList<>();
   private final Set<String> missedPrefixes = new HashSet<>();
   private boolean missedDrop;
@@ -44,11 +44,19 @@ final class Outbox {
   private @Nullable Session session;
   private @Nullable Session refusedBy;
 
+  /** What a refusal of a command leads to depends on this. */
+  private enum Scope {
+    SOME_KEYS,
+    CLEAR,
+    CLEAR_AFTER_REFUSAL
+  }
+
   Outbox(RedisLink link, String cache, boolean holdsValues, Runnable onFailure) {
     this.link = link;
     this.cache = cache;
     this.commands = new Invalidations(link, cache, holdsValues);
     this.onFailure = onFailure;
+    this.queue = new RemovalQueue(link.sender);
   }
 
   /** Returns null, and counts that, if Redis cannot be used. */
@@ -124,13 +132,17 @@ final class Outbox {
   }
 
   synchronized CompletableFuture<?> removeByPrefix(String prefix) {
+    return removeByPrefix(prefix, prefix.isEmpty() ? Scope.CLEAR : Scope.SOME_KEYS);
+  }
+
+  private CompletableFuture<?> removeByPrefix(String prefix, Scope scope) {
     removing.add(prefix);
     RemovalQueue.Batch covered = prefix.isEmpty() ? queue.takeAll() : null;
     CompletableFuture<?> sent =
         attempt(
                 open -> commands.removeByPrefix(open, prefix),
                 () -> missedPrefixes.add(prefix),
-                prefix.isEmpty())
+                scope)
             .whenComplete((done, failure) -> endRemoving(prefix));
     if (covered != null) {
       covered.endWith(sent);
@@ -149,12 +161,12 @@ final class Outbox {
 
   private CompletableFuture<?> attempt(
       Function<Session, CompletableFuture<?>> command, Runnable keep) {
-    return attempt(command, keep, false);
+    return attempt(command, keep, Scope.SOME_KEYS);
   }
 
   /** The future never fails: what has not been done by then is in the backlog. */
   private CompletableFuture<?> attempt(
-      Function<Session, CompletableFuture<?>> command, Runnable keep, boolean isClear) {
+      Function<Session, CompletableFuture<?>> command, Runnable keep, Scope scope) {
     Session open = open();
     if (open == null) {
       addToBacklog(keep);
@@ -163,7 +175,7 @@ final class Outbox {
     unfinished++;
     return link.history
         .confirm(command.apply(open), open)
-        .handle((done, failure) -> ended(open, failure, keep, isClear))
+        .handle((done, failure) -> ended(open, failure, keep, scope))
         .thenCompose(next -> next);
   }
 
@@ -173,18 +185,18 @@ final class Outbox {
    * go on for ever. A clear is tried instead, and if that is what is refused, it is given up.
    */
   private synchronized CompletableFuture<?> ended(
-      Session used, @Nullable Throwable failure, Runnable keep, boolean isClear) {
+      Session used, @Nullable Throwable failure, Runnable keep, Scope scope) {
     unfinished--;
     if (failure == null) {
-      refusedBy = isClear || used == refusedBy ? refusedBy : null;
+      refusedBy = scope == Scope.CLEAR_AFTER_REFUSAL || used == refusedBy ? refusedBy : null;
       link.state.noteRefusal(cache, null);
       return DONE;
     }
     onFailure.run();
     Refusal refusal = Refusal.in(failure, "a command");
     if (refusal != null && refusedBy != null && refusedBy != used) {
-      if (!isClear) {
-        return removeByPrefix("");
+      if (scope == Scope.SOME_KEYS) {
+        return removeByPrefix("", Scope.CLEAR_AFTER_REFUSAL);
       }
       link.state.noteRefusal(cache, refusal);
       return DONE;

@@ -1,8 +1,5 @@
 package io.expiringcache.stores.internal.redis;
 
-import io.lettuce.core.RedisCommandExecutionException;
-import io.lettuce.core.ScriptOutputType;
-import java.nio.charset.StandardCharsets;
 import java.time.Duration;
 import java.util.List;
 import java.util.Optional;
@@ -47,7 +44,7 @@ final class Recovery {
   }
 
   void prepare(Session fresh) throws InterruptedException, ExecutionException {
-    probe(fresh);
+    heartbeat.probe(fresh).get();
     String loss = link.history.lossBefore(fresh);
     if (loss != null) {
       purge(fresh, loss);
@@ -61,28 +58,13 @@ final class Recovery {
               ? LOST_WRITES
               : "it was not subscribed to Redis for a while, and may have missed evicts");
     }
-    link.history.startOver(fresh);
+    if (loss != null) {
+      link.history.forgetLoss();
+    }
+    link.history.continueWith(fresh);
     closeReplaced();
     replaced = listening;
     listening = fresh.connections.subscription;
-  }
-
-  /** A server that is loading, read-only or without quorum connects well enough, but fails this. */
-  private void probe(Session fresh) throws InterruptedException, ExecutionException {
-    String channel = link.names.heartbeat(link.node);
-    Object[] arguments =
-        link.holdsValues() ? new Object[] {channel} : new Object[] {channel, "invalidations"};
-    for (String key : fresh.connections.probeKeys) {
-      List<byte[]> failed =
-          fresh
-              .<List<byte[]>>eval(Scripts.PROBE, ScriptOutputType.MULTI, List.of(key), arguments)
-              .get();
-      if (!failed.isEmpty()) {
-        String error = new String(failed.get(1), StandardCharsets.UTF_8);
-        Refusal refusal = Refusal.ofError(error, new String(failed.get(0), StandardCharsets.UTF_8));
-        throw refusal != null ? refusal : new RedisCommandExecutionException(error);
-      }
-    }
   }
 
   private void purge(Session fresh, String loss) throws InterruptedException, ExecutionException {

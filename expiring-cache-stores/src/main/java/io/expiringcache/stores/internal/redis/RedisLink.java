@@ -10,6 +10,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.UUID;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
@@ -45,7 +46,9 @@ public final class RedisLink {
   private final ScheduledExecutorService timers =
       Executors.newScheduledThreadPool(2, Threads.named("redis-timer"));
 
-  private final ThreadPoolExecutor sender = Threads.pool("redis-sender", 1, 100);
+  /** For what must be done on neither an event loop nor a thread that holds a lock. */
+  final ThreadPoolExecutor sender = Threads.pool("redis-sender", 2, 10_000);
+
   private final Map<String, RedisCache<?, ?>> caches = new ConcurrentHashMap<>();
   private final Set<Runnable> paused = ConcurrentHashMap.newKeySet();
   private final Set<Session> watched = ConcurrentHashMap.newKeySet();
@@ -119,19 +122,21 @@ public final class RedisLink {
     }
   }
 
-  /** Waits for one round trip, once: no entry can be judged without them. */
+  /** Waits for Redis, once: no entry can be judged without them. */
   private void learnGenerations(Session current) {
     try {
       if (holdsValues && !generations.areKnown()) {
-        generations.update(current).join();
+        heartbeat.probe(current).thenCompose(done -> generations.update(current)).join();
       }
     } catch (CompletionException e) {
       current.fail(e);
     }
   }
 
+  /** Waits only briefly, since one cache's slow listener must not hold up recovery. */
   void dropMemory(String reason) {
-    caches.values().forEach(cache -> cache.dropMemory(reason));
+    CompletableFuture<?> dropped = inbox.dropAll(reason);
+    awaitUpTo(TimeUnit.SECONDS.toNanos(1), dropped::isDone);
   }
 
   private void notePurge(String reason) {

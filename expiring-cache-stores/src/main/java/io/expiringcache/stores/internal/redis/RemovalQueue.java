@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.redis;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Futures;
+import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.codec.LongKeys;
 import java.util.ArrayList;
 import java.util.Iterator;
@@ -10,6 +11,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
 
 /**
  * The keys whose removals have yet to be sent, and who waits for each. Under its outbox's lock.
@@ -22,11 +24,24 @@ final class RemovalQueue {
 
   private Map<String, Removal> keys = new LinkedHashMap<>();
   private boolean hasWaiters;
+  private final Executor elsewhere;
+
+  /** Waiters are resumed by the executor, so that nothing of theirs runs under the lock. */
+  RemovalQueue(Executor elsewhere) {
+    this.elsewhere = elsewhere;
+  }
+
+  private void resume(List<Removal> removals) {
+    Runnable task = () -> removals.forEach(each -> each.done.complete(true));
+    if (!removals.isEmpty() && !Threads.offer(elsewhere, task)) {
+      task.run();
+    }
+  }
 
   private record Removal(String key, CompletableFuture<Boolean> done) {}
 
   /** Removals that have left the queue. */
-  static final class Batch {
+  final class Batch {
     private final List<Removal> removals;
 
     private Batch(List<Removal> removals) {
@@ -38,7 +53,7 @@ final class RemovalQueue {
     }
 
     void endWith(CompletableFuture<?> sent) {
-      Futures.whenDone(sent, (done, failure) -> removals.forEach(each -> each.done.complete(true)));
+      Futures.whenDone(sent, (done, failure) -> resume(removals));
     }
   }
 
@@ -97,7 +112,7 @@ final class RemovalQueue {
   void releaseWaiters() {
     if (hasWaiters) {
       hasWaiters = false;
-      List.copyOf(keys.values()).forEach(each -> each.done.complete(true));
+      resume(List.copyOf(keys.values()));
     }
   }
 }

@@ -139,7 +139,7 @@ final class Scripts {
       """
       redis.call('HDEL', KEYS[1], '')
       local count = redis.call('HINCRBY', KEYS[1], 'count', 1)
-      redis.call('PEXPIRE', KEYS[1], 3600000)
+      redis.call('PEXPIRE', KEYS[1], 86400000)
       return count
       """;
 

@@ -13,6 +13,7 @@ import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentLinkedQueue;
@@ -48,6 +49,9 @@ final class Session {
 
   /** Set once this server has refused SCAN, which is then not asked of it again. */
   volatile boolean refusesScan;
+
+  /** Set by any refusal, until the next heartbeat has found out whether it matters. */
+  final AtomicBoolean sawRefusal = new AtomicBoolean();
 
   private final long timeout;
   private final Executor sender;
@@ -100,6 +104,10 @@ final class Session {
     fail(new IOException("The store is closed"));
     endedCleanly &= isIdle();
     connections.close();
+  }
+
+  void failIfFails(CompletableFuture<?> reply) {
+    Futures.whenDone(reply, (value, thrown) -> Optional.ofNullable(thrown).ifPresent(this::fail));
   }
 
   /** Only marks it: the caller may hold locks that the waiting commands' callbacks need. */
@@ -189,8 +197,9 @@ final class Session {
     inFlightCount.decrementAndGet();
     if (thrown == null) {
       failuresInARow.set(0);
-    } else if (Refusal.in(thrown, "") == null
-        && failuresInARow.incrementAndGet() > TOLERATED_FAILURES) {
+    } else if (Refusal.in(thrown, "") != null) {
+      sawRefusal.set(true);
+    } else if (failuresInARow.incrementAndGet() > TOLERATED_FAILURES) {
       fail(thrown);
     }
     wakeSender();

@@ -21,11 +21,14 @@ import org.jspecify.annotations.Nullable;
 final class WriteHistory {
   private final Map<String, Long> counts = new ConcurrentHashMap<>();
   private volatile Set<String> servers = Set.of();
+  private volatile boolean countFell;
 
   /** Returns a name for the loss, which is the same on every node, or null if there was none. */
   @Nullable String lossBefore(Session fresh) throws InterruptedException, ExecutionException {
     if (!fresh.connections.servers.containsAll(servers)) {
       return "servers " + fresh.connections.servers;
+    } else if (countFell) {
+      return "count";
     }
     for (Map.Entry<String, Long> known : counts.entrySet()) {
       byte[] count = fresh.send(redis -> redis.hget(known.getKey(), "count")).get();
@@ -37,8 +40,14 @@ final class WriteHistory {
     return null;
   }
 
-  /** To be called once any loss has been made up for. */
-  void startOver(Session fresh) throws InterruptedException, ExecutionException {
+  /** To be called once a loss has been made up for. */
+  void forgetLoss() {
+    servers = Set.of();
+    counts.clear();
+    countFell = false;
+  }
+
+  void continueWith(Session fresh) throws InterruptedException, ExecutionException {
     count(fresh).get();
     servers = fresh.connections.servers;
     counts.keySet().retainAll(countedKeys(fresh));
@@ -52,12 +61,23 @@ final class WriteHistory {
   CompletableFuture<?> count(Session session) {
     return CompletableFuture.allOf(
         countedKeys(session).stream()
-            .map(
-                key ->
-                    session
-                        .<Long>eval(Scripts.COUNT, ScriptOutputType.INTEGER, List.of(key))
-                        .thenAccept(count -> counts.put(key, count)))
+            .map(key -> count(session, key))
             .toArray(CompletableFuture<?>[]::new));
+  }
+
+  /** A proxy may keep the connection open through a failover, so every reply is checked. */
+  private CompletableFuture<?> count(Session session, String key) {
+    long before = counts.getOrDefault(key, 0L);
+    return session
+        .<Long>eval(Scripts.COUNT, ScriptOutputType.INTEGER, List.of(key))
+        .thenAccept(
+            count -> {
+              counts.merge(key, count, Math::max);
+              if (count <= before) {
+                countFell = true;
+                session.fail(new IllegalStateException("Redis has lost writes"));
+              }
+            });
   }
 
   private static List<String> countedKeys(Session session) {
