@@ -16,7 +16,8 @@ import java.util.Set;
  * the life it has left. It needs {@code org.xerial:sqlite-jdbc} 3.36.0 or later. Thread-safe.
  *
  * <p>A write that has returned survives the process being killed. After a power cut the last writes
- * may be missing, evicts among them. One process at a time can use a folder.
+ * may be missing, evicts among them. A clear is one small write, and a thread of the store deletes
+ * its rows afterwards. One process at a time can use a folder.
  */
 public final class DiskStore implements CacheStore, AutoCloseable {
   private final DiskFile disk;
@@ -79,7 +80,10 @@ public final class DiskStore implements CacheStore, AutoCloseable {
     return new DiskCache<>(disk, values, cache);
   }
 
-  /** Writes what is queued, removes what has expired, and releases the folder. */
+  /**
+   * Writes what is queued, removes what has expired, and releases the folder. Cleared rows that are
+   * still in the file are deleted when it is next open.
+   */
   @Override
   public void close() {
     disk.close();

@@ -62,7 +62,7 @@ class DiskFailureTest extends DiskFixture {
     while (store.problem().isPresent()) {
       cache.sweep();
     }
-    assertThat(rows()).isZero();
+    awaitRows(0);
     assertThat(cache.size()).isZero();
   }
 

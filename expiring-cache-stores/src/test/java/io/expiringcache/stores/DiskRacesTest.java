@@ -7,9 +7,6 @@ import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
-import io.expiringcache.stores.internal.disk.DiskFile;
-import java.lang.reflect.AccessibleObject;
-import java.lang.reflect.Field;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;
@@ -164,12 +161,5 @@ class DiskRacesTest extends DiskFixture {
         .toList()
         .forEach(CompletableFuture::join);
     assertThat(IntStream.range(0, 1000).map(winners::get)).containsOnly(1);
-  }
-
-  private ReentrantLock lockOfTheFile() throws ReflectiveOperationException {
-    Field disk = DiskStore.class.getDeclaredField("disk");
-    Field lock = DiskFile.class.getDeclaredField("lock");
-    AccessibleObject.setAccessible(new Field[] {disk, lock}, true);
-    return (ReentrantLock) lock.get(disk.get(store));
   }
 }

@@ -38,12 +38,30 @@ class KillTest extends DiskFixture {
 
   /** The child: prints each step's number once the step has returned. */
   public static void main(String[] args) {
-    DiskStore store = DiskStore.open(Path.of(args[0]), 4 << 20, Samples.CODEC);
+    DiskStore store = DiskStore.open(Path.of(args[0]), Long.parseLong(args[2]), Samples.CODEC);
+    fillAndClearWithoutEnd(store);
     var cache = ExpiringCache.builder().name("a").ttl(Ttl.FOREVER).store(store).build();
     for (int n = Integer.parseInt(args[1]); !System.out.checkError(); n++) {
       step(n, cache::put, cache::remove, cache::clear);
       System.out.print(n + "\n");
     }
+  }
+
+  /** So that kills also fall among the batches and checkpoints that follow a larger clear. */
+  private static void fillAndClearWithoutEnd(DiskStore store) {
+    var other = ExpiringCache.builder().name("other").store(store).build();
+    Map<Object, Object> rows = new HashMap<>();
+    IntStream.range(0, 600).forEach(key -> rows.put(key, "x".repeat(300)));
+    Thread thread =
+        new Thread(
+            () -> {
+              while (true) {
+                other.getAll(rows.keySet(), keys -> rows);
+                other.clear();
+              }
+            });
+    thread.setDaemon(true);
+    thread.start();
   }
 
   @Test
@@ -62,7 +80,9 @@ class KillTest extends DiskFixture {
                   System.getProperty("java.class.path"),
                   KillTest.class.getName(),
                   folder.toString(),
-                  "" + next)
+                  "" + next,
+                  // The small file is soon full, and the large one has detached checkpoints.
+                  "" + (round % 2 == 0 ? 4 << 20 : 64 << 20))
               .redirectError(ProcessBuilder.Redirect.DISCARD)
               .start();
       int killAfter = next + random.nextInt(1500);
@@ -73,7 +93,8 @@ class KillTest extends DiskFixture {
           if (next++ == killAfter) {
             assertThatIllegalStateException()
                 .isThrownBy(this::restart)
-                .withMessageContaining("in use by another process");
+                .withMessageContaining("in use by another process")
+                .withMessageContaining("\"Rolling updates\" in Expiring Cache's docs/disk.md");
             child.toHandle().destroyForcibly();
           }
         }
@@ -85,6 +106,9 @@ class KillTest extends DiskFixture {
       restart();
       Map<Integer, Object> found = new HashMap<>();
       IntStream.range(0, KEYS).forEach(key -> found.compute(key, (k, none) -> cache.get(k)));
+      store.forget("other");
+      awaitRows(found.size());
+      assertThat(files()).noneMatch(name -> name.contains("damaged"));
       stop();
       if (!found.equals(expected)) {
         // The step that was under way may have been written, whole.

@@ -19,9 +19,6 @@ final class CachePartition {
   /** No row was saved later than this. */
   long seen;
 
-  /** The row in the table of caches, in the database that it was last registered in. */
-  long id;
-
   @Nullable Database registeredIn;
 
   CachePartition(String name, String version, Runnable onFailure) {

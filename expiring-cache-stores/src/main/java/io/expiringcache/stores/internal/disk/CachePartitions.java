@@ -31,10 +31,10 @@ final class CachePartitions {
     partition.registeredIn = db;
   }
 
-  /** A closed cache may still be used, and in another file its id may be another cache's. */
+  /** A closed cache may still be used, when the file is a new one or has forgotten it. */
   void registerAgain(Database db, Stream<CachePartition> used) throws SQLException {
     for (CachePartition partition : used.toList()) {
-      if (partition.registeredIn != db) {
+      if (partition.registeredIn != db || !db.hasCache(partition.name)) {
         register(db, partition, true);
       }
     }

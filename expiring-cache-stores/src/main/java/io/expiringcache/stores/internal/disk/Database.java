@@ -1,7 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.stores.internal.codec.CacheCodec;
-import java.lang.System.Logger.Level;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.sql.SQLException;
@@ -10,149 +9,118 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.concurrent.TimeUnit;
 import java.util.zip.CRC32C;
 
-/** The tables, and every statement on them. Not thread-safe. See docs/disk.md for the format. */
+/** Reads and changes the rows of an open file. Not thread-safe. */
 final class Database {
-  static final int FORMAT = 1;
-
-  private static final int APPLICATION_ID = 0x45784361;
-
   /** A commit logs whole pages, at least three of them, so small ones mean far fewer bytes. */
   private static final int PAGE_BYTES = 1024;
 
-  private static final int ROWS_PER_TURN = 1000;
+  /** Deleting a row reads all of its pages, so a batch is bounded in bytes as well as in rows. */
+  private static final long BATCH_BYTES = 1 << 20;
+
+  /** For when space is needed at once. */
+  private static final int LARGE_BATCH_ROWS = 1000;
 
   /** How far ahead the latest time is noted, so that it need not be rewritten with every row. */
   private static final long SEEN_MARGIN = TimeUnit.SECONDS.toNanos(1);
 
+  private final Path file;
   private final SizeLimit limit;
   private final Sql sql;
+  private final CacheIds ids;
+  private final Checkpoints checkpoints;
 
   Database(Path file, SizeLimit limit) throws SQLException {
     sql = new Sql(file);
+    ids = new CacheIds(sql);
+    checkpoints = new Checkpoints(file, sql, limit);
+    this.file = file;
     this.limit = limit;
     try {
+      // There may be no temporary folder. Only a preload sorts much, and then only row ids.
+      sql.execute("PRAGMA temp_store = MEMORY");
       sql.execute("PRAGMA page_size = " + PAGE_BYTES);
-      checkOrCreate();
+      Schema.checkOrCreate(sql);
       // A commit reaches the operating system, which is all that surviving a kill needs.
       sql.execute("PRAGMA journal_mode = WAL");
       sql.execute("PRAGMA synchronous = NORMAL");
       sql.execute("PRAGMA cache_size = -16000");
-      shrinkTo(limit.maxPages(sql));
-      limit.fit(sql);
+      fitLimit();
     } catch (SQLException | RuntimeException e) {
       sql.close();
       throw e;
     }
   }
 
-  private void checkOrCreate() throws SQLException {
-    long format = sql.number("PRAGMA user_version");
-    if (format > FORMAT) {
-      throw new SQLException("The file is of a newer format");
-    } else if (sql.number("SELECT count(*) FROM sqlite_master") == 0) {
-      sql.inTransaction(this::create);
-    } else if (format != FORMAT
-        || sql.number("PRAGMA application_id") != APPLICATION_ID
-        || sql.number("SELECT count(*) FROM sqlite_master WHERE name IN ('caches', 'entries')")
-            != 2) {
-      throw Sql.damage("The file is not a cache's");
-    }
-  }
-
-  private void create() throws SQLException {
-    sql.execute(
-        """
-        CREATE TABLE caches (id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, version TEXT NOT NULL,
-          clock_offset INTEGER NOT NULL, seen INTEGER NOT NULL)""");
-    sql.execute(
-        """
-        CREATE TABLE entries (id INTEGER PRIMARY KEY, cache INTEGER NOT NULL, key TEXT NOT NULL,
-          expires INTEGER NOT NULL, checksum INTEGER NOT NULL, record BLOB NOT NULL, UNIQUE (cache, key))""");
-    sql.execute("CREATE INDEX entries_by_expiry ON entries (cache, expires)");
-    sql.execute("PRAGMA application_id = " + APPLICATION_ID);
-    sql.execute("PRAGMA user_version = " + FORMAT);
-  }
-
   /** See {@link SizeLimit#fit}. */
   boolean fitLimit() throws SQLException {
-    return limit.fit(sql);
+    boolean raised = limit.fit(sql);
+    checkpoints.schedule();
+    return raised;
   }
 
-  private void shrinkTo(long pages) throws SQLException {
-    if (sql.number("PRAGMA page_count") > pages) {
-      boolean more = true;
-      while (more
-          && sql.number("PRAGMA page_count") - sql.number("PRAGMA freelist_count") > pages) {
-        more = removeOldest();
-      }
-      vacuum();
-      sql.execute("PRAGMA wal_checkpoint(TRUNCATE)");
+  boolean isOverMaximum() throws SQLException {
+    return sql.pragma("page_count") > limit.maxPages(sql);
+  }
+
+  /** Removes cleared rows and then the oldest, until a copy would be within the maximum. */
+  void trimToMaximum() throws SQLException {
+    long pages = limit.maxPages(sql);
+    boolean more = true;
+    while (more && sql.pragma("page_count") - sql.pragma("freelist_count") > pages) {
+      more = removeCleared(LARGE_BATCH_ROWS) || removeOldest();
     }
   }
 
-  /** It needs room for a copy. Without that the file keeps its size, and reuses its free pages. */
-  private void vacuum() throws SQLException {
-    try {
-      sql.execute("VACUUM");
-    } catch (SQLException e) {
-      if (Sql.isDamage(e)) {
-        throw e;
-      }
-      System.getLogger("io.expiringcache")
-          .log(
-              Level.WARNING,
-              "The cache file cannot be shrunk to its new maximum: " + e.getMessage());
-    }
+  /** Writes a copy without free pages into an empty file. */
+  void copyTo(Path file) throws SQLException {
+    sql.execute("VACUUM INTO '" + file.toUri().toASCIIString().replace("'", "''") + "'");
   }
 
   /** Finds or makes a cache's row. If the wall clock has gone back, the cache's time does not. */
   void register(CachePartition partition, boolean timeIsRunning) throws SQLException {
-    sql.inTransaction(
+    String name = partition.name;
+    inTransaction(
         () -> {
-          sql.update(
-              "INSERT OR IGNORE INTO caches (name, version, clock_offset, seen) VALUES (?, ?, 0, 0)",
-              partition.name,
-              partition.version);
-          partition.id = sql.number("SELECT id FROM caches WHERE name = ?", partition.name);
-          long offset =
-              sql.number(
-                  "SELECT max(clock_offset, seen - ?) FROM caches WHERE id = ?",
-                  CacheCodec.wallClock(),
-                  partition.id);
-          if (sql.number(
-                      "SELECT version <> ? FROM caches WHERE id = ?",
-                      partition.version,
-                      partition.id)
-                  != 0
+          if (!ids.has(name)) {
+            ids.add(name, partition.version);
+          }
+          long offset = sql.number(Query.CACHE_OFFSET, CacheCodec.wallClock(), name);
+          if (sql.number(Query.CACHE_VERSION_DIFFERS, partition.version, name) != 0
               || (timeIsRunning && offset > partition.offset + SEEN_MARGIN)) {
-            removeByPrefix(partition.id, "");
+            ids.clear(name);
           }
           if (!timeIsRunning) {
             partition.offset = offset;
           }
           partition.seen = 0;
-          sql.update(
-              "UPDATE caches SET version = ?, clock_offset = ? WHERE id = ?",
-              partition.version,
-              partition.offset,
-              partition.id);
+          sql.update(Query.SET_CACHE_VERSION, partition.version, partition.offset, name);
         });
+  }
+
+  private void inTransaction(Sql.Work work) throws SQLException {
+    try {
+      sql.inTransaction(work);
+    } catch (SQLException | RuntimeException e) {
+      ids.reload();
+      throw e;
+    }
+  }
+
+  boolean hasCache(String name) throws SQLException {
+    return ids.has(name);
   }
 
   List<String> cacheNames() throws SQLException {
-    return sql.query("SELECT name FROM caches", row -> row.getString(1));
+    return sql.query(Query.CACHE_NAMES, row -> row.getString(1));
   }
 
   void forget(String name) throws SQLException {
-    sql.inTransaction(
-        () -> {
-          sql.update(
-              "DELETE FROM entries WHERE cache = (SELECT id FROM caches WHERE name = ?)", name);
-          sql.update("DELETE FROM caches WHERE name = ?", name);
-        });
+    ids.remove(name);
   }
 
   void apply(List<Edit> edits) throws SQLException {
@@ -166,7 +134,7 @@ final class Database {
       apply(edits.get(0));
       return;
     }
-    sql.inTransaction(
+    inTransaction(
         () -> {
           for (Edit edit : edits) {
             apply(edit);
@@ -175,54 +143,50 @@ final class Database {
   }
 
   private void apply(Edit edit) throws SQLException {
-    long cache = edit.partition().id;
+    long cache = ids.of(edit.partition().name);
     if (edit instanceof Edit.Put put) {
-      // Replacing gives the row a new id, so ids are in order of saving.
-      sql.update(
-          "INSERT OR REPLACE INTO entries (cache, key, expires, checksum, record) VALUES (?, ?, ?, ?, ?)",
-          cache,
-          put.key(),
-          put.expires(),
-          checksum(put.key(), put.record()),
-          put.record());
+      long checksum = checksum(put.key(), put.record());
+      sql.update(Query.PUT, cache, put.key(), put.expires(), checksum, put.record());
     } else if (edit instanceof Edit.Remove remove) {
-      sql.update("DELETE FROM entries WHERE cache = ? AND key = ?", cache, remove.key());
+      sql.update(Query.DELETE_KEY, cache, remove.key());
+    } else if (edit instanceof Edit.RemoveByPrefix removal) {
+      removeByPrefix(cache, removal.prefix());
     } else {
-      removeByPrefix(cache, ((Edit.RemoveByPrefix) edit).prefix());
+      ids.clear(edit.partition().name);
     }
   }
 
+  /** In batches, since one commit for many rows may need more log than the volume has space for. */
   private void removeByPrefix(long cache, String prefix) throws SQLException {
-    if (prefix.isEmpty()) {
-      sql.update("DELETE FROM entries WHERE cache = ?", cache);
-    } else {
+    sql.update(Query.DELETE_KEY, cache, prefix);
+    int batch = limit.batchRows();
+    int removed;
+    do {
       // The semicolon follows the colon, so this is a range of the index and needs no pattern.
-      sql.update(
-          "DELETE FROM entries WHERE (cache = ?1 AND key = ?2) OR (cache = ?1 AND key >= ?2 || ':' AND key < ?2 || ';')",
-          cache,
-          prefix);
-    }
+      removed = sql.update(Query.DELETE_KEY_RANGE, cache, prefix + ":", prefix + ";", batch);
+    } while (removed == batch);
   }
 
   void noteTime(CachePartition partition, long time) throws SQLException {
-    sql.update("UPDATE caches SET seen = ? WHERE id = ?", time, partition.id);
+    sql.update(Query.SET_CACHE_SEEN, time, partition.name);
     partition.seen = time;
   }
 
   /** Returns the live records. One that fails its checksum is returned empty, and so unreadable. */
   Map<String, byte[]> read(CachePartition partition, Collection<String> keys) throws SQLException {
     Map<String, byte[]> records = new HashMap<>();
+    long cache = ids.of(partition.name);
     long now = partition.clock.getAsLong();
     Sql.Work reading =
         () -> {
           for (String key : keys) {
             sql.query(
-                    "SELECT record, checksum FROM entries WHERE cache = ? AND key = ? AND expires > ?",
+                    Query.READ,
                     row -> {
                       byte[] record = Objects.requireNonNullElse(row.getBytes(1), new byte[0]);
                       return checksum(key, record) == row.getLong(2) ? record : new byte[0];
                     },
-                    partition.id,
+                    cache,
                     key,
                     now)
                 .forEach(record -> records.put(key, record));
@@ -231,7 +195,7 @@ final class Database {
     if (keys.size() == 1) {
       reading.run();
     } else {
-      sql.inTransaction(reading);
+      inTransaction(reading);
     }
     return records;
   }
@@ -245,55 +209,96 @@ final class Database {
 
   List<String> newestKeys(CachePartition partition, long limit) throws SQLException {
     return sql.query(
-        "SELECT key FROM entries WHERE id IN (SELECT id FROM entries WHERE cache = ? AND expires > ? ORDER BY id DESC LIMIT ?) ORDER BY id",
+        Query.NEWEST_KEYS,
         row -> row.getString(1),
-        partition.id,
+        ids.of(partition.name),
         partition.clock.getAsLong(),
         limit);
   }
 
   List<String> keysFrom(CachePartition partition, String first, int limit) throws SQLException {
     return sql.query(
-        "SELECT key FROM entries WHERE cache = ? AND key >= ? AND expires > ? ORDER BY key LIMIT ?",
+        Query.KEYS_FROM,
         row -> row.getString(1),
-        partition.id,
+        ids.of(partition.name),
         first,
         partition.clock.getAsLong(),
         limit);
   }
 
-  /** Does one turn's work, and returns whether it found any. */
+  /** Removes one batch of a cache's expired rows, and returns whether it found any. */
   boolean removeExpired(CachePartition partition) throws SQLException {
-    return sql.update(
-            "DELETE FROM entries WHERE id IN (SELECT id FROM entries WHERE cache = ? AND expires <= ? LIMIT ?)",
-            partition.id,
-            partition.clock.getAsLong(),
-            ROWS_PER_TURN)
-        > 0;
+    return ids.has(partition.name)
+        && removeBatch(ids.of(partition.name), partition.clock.getAsLong(), limit.batchRows());
   }
 
-  /**
-   * Removes a twentieth of the rows, up to one turn's worth, and returns whether there were any.
-   */
+  /** Removes one batch of a cache's rows, live or not, and returns whether it found any. */
+  boolean removeSome(CachePartition partition) throws SQLException {
+    return removeBatch(ids.of(partition.name), Long.MAX_VALUE, limit.batchRows());
+  }
+
+  boolean mayHaveCleared() {
+    return ids.mayHaveCleared();
+  }
+
+  /** Removes one batch of cleared rows, and returns whether it found any. */
+  boolean removeCleared() throws SQLException {
+    return removeCleared(limit.batchRows());
+  }
+
+  private boolean removeCleared(int maxRows) throws SQLException {
+    OptionalLong cleared = ids.findCleared();
+    return cleared.isPresent() && removeBatch(cleared.getAsLong(), Long.MAX_VALUE, maxRows);
+  }
+
+  /** Removes one batch of cleared rows. See {@link Checkpoints#detachAfter}. */
+  Optional<Runnable> removeClearedAndDetachCheckpoint() throws SQLException {
+    return checkpoints.detachAfter(this::removeCleared);
+  }
+
+  /** Rows that expire together were mostly saved together, so this order changes few pages. */
+  private boolean removeBatch(long cache, long expiredBy, int maxRows) throws SQLException {
+    List<Long> sizes =
+        sql.query(Query.SIZES_BY_EXPIRY, row -> row.getLong(1), cache, expiredBy, maxRows);
+    int rows = 0;
+    for (long bytes = 0; rows < sizes.size() && bytes < BATCH_BYTES; rows++) {
+      bytes += sizes.get(rows);
+    }
+    for (; rows > 0; rows /= 2) {
+      try {
+        return sql.update(Query.DELETE_BY_EXPIRY, cache, expiredBy, rows) > 0;
+      } catch (SQLException e) {
+        if (!Sql.isFull(e) || rows == 1) {
+          throw e;
+        }
+        // The log cannot grow, so a smaller batch has to fit in the space that it has.
+        recycleLog();
+      }
+    }
+    return false;
+  }
+
+  /** Removes a twentieth of the rows, up to a bound, and returns whether there were any. */
   boolean removeOldest() throws SQLException {
-    long rows =
-        sql.number("SELECT count(*) FROM (SELECT 1 FROM entries LIMIT ?)", 20 * ROWS_PER_TURN);
-    return sql.update(
-            "DELETE FROM entries WHERE id IN (SELECT id FROM entries ORDER BY id LIMIT ?)",
-            rows / 20 + 1)
-        > 0;
+    long rows = sql.number(Query.COUNT_UP_TO, 20 * LARGE_BATCH_ROWS);
+    return sql.update(Query.DELETE_OLDEST, rows / 20 + 1) > 0;
   }
 
   void removeAll() throws SQLException {
-    sql.update("DELETE FROM entries");
+    sql.update(Query.DELETE_ALL);
   }
 
-  /** On a full disk the log cannot grow, but after this it is written again from its start. */
+  /** On a full volume the log cannot grow, but after this it is written again from its start. */
   void recycleLog() throws SQLException {
-    sql.execute("PRAGMA wal_checkpoint(RESTART)");
+    checkpoints.makeNow();
+  }
+
+  boolean isOnFullVolume() {
+    return Folder.isFull(file);
   }
 
   void close() throws SQLException {
+    checkpoints.awaitDetached();
     sql.close();
   }
 }

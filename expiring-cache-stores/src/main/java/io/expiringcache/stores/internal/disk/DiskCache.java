@@ -45,7 +45,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   private Map<K, Found<V>> readNow(Collection<K> keys) {
     Map<String, K> byText = codec.byText(keys);
     Map<K, Found<V>> found = new HashMap<>();
-    disk.useShelf(partition, db -> db.read(partition, byText.keySet()))
+    disk.usePartition(partition, db -> db.read(partition, byText.keySet()))
         .orElse(Map.of())
         .forEach(
             (text, record) ->
@@ -96,9 +96,12 @@ public final class DiskCache<K, V> implements Store<K, V> {
     if (scope.key() != null) {
       return change(new Edit.Remove(partition, scope.key()));
     }
-    return scope.prefix() == null
-        ? Change.none()
-        : change(new Edit.RemoveByPrefix(partition, scope.prefix()));
+    String prefix = scope.prefix();
+    if (prefix == null) {
+      return Change.none();
+    }
+    return change(
+        prefix.isEmpty() ? new Edit.Clear(partition) : new Edit.RemoveByPrefix(partition, prefix));
   }
 
   private Change change(Edit edit) {
@@ -111,7 +114,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   @Override
   public List<K> newestKeys(long limit) {
     return decode(
-        disk.useShelf(partition, db -> db.newestKeys(partition, limit)).orElse(List.of()));
+        disk.usePartition(partition, db -> db.newestKeys(partition, limit)).orElse(List.of()));
   }
 
   @Override
@@ -135,7 +138,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
   }
 
   private @Nullable List<String> keysFrom(String first, int limit) {
-    return disk.useShelf(partition, db -> db.keysFrom(partition, first, limit)).orElse(null);
+    return disk.usePartition(partition, db -> db.keysFrom(partition, first, limit)).orElse(null);
   }
 
   private List<K> decode(List<String> texts) {

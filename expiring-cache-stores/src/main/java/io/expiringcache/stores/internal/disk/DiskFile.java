@@ -19,7 +19,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Edits join a queue. Whoever next takes the lock, to wait for an edit or to read, writes all
  * that is queued; so a lone writer needs no other thread, and concurrent writers share a commit.
- * What cannot be written is left to {@link Recovery}.
+ * What cannot be written is left to {@link Recovery}, and what is cleared to {@link
+ * ClearedRowsTask}.
  */
 public final class DiskFile {
   public static final long MIN_BYTES = 64 << 10;
@@ -41,6 +42,7 @@ public final class DiskFile {
   private final EditBatch queue = new EditBatch();
   private final CachePartitions partitions = new CachePartitions();
   private final Recovery recovery;
+  private final ClearedRowsTask clearedRows;
 
   private int editsSinceSync;
   private volatile boolean closed;
@@ -49,6 +51,7 @@ public final class DiskFile {
     this.folder = new Folder(path);
     this.limit = new SizeLimit(maxBytes, folder::room);
     this.recovery = new Recovery(folder, limit, partitions, log);
+    this.clearedRows = new ClearedRowsTask(this);
     flush();
     // If that set a damaged file aside, this makes the new one.
     flush();
@@ -118,7 +121,11 @@ public final class DiskFile {
       if (db != null) {
         write(db, edits);
         edits = List.of();
-        return Optional.of(job.run(db));
+        T result = job.run(db);
+        if (db.mayHaveCleared()) {
+          clearedRows.start();
+        }
+        return Optional.of(result);
       }
     } catch (SQLException | IOException | RuntimeException | LinkageError e) {
       recovery.giveUp(e);
@@ -157,7 +164,7 @@ public final class DiskFile {
   }
 
   /** Runs a job on a cache's rows. See {@link #use}. */
-  <T> Optional<T> useShelf(CachePartition partition, Job<T> job) {
+  <T> Optional<T> usePartition(CachePartition partition, Job<T> job) {
     return use(
         partition,
         db -> {
@@ -194,16 +201,34 @@ public final class DiskFile {
     }
   }
 
-  /** Follows the room on the volume, and removes what has expired, in turns. */
+  /** Follows the free space on the volume, and removes what has expired, in batches. */
   void sweep(CachePartition partition) {
     use(null, Database::fitLimit);
     boolean more = true;
     while (more) {
-      more = use(null, db -> db.removeExpired(partition)).orElse(false);
-      if (lock.hasQueuedThreads()) {
-        LockSupport.parkNanos(100_000);
-      }
+      more = runBatch(db -> db.removeExpired(partition));
     }
+  }
+
+  /**
+   * Runs one batch of a long job, and returns whether there is more to do. If callers had to wait,
+   * it then leaves the file to them for as long as it took: the lock is not fair.
+   */
+  boolean runBatch(Job<Boolean> batch) {
+    boolean more;
+    long pause;
+    lock.lock();
+    try {
+      long start = System.nanoTime();
+      more = use(null, batch).orElse(false);
+      pause = lock.hasQueuedThreads() ? System.nanoTime() - start : 0;
+    } finally {
+      lock.unlock();
+    }
+    if (more && !lock.isHeldByCurrentThread()) {
+      LockSupport.parkNanos(pause);
+    }
+    return more;
   }
 
   /** Frees the name for another cache. */
@@ -224,6 +249,7 @@ public final class DiskFile {
   }
 
   public void close() {
+    clearedRows.close();
     background.close();
     flushed.close();
     lock.lock();

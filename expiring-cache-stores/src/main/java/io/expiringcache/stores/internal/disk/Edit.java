@@ -30,6 +30,9 @@ sealed interface Edit {
   /** Removes a row. */
   record Remove(CachePartition partition, String key) implements Edit {}
 
-  /** Removes the rows whose keys start so; with an empty prefix, all. */
+  /** Removes the rows whose keys start with these parts, of which there is at least one. */
   record RemoveByPrefix(CachePartition partition, String prefix) implements Edit {}
+
+  /** Puts all rows out of reach. See {@link CacheIds}. */
+  record Clear(CachePartition partition) implements Edit {}
 }

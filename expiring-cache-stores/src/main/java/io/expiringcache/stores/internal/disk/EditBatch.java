@@ -22,7 +22,7 @@ final class EditBatch {
           .forEach(
               partition -> {
                 partition.onFailure.run();
-                edits.add(new Edit.RemoveByPrefix(partition, ""));
+                edits.add(new Edit.Clear(partition));
               });
     }
     return edits.size();

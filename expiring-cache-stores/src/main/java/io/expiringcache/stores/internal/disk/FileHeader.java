@@ -27,7 +27,7 @@ final class FileHeader {
     }
     ByteBuffer header = ByteBuffer.wrap(bytes);
     int format = header.getInt(USER_VERSION_AT);
-    if (format > Database.FORMAT) {
+    if (format > Schema.FORMAT) {
       throw new IOException(
           "The cache file has format "
               + format

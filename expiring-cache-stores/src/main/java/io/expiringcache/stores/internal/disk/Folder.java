@@ -6,12 +6,16 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
 import java.nio.file.StandardOpenOption;
 import java.nio.file.attribute.FileAttribute;
+import java.nio.file.attribute.PosixFilePermission;
 import java.nio.file.attribute.PosixFilePermissions;
+import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
@@ -29,11 +33,16 @@ final class Folder {
   /** The log is first: left behind, it would be replayed into the next database. */
   private static final List<String> SUFFIXES = List.of("-wal", "-shm", "");
 
+  private static final int FOR_A_GROUP = 02020;
+
   private static final int IN_STEP = '0';
   private static final int BEHIND = '1';
 
   final Path path;
   final Path database;
+
+  /** See {@link Compaction}. */
+  private final Path copy;
 
   /** Not a channel, which an interrupt would close. */
   private final RandomAccessFile lockFile;
@@ -45,6 +54,7 @@ final class Folder {
       throw unusable(given, e);
     }
     database = path.resolve("cache.db");
+    copy = path.resolve("cache.db.copy");
     if (!OPEN.add(path)) {
       throw inUse("another store in this process");
     }
@@ -60,7 +70,9 @@ final class Folder {
     RandomAccessFile opened = new RandomAccessFile(file.toFile(), "rwd");
     try {
       if (opened.getChannel().tryLock() == null) {
-        throw inUse("another process");
+        throw inUse(
+            "another process. If this one is to replace it, see \"Rolling updates\" in Expiring"
+                + " Cache's docs/disk.md");
       }
       return opened;
     } catch (IOException | RuntimeException e) {
@@ -93,12 +105,54 @@ final class Folder {
     FileAttribute<?>[] ownerOnly = ownerOnly("rw-------");
     if (!Files.exists(file)) {
       Files.createFile(file, ownerOnly);
-    } else if (ownerOnly.length > 0
-        && Files.isRegularFile(file)
-        && Files.getPosixFilePermissions(file).size() > 2) {
-      Files.setPosixFilePermissions(file, PosixFilePermissions.fromString("rw-------"));
+    } else if (ownerOnly.length > 0 && Files.isRegularFile(file)) {
+      restrict(file);
     }
     return file;
+  }
+
+  /** Only takes permissions away, and leaves the group's where the folder is meant for a group. */
+  private void restrict(Path file) throws IOException {
+    Set<PosixFilePermission> permissions = new HashSet<>(Files.getPosixFilePermissions(file));
+    String most = isForAGroup() ? "rw-rw----" : "rw-------";
+    try {
+      if (permissions.retainAll(PosixFilePermissions.fromString(most))) {
+        Files.setPosixFilePermissions(file, permissions);
+      }
+    } catch (FileSystemException e) {
+      // Only the owner may do this, and on some volumes nobody. The file can still be used.
+    }
+  }
+
+  /** Set-group-id and writable by the group, as Kubernetes makes a volume for its fsGroup. */
+  private boolean isForAGroup() throws IOException {
+    return path.getFileSystem().supportedFileAttributeViews().contains("unix")
+        && ((int) Files.getAttribute(path, "unix:mode") & FOR_A_GROUP) == FOR_A_GROUP;
+  }
+
+  Path createCopy() throws IOException {
+    createPrivately(copy);
+    if (isForAGroup()) {
+      Files.setPosixFilePermissions(copy, Files.getPosixFilePermissions(database));
+    }
+    return copy;
+  }
+
+  /** The database must be closed. */
+  void replaceDatabaseWithCopy() throws IOException {
+    if (Files.exists(Path.of(database + "-wal"))) {
+      // The log would be replayed into the copy.
+      throw new IOException("another program has it open");
+    }
+    try (RandomAccessFile written = new RandomAccessFile(copy.toFile(), "rw")) {
+      written.getFD().sync();
+    }
+    Files.move(copy, database, StandardCopyOption.ATOMIC_MOVE);
+  }
+
+  void deleteCopy() throws IOException {
+    Files.deleteIfExists(Path.of(copy + "-journal"));
+    Files.deleteIfExists(copy);
   }
 
   /** Returns the database's new name. */
@@ -121,13 +175,17 @@ final class Folder {
 
   /** The bytes that the database has, and those that are free beside it. */
   long room() {
-    File volume = path.toFile();
-    if (volume.getTotalSpace() == 0) {
-      // This file system does not say.
-      return Long.MAX_VALUE;
-    }
     long own = SUFFIXES.stream().mapToLong(suffix -> new File(database + suffix).length()).sum();
-    return own + Math.min(volume.getUsableSpace(), Long.MAX_VALUE - own);
+    return own + Math.min(freeBytes(path.toFile()), Long.MAX_VALUE - own);
+  }
+
+  static boolean isFull(Path onVolume) {
+    return freeBytes(onVolume.toFile()) < DiskFile.MIN_BYTES;
+  }
+
+  /** Without limit on a file system that does not say. */
+  static long freeBytes(File volume) {
+    return volume.getTotalSpace() == 0 ? Long.MAX_VALUE : volume.getUsableSpace();
   }
 
   /** SQLite keeps no lock on the log itself, so opening and closing it here is safe. */

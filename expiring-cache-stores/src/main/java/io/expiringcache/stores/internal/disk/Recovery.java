@@ -33,7 +33,7 @@ final class Recovery {
   private volatile @Nullable String problem;
   private boolean behind;
   private boolean dropAll;
-  private boolean driverTooOld;
+  private boolean driverUnusable;
   private long retryAt = System.nanoTime();
   private long fullAt = System.nanoTime() - FULL_AGAIN_NANOS;
 
@@ -65,11 +65,11 @@ final class Recovery {
   }
 
   private @Nullable Database reopenIfDue() throws SQLException, IOException {
-    if (driverTooOld || System.nanoTime() - retryAt < 0) {
+    if (driverUnusable || System.nanoTime() - retryAt < 0) {
       return null;
     }
     FileHeader.check(folder.database);
-    Database db = new Database(folder.createPrivately(folder.database), limit);
+    Database db = Compaction.open(folder, limit);
     database = db;
     if (dropAll) {
       db.removeAll();
@@ -78,7 +78,7 @@ final class Recovery {
     try {
       partitions.registerAgain(
           db, Stream.concat(removals.stream().map(Edit::partition), partitions.all().stream()));
-      db.apply(removals);
+      SpaceReclaimer.write(db, removals, partitions.all());
       removals = List.of();
     } finally {
       removals.forEach(missed::add);
@@ -119,9 +119,9 @@ final class Recovery {
         failure instanceof SQLException || failure instanceof IOException
             ? failure.getMessage()
             : failure.getClass().getName();
-    if (failure instanceof SqliteDriver.TooOldException) {
-      // Only a restart can bring another driver, so this is neither tried nor said again.
-      driverTooOld = true;
+    if (failure instanceof SqliteDriver.UnusableException) {
+      // Only a restart can change this, so it is neither tried nor said again.
+      driverUnusable = true;
       System.getLogger("io.expiringcache")
           .log(Level.WARNING, problem + " Until then, its caches run on memory alone.");
       return;
@@ -134,7 +134,7 @@ final class Recovery {
                 FailureLog.oneLine("The cache file is damaged, and is now " + folder.setAside()));
         retryAtOnce();
         return;
-      } else if (Sql.isFull(failure)) {
+      } else if (Sql.isFull(failure) || (Sql.isIoFailure(failure) && Folder.isFull(folder.path))) {
         startOverIfFullAgain();
       }
     } catch (IOException e) {

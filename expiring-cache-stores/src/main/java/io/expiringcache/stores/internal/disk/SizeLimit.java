@@ -12,6 +12,13 @@ import java.util.function.LongSupplier;
 final class SizeLimit {
   private static final long MAX_LOG_BYTES = 32 << 20;
 
+  private static final int MAX_BATCH_ROWS = 250;
+
+  /**
+   * Deleting a row changes a page of the table and of each index, and at times their neighbours.
+   */
+  private static final int LOG_BYTES_PER_ROW = 4 << 10;
+
   final long maxBytes;
   private final LongSupplier room;
   private volatile long bytes;
@@ -26,20 +33,34 @@ final class SizeLimit {
     return bytes / 4;
   }
 
+  /** How many rows one commit may delete, so that it is brief and the log has space for it. */
+  int batchRows() {
+    return (int) Math.min(MAX_BATCH_ROWS, logBytes() / 2 / LOG_BYTES_PER_ROW);
+  }
+
+  /** How many such commits fit in the log. */
+  int batchesPerLog() {
+    return (int) Math.max(2, logBytes() / LOG_BYTES_PER_ROW / MAX_BATCH_ROWS);
+  }
+
+  long logBytes() {
+    return logBytes(bytes);
+  }
+
   /** How many pages the maximum allows, whatever the volume. */
   long maxPages(Sql sql) throws SQLException {
-    return pagesIn(maxBytes, sql.number("PRAGMA page_size"));
+    return pagesIn(maxBytes, sql.pragma("page_size"));
   }
 
   /** Sets the limit for the room that there is now, and returns whether that raised it. */
   boolean fit(Sql sql) throws SQLException {
     bytes = Math.max(DiskFile.MIN_BYTES, Math.min(maxBytes, room.getAsLong() / 10 * 9));
-    long pageBytes = sql.number("PRAGMA page_size");
-    sql.execute("PRAGMA wal_autocheckpoint = " + Math.max(1, logBytes(bytes) / pageBytes));
+    long pageBytes = sql.pragma("page_size");
+
     sql.execute("PRAGMA journal_size_limit = " + logBytes(bytes));
-    long before = sql.number("PRAGMA max_page_count");
+    long before = sql.pragma("max_page_count");
     sql.execute("PRAGMA max_page_count = " + pagesIn(bytes, pageBytes));
-    return sql.number("PRAGMA max_page_count") > before;
+    return sql.pragma("max_page_count") > before;
   }
 
   /** Leaves a quarter for the log, which can overshoot its own limit by one transaction. */

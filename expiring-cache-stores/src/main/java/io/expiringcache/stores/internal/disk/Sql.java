@@ -6,22 +6,36 @@ import java.sql.PreparedStatement;
 import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.ArrayList;
-import java.util.HashMap;
+import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import org.sqlite.SQLiteErrorCode;
+import org.sqlite.SQLiteException;
 
 /** A SQLite connection with its prepared statements. Not thread-safe. */
 final class Sql {
   private final Connection connection;
-  private final Map<String, PreparedStatement> statements = new HashMap<>();
+  private final Map<Query, PreparedStatement> statements = new EnumMap<>(Query.class);
 
   Sql(Path file) throws SQLException {
     connection = SqliteDriver.connect(file);
   }
 
+  /** SQLite has another code for being unable to extend the log's index, as it does on opening. */
   static boolean isFull(Throwable failure) {
-    return is(failure, SQLiteErrorCode.SQLITE_FULL);
+    return is(failure, SQLiteErrorCode.SQLITE_FULL)
+        || (failure instanceof SQLiteException sqlite
+            && sqlite.getResultCode() == SQLiteErrorCode.SQLITE_IOERR_SHMSIZE);
+  }
+
+  /** Whether a file could not be made or written, for a reason that SQLite does not give. */
+  static boolean isIoFailure(Throwable failure) {
+    return is(failure, SQLiteErrorCode.SQLITE_IOERR)
+        || is(failure, SQLiteErrorCode.SQLITE_CANTOPEN);
+  }
+
+  static SQLException full(String what) {
+    return new SQLException(what, null, SQLiteErrorCode.SQLITE_FULL.code);
   }
 
   static boolean isDamage(Throwable failure) {
@@ -38,7 +52,7 @@ final class Sql {
   }
 
   /** Returns how many rows changed. */
-  int update(String sql, Object... parameters) throws SQLException {
+  int update(Query sql, Object... parameters) throws SQLException {
     try {
       return prepare(sql, parameters).executeUpdate();
     } catch (SQLException e) {
@@ -46,7 +60,7 @@ final class Sql {
     }
   }
 
-  <T> List<T> query(String sql, Row<T> row, Object... parameters) throws SQLException {
+  <T> List<T> query(Query sql, Row<T> row, Object... parameters) throws SQLException {
     List<T> rows = new ArrayList<>();
     try (ResultSet results = prepare(sql, parameters).executeQuery()) {
       while (results.next()) {
@@ -58,7 +72,16 @@ final class Sql {
     }
   }
 
-  long number(String sql, Object... parameters) throws SQLException {
+  long pragma(String name) throws SQLException {
+    try (var statement = connection.createStatement();
+        ResultSet result = statement.executeQuery("PRAGMA " + name)) {
+      result.next();
+      return result.getLong(1);
+    }
+  }
+
+  /** Reads null as zero. */
+  long number(Query sql, Object... parameters) throws SQLException {
     return query(sql, row -> row.getLong(1), parameters).get(0);
   }
 
@@ -70,10 +93,10 @@ final class Sql {
   }
 
   void inTransaction(Work work) throws SQLException {
-    update("BEGIN");
+    update(Query.BEGIN);
     try {
       work.run();
-      update("COMMIT");
+      update(Query.COMMIT);
     } catch (SQLException | RuntimeException e) {
       try {
         execute("ROLLBACK");
@@ -84,10 +107,10 @@ final class Sql {
     }
   }
 
-  private PreparedStatement prepare(String sql, Object... parameters) throws SQLException {
+  private PreparedStatement prepare(Query sql, Object... parameters) throws SQLException {
     PreparedStatement statement = statements.get(sql);
     if (statement == null) {
-      statement = connection.prepareStatement(sql);
+      statement = connection.prepareStatement(sql.text);
       statements.put(sql, statement);
     }
     for (int i = 0; i < parameters.length; i++) {
@@ -97,7 +120,7 @@ final class Sql {
   }
 
   /** The driver finalizes a statement on most errors, after which it can only fail. */
-  private SQLException discard(String sql, SQLException failure) {
+  private SQLException discard(Query sql, SQLException failure) {
     PreparedStatement statement = statements.remove(sql);
     try {
       if (statement != null) {
@@ -115,6 +138,11 @@ final class Sql {
 
   interface Row<T> {
     T read(ResultSet row) throws SQLException;
+  }
+
+  interface Batch {
+    /** Deletes some rows in a commit of its own, and returns whether there were any. */
+    boolean remove() throws SQLException;
   }
 
   interface Work {

@@ -4,6 +4,7 @@ import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.Arrays;
+import java.util.Objects;
 import java.util.Properties;
 import org.sqlite.SQLiteConfig;
 
@@ -17,6 +18,7 @@ final class SqliteDriver {
   private SqliteDriver() {}
 
   static Connection connect(Path file) throws SQLException {
+    NativeLibrary.load(Objects.requireNonNull(file.getParent()));
     // By name, since a driver ignores an option that it does not know, but may lack its setter.
     Properties options = new Properties();
     options.setProperty("busy_timeout", String.valueOf(BUSY_MILLIS));
@@ -27,7 +29,12 @@ final class SqliteDriver {
     try {
       String version = connection.getMetaData().getDatabaseProductVersion();
       if (Arrays.compare(numbers(version), numbers(LEAST_VERSION)) < 0) {
-        throw new TooOldException(version);
+        throw new UnusableException(
+            "The disk store needs org.xerial:sqlite-jdbc "
+                + LEAST_VERSION
+                + " or later, but the driver has SQLite "
+                + version
+                + ". Upgrade that dependency.");
       }
       return connection;
     } catch (SQLException | RuntimeException e) {
@@ -40,16 +47,12 @@ final class SqliteDriver {
     return Arrays.stream(version.split("\\D+")).mapToInt(Integer::parseInt).toArray();
   }
 
-  static final class TooOldException extends SQLException {
+  /** A failure that only a restart can end. The message says what to change. */
+  static final class UnusableException extends SQLException {
     private static final long serialVersionUID = 1;
 
-    private TooOldException(String version) {
-      super(
-          "The disk store needs org.xerial:sqlite-jdbc "
-              + LEAST_VERSION
-              + " or later, but the driver has SQLite "
-              + version
-              + ". Upgrade that dependency.");
+    UnusableException(String message) {
+      super(message);
     }
   }
 }
