@@ -8,11 +8,14 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.expiringcache.CacheRegistry;
 import io.micrometer.core.instrument.binder.MeterBinder;
+import java.io.IOException;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.DriverManager;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.TimeUnit;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -26,7 +29,7 @@ import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.context.annotation.Bean;
 import org.springframework.context.annotation.Configuration;
 import org.springframework.core.annotation.Order;
-import org.springframework.util.unit.DataSize;
+import org.springframework.util.backoff.FixedBackOff;
 
 class DiskTest {
   @TempDir Path folder;
@@ -74,7 +77,7 @@ class DiskTest {
 
   @Test
   void aValueThatCannotBeStoredIsWarnedOfOnceAndItsPackageCanBeAllowed() {
-    var foreign = DataSize.ofBytes(1);
+    var foreign = new FixedBackOff(1, 2);
     List<String> warnings = new ArrayList<>();
     var logger = java.util.logging.Logger.getLogger("io.expiringcache");
     logger.setFilter(record -> warnings.add(record.getMessage()));
@@ -83,11 +86,15 @@ class DiskTest {
     assertThat(warnings)
         .singleElement()
         .asString()
-        .contains("Add org.springframework.util.unit to expiring-cache.allowed-packages");
+        .contains("Add org.springframework.util.backoff to expiring-cache.allowed-packages");
     var allowing =
         disk("allowed-packages[0]=com.example", "allowed-packages[1]=org.springframework.util.*");
     allowing.run(context -> cache(context, "a").put(1, foreign));
-    allowing.run(context -> assertThat(cache(context, "a").get(1).get()).isEqualTo(foreign));
+    allowing.run(
+        context ->
+            assertThat(cache(context, "a").get(1).get())
+                .usingRecursiveComparison()
+                .isEqualTo(foreign));
   }
 
   @Test
@@ -139,6 +146,27 @@ class DiskTest {
             context -> assertThat(context).getFailure().hasMessageContaining("time-to-idle: none"));
     disk("disk.max-size=500")
         .run(context -> assertThat(context).getFailure().hasMessageContaining("500MB"));
+  }
+
+  @Test
+  void withTheManualsRecipeTwoInstancesOverlapAndEachRestartsWarm() throws IOException {
+    String recipe = Files.readString(Path.of("../docs/disk.md")).split("## Rolling updates")[1];
+    String path =
+        recipe.split("path: ")[1].split("\n")[0].replace("/var/cache/shop", folder.toString());
+    Function<String, ApplicationContextRunner> pod =
+        name ->
+            disk()
+                .withSystemProperties("HOSTNAME=" + name)
+                .withPropertyValues("expiring-cache.disk.path=" + path);
+
+    pod.apply("old")
+        .run(
+            old -> {
+              cache(old, "a").put(1, "the old one's");
+              pod.apply("new")
+                  .run(next -> assertThat(cache(next, "a").putIfAbsent(1, "its own")).isNull());
+            });
+    pod.apply("new").run(again -> assertThat(cache(again, "a").get(1).get()).isEqualTo("its own"));
   }
 
   @Test
