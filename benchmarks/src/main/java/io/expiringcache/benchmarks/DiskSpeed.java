@@ -58,6 +58,7 @@ final class DiskSpeed {
         report.row(rows.get(row), own, other, own / other);
       }
     }
+    DiskClear.report(options);
   }
 
   private static List<Double> measure(BiFunction<Path, Integer, Tier> open, int entries)
