@@ -37,6 +37,8 @@ import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;
+import java.nio.charset.StandardCharsets;
+import java.nio.file.Path;
 import java.sql.SQLException;
 import java.sql.Time;
 import java.time.DayOfWeek;
@@ -73,6 +75,8 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
+import javax.xml.datatype.DatatypeFactory;
+import javax.xml.namespace.QName;
 import org.springframework.data.domain.Limit;
 import org.springframework.data.domain.Page;
 import org.springframework.data.domain.PageImpl;
@@ -237,6 +241,14 @@ final class RealValues {
     equal("Class", ITEM.getClass());
     printed("Pattern", Pattern.compile("a+"));
     equal("File", new File("a"));
+    equal("Path", new Holder(Path.of("a", "b")));
+    equal("Charset", new Holder(StandardCharsets.UTF_16));
+    equal("entries of a map", new ArrayList<>(new HashMap<>(Map.of(1, ITEM)).entrySet()));
+    equal("entries in a Page", new PageImpl<>(List.copyOf(reversed.entrySet())));
+    equal("checked list", Collections.checkedList(new ArrayList<>(List.of("a")), String.class));
+    Object date = DatatypeFactory.newDefaultInstance().newXMLGregorianCalendar("2020-01-02+01:00");
+    printed("XML date", date);
+    printed("XML date in a serializable", ImmutableList.of(date, new QName("a", "b")));
   }
 
   private void subclassesAndExceptions() {

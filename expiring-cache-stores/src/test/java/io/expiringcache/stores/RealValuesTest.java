@@ -33,7 +33,7 @@ class RealValuesTest {
           "Kotlin ArrayDeque");
 
   private static final Set<String> ONLY_WITH_SECRET =
-      Set.of("TreeSet with a lambda", "Pattern", "File", "Kotlin Regex");
+      Set.of("TreeSet with a lambda", "File", "Kotlin Regex");
 
   static List<Sample> samples() {
     return RealValues.all();

@@ -31,7 +31,7 @@ public final class AllowedTypes {
   /** They are never instantiated, but an array or an enum may be of them. */
   private static final Pattern HARMLESS_PACKAGES =
       Pattern.compile(
-          "java\\.(lang|util|time|math|io|sql|util\\.concurrent|time\\.temporal)\\.[\\w$]+");
+          "java\\.(lang|util|time|math|io|sql|util\\.concurrent|time\\.(temporal|format|chrono))\\.[\\w$]+");
 
   private static final Map<String, Class<?>> PRIMITIVES =
       Stream.of(
@@ -111,6 +111,10 @@ public final class AllowedTypes {
   static boolean isJdk(Class<?> type) {
     ClassLoader loader = type.getClassLoader();
     return loader == null || loader == ClassLoader.getPlatformClassLoader();
+  }
+
+  static boolean isBuiltIn(Class<?> type) {
+    return BUILT_IN.contains(type.getName());
   }
 
   boolean isScalar(Class<?> type) {

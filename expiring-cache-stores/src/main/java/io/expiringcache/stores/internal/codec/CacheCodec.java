@@ -86,7 +86,7 @@ public final class CacheCodec<K, V> {
   /** Returns null if the key had no text, or the value cannot be stored in so many bytes. */
   public byte @Nullable [] record(
       @Nullable String keyText, V value, long saved, Ttl ttl, long maxBytes) {
-    Class<?> atFault = value.getClass();
+    String atFault = "(the key)";
     try {
       if (keyText != null) {
         byte[] bytes =
@@ -98,10 +98,10 @@ public final class CacheCodec<K, V> {
             value.getClass(), "takes over " + maxBytes + " bytes", "Give the store more space.");
       }
     } catch (UnstorableException e) {
-      atFault = e.type;
+      atFault = e.type.getName();
       warnOnce(e, value);
     }
-    cache.recordUnstorable(atFault.getName());
+    cache.recordUnstorable(atFault);
     return null;
   }
 

@@ -69,6 +69,12 @@ final class ClassLayout {
   /** Whether Java serialization would run code of the class's own. */
   final boolean hasHooks;
 
+  /** Whether that code also chooses what is written. */
+  final boolean writesItself;
+
+  /** Those of {@link #readable} that may hold a memoized hash. */
+  final List<Field> hashFields;
+
   /**
    * The class's own instances that it holds in constants, which callers may compare by identity.
    */
@@ -96,7 +102,8 @@ final class ClassLayout {
     }
     boolean serializable = Serializable.class.isAssignableFrom(type);
     boolean anyFinalTransient = transientFields.stream().anyMatch(ClassLayout::isFinal);
-    hasHooks = serializable && hasHooks(type);
+    hasHooks = serializable && hasAnyHook(type, HOOKS);
+    writesItself = serializable && hasAnyHook(type, Set.of("writeObject", "writeReplace"));
     overridesEquals = ownerOfEquals(type) != Object.class;
     hasGeneratedEquals =
         type.isRecord()
@@ -114,6 +121,7 @@ final class ClassLayout {
     constructor = findConstructor();
     obstacle = findObstacle(level, anyFinalTransient);
     readable = fields.stream().filter(Field::trySetAccessible).toList();
+    hashFields = readable.stream().filter(ClassLayout::mayHoldHash).toList();
     hasOnlyFinalFields = fields.stream().allMatch(ClassLayout::isFinal);
     findConstants();
     boolean byFields = obstacle == null && !hasHooks;
@@ -158,18 +166,25 @@ final class ClassLayout {
     return Modifier.isFinal(field.getModifiers());
   }
 
-  private static boolean hasHooks(Class<?> type) {
+  private static boolean mayHoldHash(Field field) {
+    return field.getType() == int.class && field.getName().matches("(?i).*hash.*");
+  }
+
+  private static boolean hasAnyHook(Class<?> type, Set<String> hooks) {
     return Externalizable.class.isAssignableFrom(type)
         || Reflection.withSuperclasses(type)
             .flatMap(level -> Stream.of(level.getDeclaredMethods()))
-            .anyMatch(method -> HOOKS.contains(method.getName()));
+            .anyMatch(method -> hooks.contains(method.getName()));
   }
 
-  /** A mutable one counts only if it is the class's single instance, as a Kotlin object is. */
+  /**
+   * A mutable one counts only if it is the class's single instance, as a Kotlin object is. A marker
+   * without fields is often held by the class around it.
+   */
   private void findConstants() {
-
-    Reflection.withSuperclasses(type)
-        .takeWhile(level -> !AllowedTypes.isJdk(level))
+    Stream.concat(
+            Reflection.withSuperclasses(type).takeWhile(level -> !AllowedTypes.isJdk(level)),
+            Stream.ofNullable(fields.isEmpty() ? type.getEnclosingClass() : null))
         .flatMap(level -> Stream.of(level.getDeclaredFields()))
         .filter(field -> Modifier.isStatic(field.getModifiers()) && isFinal(field))
         .filter(field -> hasOnlyFinalFields || field.getName().equals("INSTANCE"))

@@ -178,6 +178,14 @@ final class JdkTypes {
         : value instanceof Set<?> ? ANY_SET : value instanceof Map<?, ?> ? ANY_MAP : null;
   }
 
+  /** The JDK's public classes of collections and maps can all be changed. */
+  static boolean isChangeableContainer(TypeAdapter<?> adapter) {
+    Class<?> type = adapter.type();
+    return (type.getModifiers() & (Modifier.PUBLIC | Modifier.INTERFACE)) == Modifier.PUBLIC
+        && (Collection.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type))
+        && AllowedTypes.isJdk(type);
+  }
+
   static boolean isForViews(TypeAdapter<?> adapter) {
     return adapter.type().isInterface() && ADAPTERS.contains(adapter);
   }

@@ -3,13 +3,19 @@ package io.expiringcache.stores.internal.codec;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Checks;
+import java.io.Serializable;
 import java.lang.reflect.Field;
+import java.nio.charset.Charset;
+import java.nio.file.Path;
+import java.util.AbstractMap;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.Stream;
+import javax.xml.datatype.DatatypeFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Adapters for the kinds of value whose own serialized form is lossy, or unsafe to read. */
@@ -20,6 +26,7 @@ final class LibraryAdapters {
       Reflection.subtypesOf(
           "com.fasterxml.jackson.databind.JsonNode", "tools.jackson.databind.JsonNode");
   static final String PROTOBUF = "protobuf-message";
+  static final String XML_CALENDAR = "xml-calendar";
 
   private static final String JACKSON_2 = "com.fasterxml.jackson.databind";
   private static final String JACKSON_3 = "tools.jackson.databind";
@@ -41,8 +48,42 @@ final class LibraryAdapters {
                     message.getClass(), requireNonNull(Reflection.call(message, "toByteArray"))),
             parts -> parseMessage((Class<?>) requireNonNull(parts.get(0)), parts.get(1)),
             PROTOBUF_MESSAGES),
+        new TypeAdapter<>(
+            "java-charset",
+            Charset.class,
+            charset -> List.of(charset.name()),
+            parts -> Charset.forName((String) requireNonNull(parts.get(0)))),
+        new TypeAdapter<>(
+            "java-path",
+            Path.class,
+            path -> List.of(path.toString()),
+            parts -> Path.of((String) requireNonNull(parts.get(0))),
+            type -> type == Path.of("").getClass()),
+        // Its own form admits dates whose hash takes minutes.
+        new TypeAdapter<>(
+            XML_CALENDAR,
+            Object.class,
+            calendar -> List.of(calendar.toString()),
+            parts -> parseXmlCalendar((String) requireNonNull(parts.get(0))),
+            type ->
+                AllowedTypes.isJdk(type) && type.getName().endsWith("XMLGregorianCalendarImpl")),
+        // What a map's entrySet yields. Its class has no name that a caller can use.
+        new TypeAdapter<>(
+            "java-entry",
+            Map.Entry.class,
+            entry -> Arrays.asList(entry.getKey(), entry.getValue()),
+            parts -> new AbstractMap.SimpleEntry<>(parts.get(0), parts.get(1)),
+            type ->
+                Map.Entry.class.isAssignableFrom(type)
+                    && AllowedTypes.isJdk(type)
+                    && !Serializable.class.isAssignableFrom(type)),
         tree("jackson2-tree", JACKSON_2, types),
         tree("jackson3-tree", JACKSON_3, types));
+  }
+
+  private static Object parseXmlCalendar(String text) {
+    Checks.that(text.length() <= 100, "A stored date is too long");
+    return DatatypeFactory.newDefaultInstance().newXMLGregorianCalendar(text);
   }
 
   /** Its fields hold a memoized hash, and its serialized form loads any class that it names. */

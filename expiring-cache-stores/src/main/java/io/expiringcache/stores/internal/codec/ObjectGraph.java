@@ -72,6 +72,12 @@ final class ObjectGraph {
     return found;
   }
 
+  private static boolean isOf(Class<?> wanted, Object value) {
+    return wanted == Object.class
+        ? value.getClass() == Object.class
+        : wanted.isInstance(value) || wanted.isInstance(Reflection.replacementOf(value));
+  }
+
   /** What the JDK's kinds of container hold. */
   static Stream<?> contentsOf(Object owner) {
     if (owner instanceof Object[] array) {
@@ -100,7 +106,7 @@ final class ObjectGraph {
       while (!open.isEmpty() && seen.size() < MAX_SEARCHED) {
         Member next = open.remove();
         Object value = requireNonNull(next.value);
-        if (wanted.isInstance(value) || wanted.isInstance(Reflection.replacementOf(value))) {
+        if (isOf(wanted, value)) {
           return value == root ? Optional.empty() : Optional.of(next.step);
         }
         members(value, types)

@@ -60,6 +60,13 @@ final class Reflection {
     }
   }
 
+  static boolean overridesToString(Class<?> type) {
+    return withSuperclasses(type)
+        .takeWhile(level -> level != Object.class)
+        .flatMap(level -> Stream.of(level.getDeclaredMethods()))
+        .anyMatch(method -> method.getName().equals("toString") && method.getParameterCount() == 0);
+  }
+
   static Field field(Class<?> owner, String name) {
     return withSuperclasses(owner)
         .flatMap(type -> Stream.of(type.getDeclaredFields()))

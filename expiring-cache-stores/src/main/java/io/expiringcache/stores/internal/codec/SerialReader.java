@@ -31,6 +31,9 @@ final class SerialReader extends ObjectInputStream {
 
   private final List<Object> hashTables = new ArrayList<>();
 
+  /** Sets and maps of unknown make, which may have kept the hashes of the JVM that wrote them. */
+  private final List<Object> foreignTables = new ArrayList<>();
+
   private SerialReader(byte[] bytes, JsonMapping json, boolean trusted) throws IOException {
     super(new ByteArrayInputStream(bytes));
     this.json = json;
@@ -50,6 +53,9 @@ final class SerialReader extends ObjectInputStream {
         in.finish(next, (Object[]) in.readObject());
       }
       in.hashTables.forEach(in::rehashIfNeeded);
+      Checks.that(
+          in.foreignTables.stream().allMatch(table -> in.findsAll(keysOf(table))),
+          "A stored set or map cannot find its own keys in this JVM");
       in.isReading.set(false);
       return value;
     } catch (IOException | ClassNotFoundException | StackOverflowError | OutOfMemoryError e) {
@@ -77,9 +83,8 @@ final class SerialReader extends ObjectInputStream {
    */
   @SuppressWarnings("unchecked") // Only what it held is put back.
   private void rehashIfNeeded(Object table) {
-    Set<Object> keys =
-        table instanceof Map<?, ?> map ? (Set<Object>) map.keySet() : (Set<Object>) table;
-    if (keys.stream().allMatch(key -> inTime() && keys.contains(key))) {
+    Set<Object> keys = (Set<Object>) keysOf(table);
+    if (findsAll(keys)) {
       return;
     }
     if (table instanceof Map<?, ?> map) {
@@ -93,6 +98,19 @@ final class SerialReader extends ObjectInputStream {
       keys.clear();
       members.stream().filter(member -> inTime()).forEach(keys::add);
     }
+  }
+
+  private static Set<?> keysOf(Object table) {
+    return table instanceof Map<?, ?> map ? map.keySet() : (Set<?>) table;
+  }
+
+  private boolean findsAll(Set<?> keys) {
+    for (Object key : keys) {
+      if (!(inTime() && keys.contains(key))) {
+        return false;
+      }
+    }
+    return true;
   }
 
   private boolean inTime() {
@@ -137,6 +155,11 @@ final class SerialReader extends ObjectInputStream {
     HibernateObjects.detach(value);
     if (value instanceof HashSet<?> || value instanceof HashMap<?, ?>) {
       hashTables.add(value);
+    } else if ((value instanceof Set<?> || value instanceof Map<?, ?>)
+        && !AllowedTypes.isJdk(value.getClass())
+        && !AllowedTypes.isBuiltIn(value.getClass())
+        && !HibernateObjects.isCollection(value)) {
+      foreignTables.add(value);
     }
     if (limits != null) {
       limits.finished(value);

@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.codec;
 import static java.util.Objects.requireNonNull;
 
 import java.io.IOException;
+import java.io.NotSerializableException;
 import java.io.ObjectOutputStream;
 import java.io.ObjectStreamClass;
 import java.io.OutputStream;
@@ -14,6 +15,7 @@ import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
 import java.util.Queue;
 import java.util.Set;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -43,6 +45,9 @@ final class SerialWriter extends ObjectOutputStream {
   private @Nullable JacksonTrees trees;
   private Object root = "";
 
+  /** The interface of the last proxy that was met. */
+  private @Nullable Class<?> proxied;
+
   SerialWriter(OutputStream bytes, JsonMapping json, boolean fieldsLater) throws IOException {
     super(bytes);
     this.json = json;
@@ -52,7 +57,18 @@ final class SerialWriter extends ObjectOutputStream {
 
   void writeValue(Object value) throws IOException {
     root = value;
-    writeObject(value);
+    try {
+      writeObject(value);
+    } catch (UnstorableException | NotSerializableException e) {
+      // What fails behind a proxy is a framework's machinery, which means nothing to the user.
+      if (proxied == null) {
+        throw e;
+      }
+      throw new UnstorableException(
+          proxied,
+          "is implemented by a proxy, such as a projection, that cannot be serialized",
+          "Cache a record or a class instead.");
+    }
     while (!unfinished.isEmpty()) {
       Object next = unfinished.remove();
       writeObject(next);
@@ -75,6 +91,7 @@ final class SerialWriter extends ObjectOutputStream {
   @Override
   protected void annotateProxyClass(Class<?> type) {
     notAllowed.add(Proxy.class);
+    proxied = Stream.of(type.getInterfaces()).findFirst().orElse(type);
   }
 
   /** An object that has a {@code writeReplace} arrives here as what that returned. */
@@ -93,7 +110,10 @@ final class SerialWriter extends ObjectOutputStream {
       return trees.exactFormOf(value);
     }
     TypeAdapter<?> adapter = json.types.adapter(value, false);
-    if (adapter != null && (json.types.isOwn(adapter) || !(value instanceof Serializable))) {
+    if (adapter != null
+        && (json.types.isOwn(adapter)
+            || !(value instanceof Serializable)
+            || adapter.name().equals(LibraryAdapters.XML_CALENDAR))) {
       return adapted(value, adapter);
     } else if (!AllowedTypes.isJdk(type)) {
       return substitutes.computeIfAbsent(value, any -> substitute(value, json.types.layout(type)));

@@ -86,7 +86,7 @@ final class StreamLimits implements ObjectInputFilter {
 
   private static UnstorableException pastALimit() {
     return new UnstorableException(
-        Object.class,
+        Void.class,
         "is past a limit on depth, references, array lengths or the work of hashing",
         "Cache it in smaller parts, or set expiring-cache.secret, which lifts these limits.");
   }

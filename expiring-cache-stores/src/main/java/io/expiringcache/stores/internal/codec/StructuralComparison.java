@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.codec;
 
+import static java.util.Objects.requireNonNull;
+
 import java.io.Serializable;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
@@ -34,7 +36,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class StructuralComparison {
   private final AllowedTypes types;
-  private final boolean mayHaveCycles;
+  private final Route route;
   private final IdentityHashMap<Object, Object> assumed = new IdentityHashMap<>();
   private final List<Object> trail = new ArrayList<>();
   private boolean sawLazyObject;
@@ -42,15 +44,24 @@ final class StructuralComparison {
   /** The innermost field that differed. */
   private @Nullable Field difference;
 
-  private StructuralComparison(AllowedTypes types, boolean mayHaveCycles) {
+  /** How many enums and classes have been met. Their hashes differ from one JVM to the next. */
+  private int localHashes;
+
+  /** How the copy was made. Only a stream has cycles, and only a stored value leaves this JVM. */
+  enum Route {
+    STORED_JSON,
+    STORED_STREAM,
+    STREAM_IN_MEMORY
+  }
+
+  private StructuralComparison(AllowedTypes types, Route route) {
     this.types = types;
-    this.mayHaveCycles = mayHaveCycles;
+    this.route = route;
   }
 
   /** Throws {@link UnstorableException} if they differ. */
-  static void check(
-      Object original, @Nullable Object copy, AllowedTypes types, boolean mayHaveCycles) {
-    StructuralComparison comparison = new StructuralComparison(types, mayHaveCycles);
+  static void check(Object original, @Nullable Object copy, AllowedTypes types, Route route) {
+    StructuralComparison comparison = new StructuralComparison(types, route);
     if (!comparison.same(original, copy)) {
       Field field = comparison.difference;
       throw new UnstorableException(
@@ -61,13 +72,14 @@ final class StructuralComparison {
   }
 
   private boolean same(@Nullable Object original, @Nullable Object copy) {
-    if (original == copy || original == null || copy == null) {
+    if (original instanceof Enum<?> || original instanceof Class<?>) {
+      localHashes++;
+      return original == copy;
+    } else if (original == copy || original == null || copy == null) {
       return original == copy;
     } else if (Scalars.isScalar(original.getClass())) {
       return Objects.deepEquals(original, copy);
-    } else if (original instanceof Enum<?> || original instanceof Class<?>) {
-      return false;
-    } else if (mayHaveCycles) {
+    } else if (route != Route.STORED_JSON) {
       if (assumed.put(original, copy) == copy) {
         return true;
       }
@@ -95,6 +107,8 @@ final class StructuralComparison {
           && (!sameClass || !types.isApplications(type) || sameFields(original, copy));
     } else if (adapter != null && !AllowedTypes.isJdk(type)) {
       return sameThroughAdapter(original, copy, adapter);
+    } else if (!sameClass && adapter != null && original instanceof Map.Entry<?, ?>) {
+      return copy instanceof Map.Entry<?, ?> && sameJdkObject(original, copy, adapter);
     } else if (!sameClass) {
       return (type.isHidden() && copy.getClass().isHidden()) || replacedBy(original, copy);
     } else if (original instanceof Object[] array) {
@@ -162,8 +176,12 @@ final class StructuralComparison {
   private boolean sameFields(Object original, Object copy) {
     ClassLayout layout = types.layout(original.getClass());
     for (Field field : layout.readable) {
-      if (!same(Reflection.get(field, original), Reflection.get(field, copy))) {
-        return differsIn(field);
+      Object member = Reflection.get(field, original);
+      int before = localHashes;
+      if (!same(member, Reflection.get(field, copy))) {
+        return differsIn(field) || differsOnlyInside(layout, original, copy);
+      } else if (localHashes != before && route != Route.STREAM_IN_MEMORY) {
+        refuseLocalHash(layout, original, requireNonNull(member));
       }
     }
     for (Field field : layout.transientFields) {
@@ -174,6 +192,39 @@ final class StructuralComparison {
     return layout.transientFields.isEmpty()
         || original instanceof Serializable
         || equalIfItSaysSo(original, copy);
+  }
+
+  /**
+   * A class that writes its own form may drop spare room or a memoized text. That is believed only
+   * of its own package's fields, and only if its equals and its toString both see no change.
+   */
+  private boolean differsOnlyInside(ClassLayout layout, Object original, Object copy) {
+    String where = requireNonNull(difference).getDeclaringClass().getPackageName();
+    boolean unchanged =
+        layout.writesItself
+            && layout.overridesEquals
+            && !sawLazyObject
+            && where.equals(layout.type.getPackageName())
+            && Reflection.overridesToString(layout.type)
+            && original.equals(copy)
+            && original.toString().equals(copy.toString());
+    difference = unchanged ? null : difference;
+    return unchanged;
+  }
+
+  /** Such a hash reads back well here, and makes every lookup fail in the next JVM. */
+  private static void refuseLocalHash(ClassLayout layout, Object owner, Object member) {
+    for (Field field : layout.hashFields) {
+      int hash = (Integer) requireNonNull(Reflection.get(field, owner));
+      if (hash != 0 && (hash == member.hashCode() || hash == owner.hashCode())) {
+        throw new UnstorableException(
+            layout.type,
+            "keeps in its field "
+                + field.getName()
+                + " the hash of an enum or a class, which is another in each JVM",
+            "Compute the hash when it is needed, or cache a java.util collection.");
+      }
+    }
   }
 
   /** A transient field may be left out, but must not be set anew, nor lost if it is final. */

@@ -10,6 +10,7 @@ import java.net.URL;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -74,7 +75,29 @@ abstract class Substitute implements Serializable {
     Object resolve(SerialReader reader) {
       ClassLayout layout = reader.layoutOf(type);
       Checks.that(layout.streamsByFields(), "A stored class has changed");
+      for (int i = 0; i < values.length; i++) {
+        Class<?> declared = layout.streamedFields.get(i).getType();
+        if (values[i] instanceof Map<?, ?> entries && !declared.isInstance(entries)) {
+          values[i] = refill(reader.layoutOf(declared), entries);
+        }
+      }
       return layout.create(values);
+    }
+
+    /** A library's map may be serialized as one of the JDK's, which its field cannot hold. */
+    @SuppressWarnings("unchecked") // It gets back what it held.
+    private static Object refill(ClassLayout declared, Map<?, ?> entries) {
+      Checks.that(
+          declared.writesItself && Map.class.isAssignableFrom(declared.type),
+          "A stored class has changed");
+      try {
+        Map<Object, Object> map =
+            (Map<Object, Object>) declared.type.getConstructor().newInstance();
+        map.putAll(entries);
+        return map;
+      } catch (ReflectiveOperationException e) {
+        throw new IllegalArgumentException("Cannot make a " + declared.type.getName(), e);
+      }
     }
   }
 

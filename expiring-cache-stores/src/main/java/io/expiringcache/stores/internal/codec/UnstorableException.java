@@ -11,7 +11,7 @@ public final class UnstorableException extends RuntimeException {
 
   private static final long serialVersionUID = 1;
 
-  /** The class at fault, which may be deep inside the value. Object stands for the whole value. */
+  /** The class at fault, which may be deep inside the value. Void stands for the whole value. */
   final Class<?> type;
 
   private final String reason;
@@ -39,7 +39,7 @@ public final class UnstorableException extends RuntimeException {
         .map(UnstorableException.class::cast)
         .map(
             found ->
-                found.type == Object.class
+                found.type == Void.class
                     ? new UnstorableException(value.getClass(), found.reason, found.fix)
                     : found)
         .findFirst()

@@ -2,6 +2,7 @@ package io.expiringcache.stores.internal.codec;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.stores.internal.codec.StructuralComparison.Route;
 import java.io.IOException;
 import java.util.Collection;
 import java.util.List;
@@ -28,7 +29,7 @@ public final class ValueCodec {
   Encoded encode(Object value) {
     try {
       Encoded plain = json.write(value);
-      StructuralComparison.check(value, decode(plain), json.types, false);
+      StructuralComparison.check(value, decode(plain), json.types, Route.STORED_JSON);
       return plain;
     } catch (RuntimeException | LinkageError | StackOverflowError notPlain) {
       return new Encoded(Encoded.Form.SERIALIZED, serialize(value, Trust.of(cipher)).bytes);
@@ -91,7 +92,11 @@ public final class ValueCodec {
     }
     Object copy =
         SerialReader.read(bytes, json, trust != Trust.ALLOWED_CLASSES || !refused.isEmpty());
-    StructuralComparison.check(value, copy, json.types, true);
+    StructuralComparison.check(
+        value,
+        copy,
+        json.types,
+        trust == Trust.EVERYTHING ? Route.STREAM_IN_MEMORY : Route.STORED_STREAM);
     if (!refused.isEmpty()) {
       throw refusal(refused, writer);
     }

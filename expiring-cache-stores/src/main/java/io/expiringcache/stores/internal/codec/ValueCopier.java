@@ -39,6 +39,8 @@ public final class ValueCopier implements UnaryOperator<Object> {
           "optional-double",
           "CacheKey",
           "Locale",
+          "java-charset",
+          "java-path",
           "ZoneId");
 
   private static final Predicate<Class<?>> UNCHANGEABLE_CONTAINERS =

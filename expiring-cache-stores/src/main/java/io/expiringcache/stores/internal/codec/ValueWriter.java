@@ -5,7 +5,9 @@ import java.net.URI;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
+import java.util.Collections;
 import java.util.Comparator;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -27,6 +29,9 @@ final class ValueWriter {
   private final JsonGenerator out;
 
   private int depth;
+
+  /** The objects whose identity a caller could notice. JSON would make two of one that recurs. */
+  private @Nullable Set<Object> met;
 
   /** Set once something is written that a reader of format 1 does not know. */
   boolean needsFormat2;
@@ -68,6 +73,9 @@ final class ValueWriter {
     }
     TypeAdapter<?> adapter = types.adapter(value, inKey);
     if (adapter != null && (inKey || CollectionViews.survives(adapter, value))) {
+      if (JdkTypes.isChangeableContainer(adapter)) {
+        refuseIfMetBefore(value);
+      }
       Collection<?> parts = adapter.split(value);
       needsFormat2 |= !adapter.isInFormat1();
       out.writeString(adapter.name());
@@ -90,6 +98,18 @@ final class ValueWriter {
       throw UnstorableException.lookalike(type);
     } else {
       writeObject(value, types.allowedLayout(type));
+    }
+  }
+
+  private void refuseIfMetBefore(Object value) {
+    // The outermost value recurs only in a cycle, whose other members do too.
+    if (inKey || depth == 1) {
+      return;
+    }
+    met = met != null ? met : Collections.newSetFromMap(new IdentityHashMap<>());
+    if (!met.add(value)) {
+      throw new UnstorableException(
+          value.getClass(), "occurs twice in one value", UnstorableException.USUAL_FIX);
     }
   }
 
@@ -147,6 +167,9 @@ final class ValueWriter {
     } else if (!inKey && !layout.isPlain()) {
       throw new UnstorableException(
           layout.type, "is not plain data", UnstorableException.USUAL_FIX);
+    }
+    if (!layout.overridesEquals || !layout.hasOnlyFinalFields) {
+      refuseIfMetBefore(value);
     }
     // A key has no fingerprint: an evict from a changed class must still reach the old one's entry.
     out.writeString(layout.type.getName() + "#" + (inKey ? "" : layout.fingerprint));
