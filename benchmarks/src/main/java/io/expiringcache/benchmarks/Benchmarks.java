@@ -17,6 +17,7 @@ public final class Benchmarks {
     SECTIONS.put("scale", Scale::report);
     SECTIONS.put("disk", DiskSpeed::report);
     SECTIONS.put("redis", RedisSpeed::report);
+    SECTIONS.put("values", ValueSpeed::report);
     SECTIONS.put("advice", AdviceAccuracy::report);
   }
 
