@@ -1,5 +1,7 @@
 package io.expiringcache.benchmarks;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
 import java.io.IOException;
 import java.net.ServerSocket;
@@ -9,24 +11,23 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.LongConsumer;
 import java.util.stream.LongStream;
+import org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration;
 import org.springframework.cache.Cache;
 import org.springframework.context.ApplicationContext;
 import org.springframework.context.ConfigurableApplicationContext;
-import org.springframework.data.redis.connection.RedisConnectionFactory;
-import static java.util.Objects.requireNonNull;
+import org.springframework.data.redis.cache.RedisCacheConfiguration;
+import org.springframework.data.redis.cache.RedisCacheManager;
 import org.springframework.data.redis.cache.RedisCacheWriter;
+import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.serializer.GenericJacksonJsonRedisSerializer;
 import org.springframework.data.redis.serializer.RedisSerializationContext.SerializationPair;
 import org.springframework.data.redis.serializer.RedisSerializer;
-import org.springframework.data.redis.cache.RedisCacheConfiguration;
-import org.springframework.data.redis.cache.RedisCacheManager;
-import org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration;
 import redis.embedded.RedisServer;
 
 /**
- * Writes and reads of values through Redis, on one thread, beside Boot's RedisCacheManager with Java
- * serialization and with JSON. Our memory holds one entry, so that each read goes to Redis. Every
- * write waits for Redis's answer.
+ * Writes and reads of values through Redis, on one thread, beside Boot's RedisCacheManager with
+ * Java serialization and with JSON. Our memory holds one entry, so that each read goes to Redis.
+ * Every write waits for Redis's answer.
  */
 final class ValueSpeed {
   private static final int KEYS = 200;
@@ -69,16 +70,26 @@ final class ValueSpeed {
   private static ConfigurableApplicationContext node(int port, String name, String secret) {
     return Applications.start(
         Map.of(
-            "spring.application.name", name,
-            "spring.data.redis.host", "127.0.0.1",
-            "spring.data.redis.port", port,
-            "expiring-cache.secret", secret,
-            "expiring-cache.allowed-packages", ValueSpeed.class.getPackageName(),
-            "expiring-cache.redis.timeout", "5s",
-            "expiring-cache.defaults.store", "redis",
-            "expiring-cache.defaults.ttl", Subject.TTL,
-            "expiring-cache.defaults.eviction", "fifo",
-            "expiring-cache.defaults.max-entries", 1),
+            "spring.application.name",
+            name,
+            "spring.data.redis.host",
+            "127.0.0.1",
+            "spring.data.redis.port",
+            port,
+            "expiring-cache.secret",
+            secret,
+            "expiring-cache.allowed-packages",
+            ValueSpeed.class.getPackageName(),
+            "expiring-cache.redis.timeout",
+            "5s",
+            "expiring-cache.defaults.store",
+            "redis",
+            "expiring-cache.defaults.ttl",
+            Subject.TTL,
+            "expiring-cache.defaults.eviction",
+            "fifo",
+            "expiring-cache.defaults.max-entries",
+            1),
         DataRedisAutoConfiguration.class,
         ExpiringCacheAutoConfiguration.class);
   }

@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.ValueSource;
  */
 class ParserFuzzTest {
   private static final String ALLOWED =
-      "\\[.*|(java|sun\\.util|io\\.expiringcache|org\\.springframework|com\\.google|kotlin|(tools|com\\.fasterxml)\\.jackson)\\..*";
+      "\\[.*|(java|javax\\.xml|sun\\.(util|nio)|com\\.sun\\..*\\.datatype|io\\.expiringcache|org\\.springframework|com\\.google|kotlin|(tools|com\\.fasterxml)\\.jackson)\\..*";
   private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.values.json);
   private static final KeyParts<Object> PARTS = new KeyParts<>(any -> null);
 

@@ -10,6 +10,7 @@ import java.io.UncheckedIOException;
 import java.lang.reflect.Modifier;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -60,6 +61,15 @@ public final class AllowedTypes {
 
   private final Map<Class<?>, Optional<TypeAdapter<?>>> adaptersByFamily =
       new ConcurrentHashMap<>();
+
+  /**
+   * Most objects are of these: classes outside the JDK that are no container and have no adapter.
+   */
+  private final Map<Class<?>, ClassLayout> ordinary = new ConcurrentHashMap<>();
+
+  private final Map<String, ClassLayout> byStoredName = new ConcurrentHashMap<>();
+  private final Map<String, Class<?>> found = new ConcurrentHashMap<>(PRIMITIVES);
+  private final Map<Class<?>, Boolean> allowedInStream = new ConcurrentHashMap<>();
   private final Map<String, Class<?>> loaded = new ConcurrentHashMap<>();
   private final Map<Class<?>, ClassLayout> layouts = new ConcurrentHashMap<>();
 
@@ -121,10 +131,18 @@ public final class AllowedTypes {
     return Scalars.isScalar(type);
   }
 
-  /** A field of such a type can hold no other, so its value needs no name beside it. */
-  boolean isExact(Class<?> declared) {
-    return declared.isPrimitive()
-        || (Modifier.isFinal(declared.getModifiers()) && isScalar(declared));
+  /** Returns a layout only once {@link #adapter} has found its class to be ordinary. */
+  @Nullable ClassLayout ordinaryLayout(Class<?> type) {
+    return ordinary.get(type);
+  }
+
+  /** The plain class that was last read under this name and fingerprint, if any. */
+  @Nullable ClassLayout readBefore(String storedName) {
+    return byStoredName.get(storedName);
+  }
+
+  void rememberRead(ClassLayout layout) {
+    byStoredName.put(layout.storedName.getValue(), layout);
   }
 
   @Nullable Class<?> scalar(String name) {
@@ -139,7 +157,15 @@ public final class AllowedTypes {
   @Nullable TypeAdapter<?> adapter(Object value, boolean inKey) {
     Class<?> type = value instanceof EnumSet<?> ? EnumSet.class : value.getClass();
     TypeAdapter<?> exact = adaptersByType.get(type);
+    if (type == ArrayList.class && !inKey) {
+      return exact;
+    } else if (exact == null && ordinary.containsKey(type)) {
+      return null;
+    }
     exact = exact != null ? exact : familyAdapter(type);
+    if (exact == null && isOrdinary(value)) {
+      ordinary.put(type, layout(type));
+    }
     if (CollectionViews.comparatorOf(value) != null && (inKey || !isOwn(exact))) {
       return null;
     }
@@ -152,13 +178,23 @@ public final class AllowedTypes {
         : exact;
   }
 
+  private boolean isOrdinary(Object value) {
+    return isApplications(value.getClass())
+        && !isJdk(value.getClass())
+        && !(value instanceof Collection<?>
+            || value instanceof Map<?, ?>
+            || value instanceof Enum<?>)
+        && !HibernateObjects.isProxy(value)
+        && !HibernateObjects.isCollection(value);
+  }
+
   private @Nullable TypeAdapter<?> familyAdapter(Class<?> type) {
-    Optional<TypeAdapter<?>> found = adaptersByFamily.get(type);
-    if (found == null) {
-      found = familyAdapters.stream().filter(adapter -> serves(adapter, type)).findFirst();
-      adaptersByFamily.put(type, found);
+    Optional<TypeAdapter<?>> known = adaptersByFamily.get(type);
+    if (known == null) {
+      known = familyAdapters.stream().filter(adapter -> serves(adapter, type)).findFirst();
+      adaptersByFamily.put(type, known);
     }
-    return found.orElse(null);
+    return known.orElse(null);
   }
 
   /** A subclass that can be stored as it is keeps its own form, which may hold more. */
@@ -191,6 +227,11 @@ public final class AllowedTypes {
 
   /** Whether a stream of Java serialization may name the class without a secret. */
   boolean isAllowedInStream(Class<?> type) {
+    Boolean known = allowedInStream.get(type);
+    return known != null ? known : allowedInStream.computeIfAbsent(type, this::mayBeInStream);
+  }
+
+  private boolean mayBeInStream(Class<?> type) {
     return type.isPrimitive()
         || type.isArray()
         || Substitute.class.isAssignableFrom(type)
@@ -201,16 +242,19 @@ public final class AllowedTypes {
 
   /** Finds any class, without initializing it. */
   Class<?> find(String name) throws ClassNotFoundException {
-    Class<?> primitive = PRIMITIVES.get(name);
-    if (primitive != null) {
-      return primitive;
+    Class<?> type = found.get(name);
+    if (type == null) {
+      ClassLoader loader =
+          name.startsWith(Substitute.class.getName())
+              ? Substitute.class.getClassLoader()
+              : classLoader;
+      type = Class.forName(name, false, loader);
+      // The names of arrays are endless, and a forged record could name any of them.
+      if (!name.startsWith("[[")) {
+        found.put(name, type);
+      }
     }
-    return Class.forName(
-        name,
-        false,
-        name.startsWith(Substitute.class.getName())
-            ? Substitute.class.getClassLoader()
-            : classLoader);
+    return type;
   }
 
   /** The name is checked first, so that nothing is even loaded for a class that is not allowed. */

@@ -20,6 +20,7 @@ import java.util.stream.Stream;
 import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 import org.objenesis.ObjenesisStd;
+import tools.jackson.core.io.SerializedString;
 
 /**
  * The state of a class outside the JDK: its fields, and how to make an object from their values.
@@ -55,6 +56,19 @@ final class ClassLayout {
 
   /** Changes when a field does, so that an old record is a miss and not a half-filled object. */
   final String fingerprint;
+
+  /** The class's name and fingerprint, and each of {@link #fields}, ready for JSON. */
+  final SerializedString storedName;
+
+  final List<StoredField> storedFields;
+
+  /** An exact one is of a type that leaves no doubt about its value's. */
+  record StoredField(SerializedString name, Class<?> type, boolean exact) {
+    StoredField(Field field) {
+      this(
+          new SerializedString(field.getName()), field.getType(), Scalars.isExact(field.getType()));
+    }
+  }
 
   final boolean overridesEquals;
   final boolean hasOnlyFinalFields;
@@ -118,6 +132,8 @@ final class ClassLayout {
                 (field.getName() + " " + field.getGenericType().getTypeName() + ";")
                     .getBytes(StandardCharsets.UTF_8)));
     fingerprint = Long.toHexString(checksum.getValue());
+    storedName = new SerializedString(type.getName() + "#" + fingerprint);
+    storedFields = fields.stream().map(StoredField::new).toList();
     constructor = findConstructor();
     obstacle = findObstacle(level, anyFinalTransient);
     readable = fields.stream().filter(Field::trySetAccessible).toList();
@@ -200,6 +216,9 @@ final class ClassLayout {
 
   /** Returns the name of the constant that holds this very object, or null. */
   @Nullable String constantName(Object value) {
+    if (constants.isEmpty()) {
+      return null;
+    }
     for (Map.Entry<String, Object> constant : constants.entrySet()) {
       if (constant.getValue() == value) {
         return constant.getKey();

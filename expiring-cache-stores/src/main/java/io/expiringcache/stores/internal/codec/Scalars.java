@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.internal.support.Checks;
 import java.lang.invoke.MethodType;
 import java.lang.reflect.Array;
+import java.lang.reflect.Modifier;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;
@@ -23,10 +24,9 @@ import java.time.ZoneOffset;
 import java.time.ZonedDateTime;
 import java.time.format.DateTimeFormatter;
 import java.util.Currency;
-import java.util.HashMap;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
 import java.util.UUID;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
@@ -41,7 +41,7 @@ import tools.jackson.core.JsonToken;
  * Jackson's databind gives it, which is part of the stored format.
  */
 final class Scalars {
-  private static final Map<Class<?>, Form<?>> FORMS = new HashMap<>();
+  private static final IdentityHashMap<Class<?>, Form<?>> FORMS = new IdentityHashMap<>();
 
   static {
     add(String.class, JsonGenerator::writeString, Scalars::text);
@@ -171,7 +171,13 @@ final class Scalars {
   }
 
   static boolean isScalar(Class<?> type) {
-    return !type.isPrimitive() && FORMS.containsKey(type);
+    return type == String.class || (!type.isPrimitive() && FORMS.containsKey(type));
+  }
+
+  /** A field of such a type can hold no other, so its value needs no name beside it. */
+  static boolean isExact(Class<?> declared) {
+    return declared.isPrimitive()
+        || (Modifier.isFinal(declared.getModifiers()) && isScalar(declared));
   }
 
   static void write(JsonGenerator out, @Nullable Object value) {

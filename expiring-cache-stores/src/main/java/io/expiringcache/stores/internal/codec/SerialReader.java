@@ -146,13 +146,7 @@ final class SerialReader extends ObjectInputStream {
     return super.resolveProxyClass(interfaces);
   }
 
-  @Override
-  protected @Nullable Object resolveObject(@Nullable Object read) throws IOException {
-    Object value = read instanceof Substitute substitute ? substitute.resolve(this) : read;
-    if (value == null || Scalars.isScalar(value.getClass())) {
-      return value;
-    }
-    HibernateObjects.detach(value);
+  private void noteIfTable(Object value) {
     if (value instanceof HashSet<?> || value instanceof HashMap<?, ?>) {
       hashTables.add(value);
     } else if ((value instanceof Set<?> || value instanceof Map<?, ?>)
@@ -160,6 +154,19 @@ final class SerialReader extends ObjectInputStream {
         && !AllowedTypes.isBuiltIn(value.getClass())
         && !HibernateObjects.isCollection(value)) {
       foreignTables.add(value);
+    }
+  }
+
+  @Override
+  protected @Nullable Object resolveObject(@Nullable Object read) throws IOException {
+    Object value = read instanceof Substitute substitute ? substitute.resolve(this) : read;
+    if (value == null || Scalars.isScalar(value.getClass())) {
+      return value;
+    }
+    if (value.getClass() != ArrayList.class
+        && json.types.ordinaryLayout(value.getClass()) == null) {
+      HibernateObjects.detach(value);
+      noteIfTable(value);
     }
     if (limits != null) {
       limits.finished(value);

@@ -1,6 +1,8 @@
 package io.expiringcache.stores.internal.codec;
 
 import java.io.ObjectInputFilter;
+import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
@@ -106,6 +108,10 @@ final class StreamLimits implements ObjectInputFilter {
 
   /** To be called before anything can hash the object. */
   void finished(Object value) {
+    if (!isHashedByContent(value)) {
+      totalCost++;
+      return;
+    }
     Long before = costs.remove(value);
     long cost = costOf(value);
     totalCost += cost;
@@ -141,7 +147,14 @@ final class StreamLimits implements ObjectInputFilter {
   /** An application's other classes are taken to hash an id, as entities do. */
   private boolean isHashedByContent(Object value) {
     Class<?> type = value.getClass();
-    if (Scalars.isScalar(type) || value instanceof Enum<?> || HibernateObjects.isProxy(value)) {
+    ClassLayout ordinary = types.ordinaryLayout(type);
+    if (ordinary != null) {
+      return ordinary.overridesEquals && ordinary.hasGeneratedEquals;
+    } else if (type == ArrayList.class) {
+      return true;
+    } else if (Scalars.isScalar(type)
+        || value instanceof Enum<?>
+        || HibernateObjects.isProxy(value)) {
       return false;
     } else if (type.isArray() || value instanceof Collection<?> || value instanceof Map<?, ?>) {
       return true;
@@ -155,6 +168,9 @@ final class StreamLimits implements ObjectInputFilter {
   /** What is still being read may fail when it is asked. It is costed again once it is finished. */
   private Iterator<?> membersOf(Object value) {
     try {
+      if (value.getClass() == ArrayList.class) {
+        return Arrays.asList(((ArrayList<?>) value).toArray()).iterator();
+      }
       // A list of copies can be far longer than its bytes.
       return ObjectGraph.members(value, types)
           .limit(MAX_REFERENCES)

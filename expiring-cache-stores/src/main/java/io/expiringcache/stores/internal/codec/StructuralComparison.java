@@ -79,19 +79,29 @@ final class StructuralComparison {
       return original == copy;
     } else if (Scalars.isScalar(original.getClass())) {
       return Objects.deepEquals(original, copy);
-    } else if (route != Route.STORED_JSON) {
+    }
+    ClassLayout ordinary = types.ordinaryLayout(original.getClass());
+    if (route != Route.STORED_JSON) {
       if (assumed.put(original, copy) == copy) {
         return true;
       }
       trail.add(original);
-      if (HibernateObjects.isUnloaded(original)) {
+      if (ordinary == null && HibernateObjects.isUnloaded(original)) {
         sawLazyObject = true;
         return HibernateObjects.isUnloaded(copy)
             && (!HibernateObjects.isProxy(original)
                 || inOrder(
                     HibernateObjects.referenceOf(original), HibernateObjects.referenceOf(copy)));
-      } else if (HibernateObjects.isProxy(original)) {
+      } else if (ordinary == null && HibernateObjects.isProxy(original)) {
         return same(HibernateObjects.targetOf(original), copy);
+      }
+    }
+    if (original.getClass() == copy.getClass()) {
+      // Most objects are one of these, for which the tests of interfaces below are the main cost.
+      if (ordinary != null) {
+        return sameFields(ordinary, original, copy);
+      } else if (original.getClass() == ArrayList.class) {
+        return inOrder((ArrayList<?>) original, (ArrayList<?>) copy);
       }
     }
     return sameContent(original, copy);
@@ -174,7 +184,10 @@ final class StructuralComparison {
   }
 
   private boolean sameFields(Object original, Object copy) {
-    ClassLayout layout = types.layout(original.getClass());
+    return sameFields(types.layout(original.getClass()), original, copy);
+  }
+
+  private boolean sameFields(ClassLayout layout, Object original, Object copy) {
     for (Field field : layout.readable) {
       Object member = Reflection.get(field, original);
       int before = localHashes;
@@ -347,7 +360,7 @@ final class StructuralComparison {
     }
     int digest = 0;
     for (Field field : types.layout(value.getClass()).readable) {
-      if (types.isExact(field.getType())) {
+      if (Scalars.isExact(field.getType())) {
         digest = 31 * digest + digest(Reflection.get(field, value));
       }
     }

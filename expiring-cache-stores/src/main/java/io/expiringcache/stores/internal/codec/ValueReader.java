@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Checks;
 import java.lang.reflect.Array;
-import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Stream;
@@ -45,6 +44,10 @@ final class ValueReader {
   }
 
   private Object readContent(String name) {
+    ClassLayout known = types.readBefore(name);
+    if (known != null) {
+      return readFields(known);
+    }
     Class<?> scalar = types.scalar(name);
     TypeAdapter<?> adapter = types.adapter(name);
     int hash = name.indexOf('#');
@@ -99,18 +102,21 @@ final class ValueReader {
     }
     // Earlier versions wrote other classes by their fields too, and those came back wrong.
     expect(inKey || layout.isPlain());
-    expect(
-        (fingerprint.isEmpty() || fingerprint.equals(layout.fingerprint))
-            && in.currentToken() == JsonToken.START_OBJECT);
+    expect(fingerprint.isEmpty() || fingerprint.equals(layout.fingerprint));
+    if (layout.isPlain()) {
+      types.rememberRead(layout);
+    }
+    return readFields(layout);
+  }
+
+  private Object readFields(ClassLayout layout) {
+    expect(in.currentToken() == JsonToken.START_OBJECT);
     @Nullable Object[] values = new Object[layout.fields.size()];
     for (int i = 0; i < values.length; i++) {
-      Field field = layout.fields.get(i);
-      expect(field.getName().equals(in.nextName()));
+      ClassLayout.StoredField field = layout.storedFields.get(i);
+      expect(in.nextName(field.name()));
       boolean isNull = in.nextToken() == JsonToken.VALUE_NULL;
-      values[i] =
-          !isNull && types.isExact(field.getType())
-              ? backend.readScalar(in, field.getType())
-              : read();
+      values[i] = !isNull && field.exact() ? backend.readScalar(in, field.type()) : read();
     }
     expect(in.nextToken() == JsonToken.END_OBJECT);
     return layout.create(values);

@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.codec;
 
-import java.lang.reflect.Field;
 import java.net.URI;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -66,7 +65,11 @@ final class ValueWriter {
 
   private void writeNameAndContent(Object value) {
     Class<?> type = value.getClass();
-    if (types.isScalar(type)) {
+    ClassLayout ordinary = inKey ? null : types.ordinaryLayout(type);
+    if (ordinary != null) {
+      writeObject(value, ordinary, false);
+      return;
+    } else if (types.isScalar(type)) {
       out.writeString(type.getSimpleName());
       writeScalar(value);
       return;
@@ -97,7 +100,7 @@ final class ValueWriter {
     } else if (inKey && ClassLayout.isLookalike(type)) {
       throw UnstorableException.lookalike(type);
     } else {
-      writeObject(value, types.allowedLayout(type));
+      writeObject(value, types.allowedLayout(type), isLibrarys(type));
     }
   }
 
@@ -129,7 +132,9 @@ final class ValueWriter {
 
   private void writeAll(Collection<?> parts) {
     out.writeStartArray();
-    parts.forEach(this::write);
+    for (Object part : parts) {
+      write(part);
+    }
     out.writeEndArray();
   }
 
@@ -147,17 +152,16 @@ final class ValueWriter {
     out.writeEndArray();
   }
 
-  private void writeObject(Object value, ClassLayout layout) {
+  private void writeObject(Object value, ClassLayout layout, boolean librarys) {
     boolean customized = json.backend.isCustomized(layout.type);
-    needsFormat2 |= isLibrarys(layout.type);
+    needsFormat2 |= librarys;
     if (customized) {
       out.writeString(layout.type.getName() + "#" + JsonMapping.CUSTOMIZED);
       out.writePOJO(value);
       return;
     }
     // An equal copy serves for a constant of plain data, which so stays in format 1.
-    boolean copyServes =
-        layout.overridesEquals && (inKey || (layout.isPlain() && !isLibrarys(layout.type)));
+    boolean copyServes = layout.overridesEquals && (inKey || (layout.isPlain() && !librarys));
     String constant = copyServes ? null : layout.constantName(value);
     if (constant != null) {
       needsFormat2 = true;
@@ -172,13 +176,17 @@ final class ValueWriter {
       refuseIfMetBefore(value);
     }
     // A key has no fingerprint: an evict from a changed class must still reach the old one's entry.
-    out.writeString(layout.type.getName() + "#" + (inKey ? "" : layout.fingerprint));
+    if (inKey) {
+      out.writeString(layout.type.getName() + "#");
+    } else {
+      out.writeString(layout.storedName);
+    }
     @Nullable Object[] values = inKey ? layout.identifyingValuesOf(value) : layout.valuesOf(value);
     out.writeStartObject();
     for (int i = 0; i < values.length; i++) {
-      Field field = layout.fields.get(i);
-      out.writeName(field.getName());
-      if (types.isExact(field.getType())) {
+      ClassLayout.StoredField field = layout.storedFields.get(i);
+      out.writeName(field.name());
+      if (field.exact()) {
         writeScalar(inKey && values[i] instanceof URI uri ? CanonicalKeys.of(uri) : values[i]);
       } else {
         write(values[i]);
