@@ -91,6 +91,11 @@ class CopyOnReadTest extends AnnotationFixture {
       return Flux.just(new Basket());
     }
 
+    @CachePut("a")
+    public Flux<Basket> putFlux(int id) {
+      return Flux.just(new Basket());
+    }
+
     @CacheableAll("a")
     public Map<Integer, Basket> all(List<Integer> ids) {
       return Map.of(1, new Basket());
@@ -128,7 +133,8 @@ class CopyOnReadTest extends AnnotationFixture {
       case "syncFuture" -> baskets.syncFuture(1).thenApply(CopyOnReadTest::take).join();
       case "mono" -> baskets.mono(1).map(CopyOnReadTest::take).block();
       case "syncMono" -> baskets.syncMono(1).map(CopyOnReadTest::take).block();
-      case "flux" -> take(baskets.flux(1).blockLast());
+      case "flux" -> baskets.flux(1).map(CopyOnReadTest::take).blockLast();
+      case "putFlux" -> baskets.putFlux(1).map(CopyOnReadTest::take).blockLast();
       case "syncFlux" -> baskets.syncFlux(1).map(CopyOnReadTest::take).blockLast();
       default -> take(baskets.all(List.of(1)).get(1));
     };
@@ -152,6 +158,8 @@ class CopyOnReadTest extends AnnotationFixture {
                 assertThat(take(baskets, form)).as(form).hasSize(copies ? 1 : 0);
                 assertThat(stats(context, "a").hits()).as(form).isEqualTo(hits + 2);
               }
+              take(baskets, "putFlux");
+              assertThat(take(baskets, "flux")).hasSize(copies ? 1 : 0);
             });
   }
 

@@ -169,7 +169,14 @@ final class CacheInvocation implements CacheOperationInvoker {
     if (!returnType.isResult(result)) {
       return result;
     }
-    Object held = answered == null ? result : returnType.heldUntil(result, answered);
+    // Spring saves a Flux's items at its end, by when the subscriber may have changed them.
+    Object own =
+        views()
+            .filter(InvocationScopedCache::savesACopy)
+            .findFirst()
+            .map(view -> returnType.mapItems(result, view::copyOf))
+            .orElse(result);
+    Object held = answered == null ? own : returnType.heldUntil(own, answered);
     Object recovering =
         views().anyMatch(InvocationScopedCache::isLoading)
             ? returnType.recover(held, this::staleOrThrow)

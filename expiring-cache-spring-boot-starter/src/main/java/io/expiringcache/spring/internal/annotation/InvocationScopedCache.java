@@ -16,6 +16,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.CacheOperation;
+import org.springframework.cache.interceptor.CachePutOperation;
 import org.springframework.cache.interceptor.CacheableOperation;
 
 /**
@@ -164,6 +165,10 @@ final class InvocationScopedCache extends SpringCache {
 
   boolean isLoading() {
     return lookUp != null;
+  }
+
+  boolean savesACopy() {
+    return copies() && (isLoading() || operation instanceof CachePutOperation);
   }
 
   boolean mayServeStale() {

@@ -11,6 +11,7 @@ import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.reactivestreams.Publisher;
 import org.springframework.core.KotlinDetector;
@@ -210,6 +211,11 @@ final class ReactorAdapters {
     @Override
     public Object onSubscription(Function<Subscription, @Nullable Object> result) {
       return Flux.deferContextual(context -> flux(result.apply(new Subscriber(context))));
+    }
+
+    @Override
+    public Object mapItems(Object returned, UnaryOperator<Object> replacement) {
+      return flux(returned).map(replacement);
     }
 
     @Override

@@ -7,6 +7,7 @@ import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.core.KotlinDetector;
 import org.springframework.core.ReactiveAdapterRegistry;
@@ -101,6 +102,11 @@ interface ReturnTypeAdapter {
 
   /** Keeps back the items of a stream until the gate opens, though its source runs on. */
   default Object heldUntil(Object returned, CompletableFuture<?> gate) {
+    return returned;
+  }
+
+  /** Replaces each item of a stream. Any other result is left as it is. */
+  default Object mapItems(Object returned, UnaryOperator<Object> replacement) {
     return returned;
   }
 

@@ -11,6 +11,7 @@ import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.Consumer;
+import java.util.function.UnaryOperator;
 import org.springframework.beans.factory.BeanClassLoaderAware;
 import org.springframework.beans.factory.InitializingBean;
 import org.springframework.beans.factory.SmartInitializingSingleton;
@@ -95,6 +96,10 @@ public final class ConfiguredCaches
 
   public Settings settings() {
     return settings;
+  }
+
+  UnaryOperator<Object> copier() {
+    return stores.copier();
   }
 
   RefreshExecutor refreshExecutor() {

@@ -9,6 +9,7 @@ import java.util.Set;
 import java.util.TreeSet;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Supplier;
+import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.CacheManager;
 import org.springframework.util.function.SingletonSupplier;
@@ -49,6 +50,10 @@ public final class ExpiringCacheManager implements CacheManager {
     CacheSettings own = caches.settings().of(name);
     return known.computeIfAbsent(
         name, unused -> new SpringCache(cache, this, own, aware ? transactions.get() : null));
+  }
+
+  UnaryOperator<Object> copier() {
+    return caches.copier();
   }
 
   CallerContext captureContext() {

@@ -35,6 +35,7 @@ public class SpringCache implements Cache {
   final ExpiringCacheManager manager;
   private final Ttl nullTtl;
   private final SharedCredentialsWarning credentials;
+  private final boolean copies;
   private final boolean refreshes;
   private final @Nullable TransactionBuffers transactions;
 
@@ -46,6 +47,7 @@ public class SpringCache implements Cache {
     this.cache = cache;
     this.manager = manager;
     this.nullTtl = settings.nullTtl();
+    this.copies = settings.copyOnRead();
     this.credentials = new SharedCredentialsWarning(cache.name(), settings.copyOnRead());
     this.refreshes = !cache.describe().refreshAfter().isForever();
     this.transactions = transactions;
@@ -55,6 +57,7 @@ public class SpringCache implements Cache {
     this.cache = original.cache;
     this.manager = original.manager;
     this.nullTtl = original.nullTtl;
+    this.copies = original.copies;
     this.credentials = original.credentials;
     this.refreshes = original.refreshes;
     this.transactions = original.transactions;
@@ -98,6 +101,19 @@ public class SpringCache implements Cache {
   private boolean isHidden(Object key) {
     TransactionBuffer transaction = transactions == null ? null : transaction();
     return transaction != null && transaction.hides(key);
+  }
+
+  protected final boolean copies() {
+    return copies;
+  }
+
+  /** What cannot be copied is returned as it is. The cache will not keep it, and says why. */
+  public final Object copyOf(Object value) {
+    try {
+      return manager.copier().apply(value);
+    } catch (RuntimeException | LinkageError uncopyable) {
+      return value;
+    }
   }
 
   /** Whether the given loads include one of this key. */
