@@ -4,14 +4,19 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.CacheConfig;
 import io.expiringcache.internal.DefaultCache;
+import io.expiringcache.internal.budget.SharedBudget;
 import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.support.Checks;
+import io.expiringcache.internal.support.FailureLog;
+import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToLongBiFunction;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -112,7 +117,10 @@ public final class CacheBuilder<K, V> {
     return this;
   }
 
-  /** Bounds the number of entries. The default is 10,000. Memory is taken as the cache fills. */
+  /**
+   * Bounds the number of entries. The default is 10,000, or no bound under a limit in bytes. Memory
+   * is taken as the cache fills.
+   */
   public CacheBuilder<K, V> maxEntries(long maxEntries) {
     Checks.that(maxEntries > 0, "maxEntries must be at least 1, but is " + maxEntries);
     config.maxEntries = maxEntries;
@@ -122,6 +130,32 @@ public final class CacheBuilder<K, V> {
   /** Lifts the bound on the number of entries. */
   public CacheBuilder<K, V> unbounded() {
     return maxEntries(EvictionPolicy.UNBOUNDED);
+  }
+
+  /**
+   * Bounds the estimated bytes of the keys, the values and the cache's own entries. A value is
+   * measured once, when it is saved. One that alone exceeds the limit is not kept in memory: see
+   * {@link CacheStats#oversizedEntries}.
+   */
+  public CacheBuilder<K, V> maxMemory(long bytes) {
+    Checks.that(bytes > 0, "maxMemory must be at least 1 byte, but is " + bytes);
+    config.maxMemory = Math.min(bytes, ByteLimit.NONE - 1);
+    return this;
+  }
+
+  /**
+   * Gives the bytes of a key and its value, in place of the cache's estimate. The cache adds about
+   * 100 for its own entry. The weigher runs under no lock. If it throws or returns a negative
+   * number, the value is not kept in memory, and the failure is logged.
+   */
+  public CacheBuilder<K, V> weigher(ToLongBiFunction<? super K, ? super V> weigher) {
+    config.weigher = requireNonNull(weigher, "weigher");
+    return this;
+  }
+
+  CacheBuilder<K, V> budget(SharedBudget budget) {
+    config.budget = budget;
+    return this;
   }
 
   /** Chooses which entry leaves a full cache. The default is {@link Eviction#ADAPTIVE}. */
@@ -192,6 +226,13 @@ public final class CacheBuilder<K, V> {
    * @throws IllegalArgumentException if it has both a time-to-idle and a store that holds values
    */
   public ExpiringCache<K, V> build() {
+    if (config.weigher != null && !config.countsBytes()) {
+      String message =
+          "The weigher of cache '"
+              + config.name
+              + "' has no effect. Set maxMemory on the cache or its registry.";
+      System.getLogger("io.expiringcache").log(Level.WARNING, FailureLog.oneLine(message));
+    }
     return new DefaultCache<>(config);
   }
 }

@@ -1,5 +1,6 @@
 package io.expiringcache;
 
+import io.expiringcache.internal.budget.SharedBudget;
 import io.expiringcache.internal.expiry.CoarseTicker;
 import io.expiringcache.internal.support.Checks;
 import java.util.Collections;
@@ -26,6 +27,7 @@ public final class CacheRegistry implements AutoCloseable {
   private final Consumer<ExpiringCache<Object, Object>> onCreate;
   private final int maxCaches;
   private final @Nullable CoarseTicker coarseTicker;
+  private final @Nullable SharedBudget budget;
   private boolean closed;
 
   private CacheRegistry(Builder builder) {
@@ -33,6 +35,7 @@ public final class CacheRegistry implements AutoCloseable {
     this.onCreate = builder.onCreate;
     this.maxCaches = builder.maxCaches;
     this.coarseTicker = builder.coarseClock ? new CoarseTicker() : null;
+    this.budget = builder.maxMemory == 0 ? null : new SharedBudget(builder.maxMemory);
   }
 
   /** Starts a registry whose caches have the defaults of {@link ExpiringCache#builder}. */
@@ -67,6 +70,9 @@ public final class CacheRegistry implements AutoCloseable {
         CacheBuilder<Object, Object> builder = ExpiringCache.builder().name(name);
         if (coarseTicker != null) {
           builder.hitTicker(coarseTicker);
+        }
+        if (budget != null) {
+          builder.budget(budget);
         }
         setup.accept(name, builder);
         settings.accept(builder);
@@ -131,9 +137,19 @@ public final class CacheRegistry implements AutoCloseable {
     caches.values().forEach(ExpiringCache::clear);
   }
 
-  /** Frees all that has expired in every cache, and returns how many entries that was. */
+  /**
+   * Frees all that has expired in every cache, and returns how many entries that was. With a
+   * budget, it also takes one step of {@link MemoryBudget#rebalance}.
+   */
   public long sweepAll() {
-    return caches.values().stream().mapToLong(ExpiringCache::sweep).sum();
+    long freed = caches.values().stream().mapToLong(ExpiringCache::sweep).sum();
+    memoryBudget().ifPresent(MemoryBudget::rebalance);
+    return freed;
+  }
+
+  /** Returns the budget that the caches share, if {@link Builder#maxMemory} was set. */
+  public Optional<MemoryBudget> memoryBudget() {
+    return Optional.ofNullable(budget);
   }
 
   /** Closes every cache, and ends the coarse clock's thread. No more caches can be created. */
@@ -156,6 +172,7 @@ public final class CacheRegistry implements AutoCloseable {
     private BiConsumer<String, CacheBuilder<Object, Object>> setup = (name, builder) -> {};
     private Consumer<ExpiringCache<Object, Object>> onCreate = cache -> {};
     private int maxCaches = 1000;
+    private long maxMemory;
     private boolean coarseClock;
 
     private Builder() {}
@@ -185,6 +202,17 @@ public final class CacheRegistry implements AutoCloseable {
     public Builder maxCaches(int maxCaches) {
       Checks.that(maxCaches > 0, "maxCaches must be at least 1, but is " + maxCaches);
       this.maxCaches = maxCaches;
+      return this;
+    }
+
+    /**
+     * Bounds the estimated bytes of all caches together, with their bookkeeping. They share them by
+     * the load time that each byte saves, as long as {@link CacheRegistry#sweepAll} is called
+     * regularly. A cache then has no bound on its entries unless it is given one.
+     */
+    public Builder maxMemory(long bytes) {
+      Checks.that(bytes > 0, "maxMemory must be at least 1 byte, but is " + bytes);
+      this.maxMemory = bytes;
       return this;
     }
 

@@ -68,6 +68,11 @@ public interface CacheStats {
     return 0;
   }
 
+  /** Returns how many values were not kept in memory, because a limit in bytes had no room. */
+  default long oversizedEntries() {
+    return 0;
+  }
+
   /** Returns how many sweeps ran. */
   long sweeps();
 

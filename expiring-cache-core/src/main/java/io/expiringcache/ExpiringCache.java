@@ -2,6 +2,7 @@ package io.expiringcache;
 
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -118,6 +119,14 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
 
   /** Returns the number of entries in memory, including expired ones that are not yet freed. */
   long size();
+
+  /**
+   * Returns the estimated bytes of those entries, or nothing if the cache is under no limit in
+   * bytes and so does not count them.
+   */
+  default OptionalLong estimatedBytes() {
+    return OptionalLong.empty();
+  }
 
   /**
    * Returns how long the entry lives if it is not used again, or nothing if there is no live entry.

@@ -7,6 +7,7 @@ import io.expiringcache.internal.entry.Link;
 import io.expiringcache.internal.entry.QueuedEntry;
 import io.expiringcache.internal.entry.SlottedEntry;
 import io.expiringcache.internal.entry.TimedEntry;
+import io.expiringcache.internal.spi.ManagedCache;
 import java.lang.ref.Reference;
 import java.lang.reflect.Field;
 import java.util.Arrays;
@@ -15,6 +16,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
@@ -31,9 +33,34 @@ public final class Invariants {
         .isEqualTo(
             map.values().stream().filter(TimedEntry.class::isInstance).collect(Collectors.toSet()));
     assertThat(openClaims(cache)).isZero();
+    checkBytes(cache, map.values().stream().mapToLong(Entry::weight).sum());
     CacheStats stats = cache.stats();
     long removals = Stream.of(RemovalCause.values()).mapToLong(stats::removals).sum();
     assertThat(stats.puts()).as("puts = size + removals").isEqualTo(cache.size() + removals);
+  }
+
+  private static void checkBytes(ExpiringCache<?, ?> cache, long weights) {
+    assertThat(cache.estimatedBytes().orElse(0))
+        .isEqualTo(weights)
+        .isEqualTo(Invariants.<Long>field(cache, "memory", "table", "bytes"))
+        .isLessThanOrEqualTo(ManagedCache.of(cache).describe().maxMemory());
+    if (cache.estimatedBytes().isPresent()) {
+      assertThat(Invariants.<AtomicLong>field(cache, "memory", "limit", "reserved")).hasValue(0);
+    }
+  }
+
+  /** Also checks that the budget has given out exactly what the caches hold. */
+  public static void check(CacheRegistry registry) {
+    List<? extends ExpiringCache<?, ?>> caches =
+        registry.names().stream().map(registry::getOrCreate).toList();
+    caches.forEach(Invariants::check);
+    MemoryBudget budget = registry.memoryBudget().orElseThrow();
+    assertThat(Invariants.<AtomicLong>field(budget, "taken"))
+        .hasValue(caches.stream().mapToLong(cache -> cache.estimatedBytes().orElseThrow()).sum());
+    assertThat(budget.usedBytes()).isLessThanOrEqualTo(budget.maxBytes());
+    assertThat(
+            caches.stream().mapToLong(cache -> ManagedCache.of(cache).budgetShare().bytes()).sum())
+        .isLessThanOrEqualTo(budget.maxBytes());
   }
 
   public static int openClaims(ExpiringCache<?, ?> cache) {

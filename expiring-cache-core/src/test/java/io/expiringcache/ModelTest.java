@@ -3,11 +3,12 @@ package io.expiringcache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.time.Duration;
-import java.util.Collections;
+import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.function.Consumer;
 import java.util.stream.IntStream;
 import net.jqwik.api.Arbitraries;
 import net.jqwik.api.Arbitrary;
@@ -20,6 +21,45 @@ import net.jqwik.api.Provide;
 class ModelTest {
   private static final int BOUND = 4;
   private static final int TTL = 6;
+
+  /** In weights so large that the cache's own bytes for each entry never decide. */
+  private static final long UNIT = 1_000_000;
+
+  private static final int MAX_UNITS = 9;
+
+  enum Limit {
+    ENTRIES,
+    BYTES,
+    BOTH,
+    BUDGET
+  }
+
+  /** From one unit to one more than fits. */
+  private static int unitsOf(int value) {
+    return new int[] {1, 2, 1, 3, 1, 1, 5, 2, 1, 9, 2, 1, 10}[value % 13];
+  }
+
+  private static ExpiringCache<Object, Object> build(
+      Limit limit, Consumer<CacheBuilder<Object, Object>> settings) {
+    long bytes = MAX_UNITS * UNIT + UNIT / 2;
+    CacheRegistry.Builder registry = CacheRegistry.builder();
+    return (limit == Limit.BUDGET ? registry.maxMemory(bytes) : registry)
+        .build()
+        .getOrCreate(
+            "model",
+            builder -> {
+              settings.accept(builder);
+              if (limit == Limit.ENTRIES || limit == Limit.BOTH) {
+                builder.maxEntries(BOUND);
+              }
+              if (limit == Limit.BYTES || limit == Limit.BOTH) {
+                builder.maxMemory(bytes);
+              }
+              if (limit != Limit.ENTRIES) {
+                builder.weigher((key, value) -> UNIT * unitsOf((Integer) value));
+              }
+            });
+  }
 
   enum Kind {
     GET,
@@ -50,22 +90,24 @@ class ModelTest {
     return Arbitraries.of(Eviction.FIFO, Eviction.LRU, Eviction.LFU);
   }
 
-  @Property(seed = "1", tries = 600)
+  @Property(seed = "1", tries = 1200)
   void agreesWithTheModel(
+      @ForAll Limit limit,
       @ForAll("exactPolicies") Eviction eviction,
       @ForAll boolean sampled,
       @ForAll boolean idle,
       @ForAll("steps") List<Step> steps) {
     ManualTicker ticker = new ManualTicker(Long.MAX_VALUE - 10);
-    Model model = new Model(eviction, idle ? 3 : 1000);
-    var builder =
-        ExpiringCache.<Integer, Integer>builder()
-            .ticker(ticker)
-            .eviction(eviction)
-            .maxEntries(BOUND)
-            .ttl(Duration.ofNanos(TTL))
-            .sweepStrategy(sampled ? SweepStrategy.sampled() : SweepStrategy.deadline());
-    var cache = (idle ? builder.timeToIdle(Duration.ofNanos(3)) : builder).build();
+    Model model = new Model(eviction, limit, idle ? 3 : 1000);
+    var cache =
+        build(
+            limit,
+            builder ->
+                (idle ? builder.timeToIdle(Duration.ofNanos(3)) : builder)
+                    .ticker(ticker)
+                    .eviction(eviction)
+                    .ttl(Duration.ofNanos(TTL))
+                    .sweepStrategy(sampled ? SweepStrategy.sampled() : SweepStrategy.deadline()));
     for (Step step : steps) {
       int key = step.key;
       int value = ++model.step;
@@ -95,6 +137,7 @@ class ModelTest {
           .containsExactlyInAnyOrderElementsOf(model.items.keySet());
     }
     Invariants.check(cache);
+    assertThat(cache.stats().oversizedEntries()).isEqualTo(model.oversized);
   }
 
   private static final class Item {
@@ -112,8 +155,11 @@ class ModelTest {
     final long timeToIdle;
     long now;
     int step;
+    final Limit limit;
+    int oversized;
 
-    Model(Eviction eviction, long timeToIdle) {
+    Model(Eviction eviction, Limit limit, long timeToIdle) {
+      this.limit = limit;
       this.timeToIdle = timeToIdle;
       this.order =
           switch (eviction) {
@@ -146,20 +192,32 @@ class ModelTest {
     Integer load(int key, int value) {
       if (get(key) == null) {
         put(key, value, TTL);
+        return value;
       }
       return peek(key);
     }
 
+    boolean fits(List<Item> others, int value) {
+      int units = unitsOf(value) + others.stream().mapToInt(item -> unitsOf(item.value)).sum();
+      return (limit == Limit.ENTRIES || units <= MAX_UNITS)
+          && (limit == Limit.BYTES || limit == Limit.BUDGET || others.size() < BOUND);
+    }
+
     Integer put(int key, int value, long ttl) {
       Integer previous = peek(key);
-      if (ttl == 0) {
+      boolean tooLarge = ttl > 0 && limit != Limit.ENTRIES && unitsOf(value) > MAX_UNITS;
+      oversized += tooLarge ? 1 : 0;
+      if (ttl == 0 || tooLarge) {
         items.remove(key);
         return previous;
       }
+      List<Item> others = new ArrayList<>(items.values());
+      others.remove(items.get(key));
+      others.sort(order);
+      while (!fits(others, value)) {
+        items.values().remove(others.remove(0));
+      }
       if (previous == null) {
-        if (items.size() == BOUND) {
-          items.values().remove(Collections.min(items.values(), order));
-        }
         items.computeIfAbsent(key, k -> new Item()).added = step;
       }
       items.get(key).value = value;

@@ -6,7 +6,14 @@ import io.expiringcache.RemovalListener;
 import io.expiringcache.SweepStrategy;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.budget.SharedBudget;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.expiry.ExpiryIndex;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.expiry.Lifetimes;
+import io.expiringcache.internal.memory.ByteLimit;
+import io.expiringcache.internal.memory.Weigher;
 import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.support.FailureLog;
 import java.time.Duration;
@@ -16,6 +23,7 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Function;
 import java.util.function.Predicate;
+import java.util.function.ToLongBiFunction;
 import java.util.function.UnaryOperator;
 import org.jspecify.annotations.Nullable;
 
@@ -30,7 +38,13 @@ public final class CacheConfig<K, V> {
   public Predicate<? super Throwable> servesStale = failure -> true;
   public double jitter;
   public Function<? super K, ? extends @Nullable List<?>> keyParts = key -> null;
-  public long maxEntries = 10_000;
+
+  /** Null unless it was set. */
+  public @Nullable Long maxEntries;
+
+  public long maxMemory = ByteLimit.NONE;
+  public @Nullable ToLongBiFunction<? super K, ? super V> weigher;
+  public @Nullable SharedBudget budget;
   public Eviction eviction = Eviction.ADAPTIVE;
   public boolean softValues;
   public @Nullable UnaryOperator<V> copier;
@@ -46,10 +60,19 @@ public final class CacheConfig<K, V> {
 
   public final List<RemovalListener<? super K, ? super V>> listeners = new ArrayList<>();
 
+  public boolean countsBytes() {
+    return budget != null || maxMemory != ByteLimit.NONE;
+  }
+
+  long entryBound() {
+    return maxEntries != null ? maxEntries : countsBytes() ? EvictionPolicy.UNBOUNDED : 10_000;
+  }
+
   CacheDescription describe() {
     return new CacheDescription(
         ttl,
-        maxEntries,
+        entryBound(),
+        maxMemory,
         eviction,
         timeToIdle,
         softValues,
@@ -57,6 +80,12 @@ public final class CacheConfig<K, V> {
         refreshAfter,
         staleIfError,
         store);
+  }
+
+  Weigher<K, V> newWeigher(ExpiryPolicy expiry) {
+    Entry<String> usual = expiry.newEntry("", "", ttl, 0, ExpiryIndex.of(sweepStrategy));
+    long overhead = Weigher.overheadOf(usual, eviction, softValues);
+    return new Weigher<>(name, weigher, overhead, failureLog("Weighing an entry"));
   }
 
   Lifetimes lifetimes() {

@@ -6,6 +6,9 @@ import io.expiringcache.CacheKey;
 import io.expiringcache.CacheStats;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.advice.ShadowCaches;
+import io.expiringcache.internal.budget.Account;
+import io.expiringcache.internal.budget.SharedBudget;
+import io.expiringcache.internal.budget.Tenant;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
@@ -14,6 +17,7 @@ import io.expiringcache.internal.loading.LoadContext;
 import io.expiringcache.internal.loading.Loaders;
 import io.expiringcache.internal.loading.MissHandler;
 import io.expiringcache.internal.loading.Refresher;
+import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.EntryTable;
 import io.expiringcache.internal.memory.KeyParts;
@@ -31,6 +35,7 @@ import io.expiringcache.internal.spi.SizingEstimator;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.TrafficObserver;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Progress;
 import io.expiringcache.internal.support.WriteLock;
@@ -39,6 +44,7 @@ import io.expiringcache.internal.tiers.TieredCache;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
@@ -95,6 +101,12 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
             : new Refresher<>(loads, config.refreshExecutor, config.failureLog("A refresh"));
     reader = new CacheReader<>(loads, misses, refresher);
     sweepLog = config.failureLog("A sweep");
+    Account account = memory.account();
+    if (account != null) {
+      // Last, so that a cache that fails to build leaves nothing in the budget.
+      counters.observer = account.observer();
+      account.budget().join(account);
+    }
     long interval = config.sweepInterval.toNanos();
     schedule =
         config.scheduler == null
@@ -108,14 +120,33 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     WriteLock lock = new WriteLock();
     RemovalNotifier<K, V> notifier =
         new RemovalNotifier<>(config.listeners, counters, config.failureLog("A removal listener"));
+    boolean weighed = config.countsBytes();
     EntryTable<K, V> table =
         new EntryTable<>(
-            EvictionPolicy.of(config.eviction, config.maxEntries, lock),
+            EvictionPolicy.of(config.eviction, weighed ? 1 : config.entryBound(), lock),
             ExpiryIndex.of(config.sweepStrategy),
             config.softValues,
             notifier,
-            config.maxEntries);
-    return new MemoryCache<>(lock, table, claims, expiry, notifier, counters);
+            config.entryBound(),
+            weighed);
+    SharedBudget budget = config.budget;
+    Function<Tenant, @Nullable Account> accounts =
+        tenant ->
+            budget == null
+                ? null
+                : budget.newAccount(tenant, counters, expiry::now, config.ttl, config.timeToIdle);
+    ByteLimit<K, V> limit =
+        weighed
+            ? new ByteLimit<>(
+                lock,
+                table,
+                expiry,
+                notifier,
+                config.newWeigher(expiry),
+                config.maxMemory,
+                accounts)
+            : null;
+    return new MemoryCache<>(lock, table, claims, expiry, notifier, counters, limit);
   }
 
   private static <K, V> @Nullable Store<K, V> attachStore(
@@ -326,7 +357,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     AtomicLong loaded = new AtomicLong();
     try (Progress progress =
         new Progress(() -> "Preloading cache '" + name + "': " + loaded + " entries")) {
-      tiers.preload(memory.capacity(), loaded::addAndGet);
+      tiers.preload(loaded::addAndGet);
     }
     return loaded.get();
   }
@@ -351,6 +382,18 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   }
 
   @Override
+  public OptionalLong estimatedBytes() {
+    ByteLimit<K, V> limit = memory.limit();
+    return limit == null ? OptionalLong.empty() : OptionalLong.of(limit.bytes());
+  }
+
+  @Override
+  public @Nullable BudgetShare budgetShare() {
+    Account account = memory.account();
+    return account == null ? null : new BudgetShare(account.share(), account.loadTimeSaved());
+  }
+
+  @Override
   public Optional<Ttl> remainingTtl(K key) {
     return memory.remainingTtl(key);
   }
@@ -362,9 +405,11 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public CacheDescription describe() {
+    ByteLimit<K, V> limit = memory.limit();
     return new CacheDescription(
         ttl(),
         memory.capacity(),
+        limit == null ? ByteLimit.NONE : limit.maxBytes(),
         built.eviction(),
         built.timeToIdle(),
         built.softValues(),
@@ -395,15 +440,25 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   }
 
   @Override
+  public void setMaxMemory(long bytes) {
+    memory.resizeBytes(bytes);
+  }
+
+  @Override
   public SizingEstimator startEstimating(long size, int seed) {
     ShadowCaches shadows = new ShadowCaches(size, built.eviction(), expiry, counters, seed);
-    counters.observer = shadows.observer();
+    Account account = memory.account();
+    counters.observer =
+        account == null
+            ? shadows.observer()
+            : new TrafficObserver.Both(account.observer(), shadows.observer());
     return shadows;
   }
 
   @Override
   public void stopEstimating() {
-    counters.observer = null;
+    Account account = memory.account();
+    counters.observer = account == null ? null : account.observer();
   }
 
   @Override

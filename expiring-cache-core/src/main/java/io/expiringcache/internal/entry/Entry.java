@@ -41,6 +41,11 @@ public class Entry<K> extends Link {
   /** Fixes value and deadline for good. The holder of the write lock does so before it decides. */
   public void seal() {}
 
+  /** Its estimated bytes, or 0 in a cache that does not count them. */
+  public long weight() {
+    return 0;
+  }
+
   /** Folds high bits into low ones, such that a run of ids still fills neighbouring buckets. */
   public static int hashOf(Object key) {
     int code = key.hashCode();

@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  * an old value with a new deadline. Whoever holds the write lock seals the entry before deciding
  * anything about it; from then on it is like any other, and a put replaces it.
  */
-public final class OverwritableEntry<K> extends SlottedEntry<K> {
+public class OverwritableEntry<K> extends SlottedEntry<K> {
   private static final VarHandle STATE = Handles.field(MethodHandles.lookup(), "state", int.class);
   private static final int OPEN = 0;
   private static final int WRITING = 1;
@@ -32,7 +32,7 @@ public final class OverwritableEntry<K> extends SlottedEntry<K> {
    * Returns what was held before. Returns null, and changes nothing, if the entry is sealed or has
    * expired, or if the deadline would move back.
    */
-  public @Nullable Object tryOverwrite(Object value, long newDeadline, long now) {
+  public final @Nullable Object tryOverwrite(Object value, long newDeadline, long now) {
     if (!leaveOpen(WRITING)) {
       return null;
     }
@@ -50,7 +50,7 @@ public final class OverwritableEntry<K> extends SlottedEntry<K> {
   }
 
   @Override
-  public void seal() {
+  public final void seal() {
     leaveOpen(SEALED);
   }
 

@@ -5,7 +5,7 @@ import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 
 /** An entry that is loaded again when it is read past a certain age. */
-public final class RefreshEntry<K> extends IdleEntry<K> {
+public class RefreshEntry<K> extends IdleEntry<K> {
   private static final VarHandle REFRESHING =
       Handles.field(MethodHandles.lookup(), "refreshing", boolean.class);
 
@@ -26,7 +26,7 @@ public final class RefreshEntry<K> extends IdleEntry<K> {
     this.endless = endless;
   }
 
-  public boolean tryBeginRefresh() {
+  public final boolean tryBeginRefresh() {
     return !refreshing && REFRESHING.compareAndSet(this, false, true);
   }
 }

@@ -2,6 +2,7 @@ package io.expiringcache.internal.eviction;
 
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.support.WriteLock;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps the entries that are reused soonest, and learns how much room to give to new ones.
@@ -49,7 +50,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   private final EntryQueue<K> main = new EntryQueue<>();
   private long capacity;
   private int tickShift;
-  private EvictionHistory history;
+  private final EvictionHistory history = new EvictionHistory();
 
   private long windowSize;
   private long mainSize;
@@ -72,14 +73,16 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
     resize(capacity);
   }
 
-  /** What was learnt at another size is dropped; the entries keep their counts. */
+  /** Under a limit in bytes this is called whenever the number of entries that fit changes. */
   @Override
   public void resize(long capacity) {
+    double window = hasEvicted ? exactTarget / (double) this.capacity : INITIAL_WINDOW;
     this.capacity = capacity;
     // Between 1,024 and 2,048 ticks to a turnover of the cache.
     this.tickShift = Math.max(0, Long.SIZE - Long.numberOfLeadingZeros(capacity) - 11);
-    this.history = new EvictionHistory(capacity, tickShift);
-    aimWindowAt(INITIAL_WINDOW * capacity);
+    history.resize(capacity, tickShift);
+    // A window that was held at its least, one entry, says nothing of the right share.
+    aimWindowAt((exactTarget <= 1 ? Math.min(window, INITIAL_WINDOW) : window) * capacity);
   }
 
   private void aimWindowAt(double size) {
@@ -153,19 +156,23 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   }
 
   @Override
-  public Entry<K> victim() {
+  public Entry<K> victim(@Nullable Entry<K> spared) {
     hasEvicted = true;
     budget = WriteLock.TURN;
     while (!window.isEmpty() && (windowSize >= windowTarget || main.isEmpty())) {
       Entry<K> candidate = window.first();
-      if (budget-- <= 0 || !deservesMain(candidate.mark)) {
+      if (candidate != spared && (budget-- <= 0 || !deservesMain(candidate.mark))) {
         history.add(candidate.hash, lastUse(candidate.mark), false);
         return candidate;
       }
       promote(candidate);
     }
     Entry<K> victim = nextInMain();
-    history.add(victim.hash, lastUse(victim.mark), true);
+    if (victim == spared) {
+      main.moveToEnd(victim);
+      victim = mainSize > 1 ? main.first() : window.first();
+    }
+    history.add(victim.hash, lastUse(victim.mark), (victim.mark & IN_MAIN) != 0);
     return victim;
   }
 

@@ -2,6 +2,7 @@ package io.expiringcache.internal.eviction;
 
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.entry.Link;
+import org.jspecify.annotations.Nullable;
 
 /** A queue through the entries' own links. It is itself the link between its last and first. */
 final class EntryQueue<K> extends Link {
@@ -14,6 +15,13 @@ final class EntryQueue<K> extends Link {
   @SuppressWarnings("unchecked") // Every link but this one came through addLast.
   Entry<K> first() {
     return (Entry<K>) next;
+  }
+
+  /** The oldest entry but this one, or null. */
+  @SuppressWarnings("unchecked") // As above.
+  @Nullable Entry<K> firstBut(@Nullable Entry<K> spared) {
+    Link link = next == spared ? next.next : next;
+    return link == this ? null : (Entry<K>) link;
   }
 
   void addLast(Entry<K> entry) {

@@ -11,6 +11,10 @@ import org.jspecify.annotations.Nullable;
  * <p>A key's hash picks a bucket of four records, newest first, so each bucket forgets its oldest.
  * Pages of buckets are allocated as evictions reach them: a cache that never fills pays nothing,
  * and no single write pays for the whole.
+ *
+ * <p>A fingerprint does not tell where its record belongs in a table of another size. So the table
+ * follows the capacity only by doubling, when each bucket is copied to both of its successors, and
+ * by halving, when two buckets merge.
  */
 final class EvictionHistory {
   static final long NONE = 0;
@@ -29,17 +33,71 @@ final class EvictionHistory {
   /** A miss is a near one if this much more room in its queue would have made it a hit. */
   private static final double RECENT = 0.1;
 
-  private final int buckets;
-  private final int tickShift;
-  private final int recentTicks;
+  /** The number of buckets before any doubling or halving. */
+  private int base;
+
+  /** Negative for halvings. */
+  private int doublings;
+
+  private int buckets;
+  private int wantedBuckets;
+  private int recentTicks;
   private long[] @Nullable [] pages = new long[0][];
+
+  // Evictions in ticks, with 32 bits of fraction so that the length of a tick can change.
+  private long eviction;
   private long windowEvictions;
   private long mainEvictions;
 
-  EvictionHistory(long capacity, int tickShift) {
-    this.buckets = (int) (2 * Math.min(capacity, 1 << 30) / WAYS + 1);
-    this.tickShift = tickShift;
-    this.recentTicks = (int) Math.max(1, (long) (RECENT * capacity) >> tickShift);
+  void resize(long capacity, int tickShift) {
+    wantedBuckets = (int) (2 * Math.min(capacity, 1 << 30) / WAYS + 1);
+    eviction = 1L << Math.max(0, Integer.SIZE - tickShift);
+    recentTicks = (int) Math.max(1, (long) (RECENT * capacity) >> tickShift);
+    if (pages.length == 0) {
+      base = wantedBuckets;
+      buckets = base;
+    }
+    while (wantedBuckets < 0.6 * buckets) {
+      rescale(doublings - 1);
+    }
+  }
+
+  private void rescale(int scale) {
+    long[] @Nullable [] old = pages;
+    int oldBuckets = buckets;
+    boolean grows = scale > doublings;
+    // Above the base a bucket's twin is a whole table away, and below it is its neighbour.
+    boolean layered = Math.max(scale, doublings) > 0;
+    doublings = scale;
+    buckets = scale >= 0 ? base << scale : ((base - 1) >> -scale) + 1;
+    pages = new long[(buckets - 1) / BUCKETS_PER_PAGE + 1][];
+    for (int bucket = 0; bucket < buckets; bucket++) {
+      int from = layered ? bucket % oldBuckets : grows ? bucket / 2 : 2 * bucket;
+      int twin = layered ? bucket + buckets : from + 1;
+      // Newest first, from each in turn.
+      for (int way = 0; way < WAYS; way++) {
+        append(bucket, recordAt(old, from, way));
+        if (!grows && twin < oldBuckets) {
+          append(bucket, recordAt(old, twin, way));
+        }
+      }
+    }
+  }
+
+  private static long recordAt(long[] @Nullable [] table, int bucket, int way) {
+    long[] page = table[bucket / BUCKETS_PER_PAGE];
+    return page == null ? NONE : page[bucket % BUCKETS_PER_PAGE * WAYS + way];
+  }
+
+  /** Puts a record behind a bucket's others, unless it is full or has that one. */
+  private void append(int bucket, long record) {
+    for (int way = 0; way < WAYS && record != NONE; way++) {
+      long held = recordAt(pages, bucket, way);
+      if (held == NONE || held == record) {
+        allocatedPage(bucket / BUCKETS_PER_PAGE)[bucket % BUCKETS_PER_PAGE * WAYS + way] = record;
+        return;
+      }
+    }
   }
 
   static int lastUse(long record) {
@@ -57,14 +115,18 @@ final class EvictionHistory {
   }
 
   private long order(boolean main) {
-    return ((main ? mainEvictions : windowEvictions) >> tickShift) & ORDER_MASK;
+    return ((main ? mainEvictions : windowEvictions) >>> Integer.SIZE) & ORDER_MASK;
   }
 
   void add(int hash, int lastUse, boolean leftMain) {
+    // Only now, when the cache has really grown to its new capacity.
+    while (wantedBuckets > 1.5 * buckets) {
+      rescale(doublings + 1);
+    }
     if (leftMain) {
-      mainEvictions++;
+      mainEvictions += eviction;
     } else {
-      windowEvictions++;
+      windowEvictions += eviction;
     }
     int bucket = bucketOf(hash);
     long[] page = allocatedPage(bucket / BUCKETS_PER_PAGE);
@@ -115,8 +177,11 @@ final class EvictionHistory {
   /** Neighbouring ids get neighbouring buckets, which the processor fetches ahead. */
   private int bucketOf(int hash) {
     int bucket =
-        (int) (((mix(hash >>> RUN_BITS) >>> 32) * buckets) >>> 32) + (hash & ((1 << RUN_BITS) - 1));
-    return bucket < buckets ? bucket : bucket % buckets;
+        (int) (((mix(hash >>> RUN_BITS) >>> 32) * base) >>> 32) + (hash & ((1 << RUN_BITS) - 1));
+    bucket = bucket < base ? bucket : bucket % base;
+    return doublings <= 0
+        ? bucket >> -doublings
+        : bucket + base * ((int) (mix(hash) >>> 32) & ((1 << doublings) - 1));
   }
 
   /** Never zero, so that no key matches an empty place. */

@@ -3,6 +3,7 @@ package io.expiringcache.internal.eviction;
 import io.expiringcache.Eviction;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.support.WriteLock;
+import org.jspecify.annotations.Nullable;
 
 /** An order of eviction. Every method but {@link #onHit} is called under the write lock. */
 public interface EvictionPolicy<K> {
@@ -47,9 +48,13 @@ public interface EvictionPolicy<K> {
     entry.unlink();
   }
 
-  /** Adapts to a new bound. The cache does any evicting that follows. */
+  /** Adapts to a new bound, and keeps what it has learnt. The cache does any evicting. */
   default void resize(long capacity) {}
 
-  /** Names the entry to evict, in bounded time. The cache is not empty, and will remove it. */
-  Entry<K> victim();
+  /**
+   * Names the entry to evict, in bounded time. The cache will remove it.
+   *
+   * @param spared an entry that room is being made for. The cache holds at least one other.
+   */
+  Entry<K> victim(@Nullable Entry<K> spared);
 }

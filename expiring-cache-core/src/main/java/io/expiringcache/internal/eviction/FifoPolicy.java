@@ -1,6 +1,9 @@
 package io.expiringcache.internal.eviction;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.internal.entry.Entry;
+import org.jspecify.annotations.Nullable;
 
 /** First in, first out. */
 final class FifoPolicy<K> implements EvictionPolicy<K> {
@@ -15,7 +18,7 @@ final class FifoPolicy<K> implements EvictionPolicy<K> {
   }
 
   @Override
-  public Entry<K> victim() {
-    return queue.first();
+  public Entry<K> victim(@Nullable Entry<K> spared) {
+    return requireNonNull(queue.firstBut(spared));
   }
 }

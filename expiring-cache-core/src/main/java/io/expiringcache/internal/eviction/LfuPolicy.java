@@ -4,6 +4,7 @@ import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.ArrayList;
 import java.util.List;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Least frequently used, with one queue for each count, in order of recency.
@@ -58,11 +59,11 @@ final class LfuPolicy<K> extends ReorderingPolicy<K> {
   }
 
   @Override
-  Entry<K> first() {
-    int lowest = 0;
-    while (queues.get(lowest).isEmpty()) {
-      lowest++;
+  Entry<K> firstBut(@Nullable Entry<K> spared) {
+    Entry<K> first = null;
+    for (int lowest = 0; first == null; lowest++) {
+      first = queues.get(lowest).firstBut(spared);
     }
-    return queues.get(lowest).first();
+    return first;
   }
 }

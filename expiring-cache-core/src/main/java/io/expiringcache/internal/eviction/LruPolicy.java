@@ -1,7 +1,10 @@
 package io.expiringcache.internal.eviction;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.support.WriteLock;
+import org.jspecify.annotations.Nullable;
 
 /** Least recently used. */
 final class LruPolicy<K> extends ReorderingPolicy<K> {
@@ -22,7 +25,7 @@ final class LruPolicy<K> extends ReorderingPolicy<K> {
   }
 
   @Override
-  Entry<K> first() {
-    return queue.first();
+  Entry<K> firstBut(@Nullable Entry<K> spared) {
+    return requireNonNull(queue.firstBut(spared));
   }
 }

@@ -3,6 +3,7 @@ package io.expiringcache.internal.eviction;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.concurrent.ThreadLocalRandom;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A policy in which a hit moves its entry.
@@ -42,7 +43,7 @@ abstract class ReorderingPolicy<K> implements EvictionPolicy<K> {
   abstract void use(Entry<K> entry);
 
   /** The entry that is next in line, flagged or not. */
-  abstract Entry<K> first();
+  abstract Entry<K> firstBut(@Nullable Entry<K> spared);
 
   @Override
   public final void onHit(Entry<K> entry) {
@@ -96,11 +97,11 @@ abstract class ReorderingPolicy<K> implements EvictionPolicy<K> {
   }
 
   @Override
-  public final Entry<K> victim() {
-    Entry<K> entry = first();
+  public final Entry<K> victim(@Nullable Entry<K> spared) {
+    Entry<K> entry = firstBut(spared);
     for (int i = 0; i < WriteLock.TURN && (entry.mark & FLAGGED) != 0; i++) {
       useAndUnflag(entry);
-      entry = first();
+      entry = firstBut(spared);
     }
     return entry;
   }

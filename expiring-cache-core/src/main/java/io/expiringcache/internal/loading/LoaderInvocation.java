@@ -3,6 +3,7 @@ package io.expiringcache.internal.loading;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.budget.Account;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.PendingWrites;
@@ -210,7 +211,16 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
 
   void countCall(StatsEvent outcome) {
     if (timed) {
-      cache.counters().count(outcome, cache.expiry().now() - startedAt);
+      long elapsed = cache.expiry().now() - startedAt;
+      cache.counters().count(outcome, elapsed);
+      Account account = cache.memory().account();
+      if (account != null && outcome == StatsEvent.LOAD) {
+        int keys = 0;
+        for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+          keys++;
+        }
+        account.loaded(keys, elapsed);
+      }
     }
   }
 

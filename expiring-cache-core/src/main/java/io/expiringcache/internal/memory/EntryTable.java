@@ -23,12 +23,26 @@ public final class EntryTable<K, V> {
   volatile long capacity;
   private long size;
 
+  /** The sum of the entries' weights. */
+  long bytes;
+
+  /**
+   * Under a limit in bytes, the number of entries that the policy takes to be the capacity: what
+   * the cache held when it last had to evict, or has grown to since. Otherwise 0.
+   */
+  private long fitted;
+
+  /** The size at which the hash table is next tried for shrinking. */
+  private long sparseAt;
+
   public EntryTable(
       EvictionPolicy<K> policy,
       ExpiryIndex<K> index,
       boolean softValues,
       RemovalNotifier<K, V> notifier,
-      long capacity) {
+      long capacity,
+      boolean weighed) {
+    this.fitted = weighed ? 1 : 0;
     this.policy = policy;
     this.index = index;
     this.values = new ValueReferences<>(softValues);
@@ -42,6 +56,10 @@ public final class EntryTable<K, V> {
   }
 
   void add(Entry<K> entry) {
+    if (fitted > 0) {
+      sparseAt = Math.max(sparseAt, size / 2);
+      fitPolicy(Math.max(fitted, size + 1));
+    }
     policy.add(entry);
     track(entry);
     map.add(entry, ++size);
@@ -55,7 +73,31 @@ public final class EntryTable<K, V> {
     map.replace(old, entry);
   }
 
+  private void fitPolicy(long entries) {
+    if (fitted != entries) {
+      fitted = entries;
+      policy.resize(entries);
+    }
+  }
+
+  /** Bookkeeping is counted by the entry, so it must leave with the entries. */
+  private void shrinkBookkeeping() {
+    if (size < fitted / 3) {
+      fitPolicy(size + 1);
+    }
+    if (size < sparseAt) {
+      sparseAt = map.shrinkIfSparse(size) ? size : size - size / 4;
+    }
+  }
+
+  void changeCapacity(long entries) {
+    if (fitted == 0) {
+      policy.resize(entries);
+    }
+  }
+
   private void track(Entry<K> entry) {
+    bytes += entry.weight();
     if (entry instanceof TimedEntry<K> timed) {
       index.add(timed);
     }
@@ -72,6 +114,9 @@ public final class EntryTable<K, V> {
     } else {
       retire(entry, ExpiryPolicy.isExpired(entry, now) ? RemovalCause.EXPIRED : cause);
     }
+    if (fitted > 0) {
+      shrinkBookkeeping();
+    }
   }
 
   /** Removes an entry that was found expired, unless a put in place has come since. */
@@ -83,6 +128,7 @@ public final class EntryTable<K, V> {
   }
 
   private void retire(Entry<K> entry, RemovalCause cause) {
+    bytes -= entry.weight();
     if (entry instanceof TimedEntry<K> timed) {
       index.remove(timed);
     }
@@ -99,9 +145,7 @@ public final class EntryTable<K, V> {
       freeOneDead(spentBefore, now);
     }
     for (int i = 0; i < WriteLock.TURN && size >= capacity; i++) {
-      if (!freeOneDead(now, now)) {
-        remove(policy.victim(), RemovalCause.EVICTED, now);
-      }
+      freeOne(null, now);
     }
     return size < capacity;
   }
@@ -109,12 +153,20 @@ public final class EntryTable<K, V> {
   /** Lowers the bound by one turn's work, so that no writer has the rest to do. */
   boolean shrinkTowards(long target, long now) {
     for (int i = 0; i < WriteLock.TURN && size > target; i++) {
-      if (!freeOneDead(now, now)) {
-        remove(policy.victim(), RemovalCause.EVICTED, now);
-      }
+      freeOne(null, now);
     }
     capacity = Math.max(size, target);
     return size > target;
+  }
+
+  /** Takes one step towards freeing an entry other than the spared one, which must be live. */
+  void freeOne(@Nullable Entry<K> spared, long now) {
+    if (!freeOneDead(now, now)) {
+      if (fitted > 0) {
+        fitPolicy(size);
+      }
+      remove(policy.victim(spared), RemovalCause.EVICTED, now);
+    }
   }
 
   /** Takes one step towards freeing an entry, and returns false if none is known to be dead. */

@@ -28,11 +28,12 @@ import org.jspecify.annotations.Nullable;
 final class KeyIndex<K> {
   private static final VarHandle BUCKET = MethodHandles.arrayElementVarHandle(Entry[].class);
   private static final int MAX_CHAIN = 8;
+  private static final int MIN_BUCKETS = 16;
   private static final int MAX_BUCKETS = 1 << 30;
 
   private final Map<K, Entry<K>> overflow = new ConcurrentHashMap<>();
   private volatile boolean hasOverflowed;
-  private volatile Entry<?>[] buckets = new Entry<?>[16];
+  private volatile Entry<?>[] buckets = new Entry<?>[MIN_BUCKETS];
 
   private static int bucketOf(int hash, Entry<?>[] buckets) {
     return hash & (buckets.length - 1);
@@ -138,6 +139,41 @@ final class KeyIndex<K> {
   }
 
   /**
+   * Halves an array that is mostly empty, as growing in reverse: the chains are joined first, and
+   * the new array is published afterwards. Returns whether it did, which it does not if that would
+   * make a chain long.
+   */
+  boolean shrinkIfSparse(long size) {
+    Entry<?>[] old = buckets;
+    if (old.length <= MIN_BUCKETS || size > old.length / 8) {
+      return false;
+    }
+    Entry<?>[] halved = new Entry<?>[old.length / 2];
+    List<Entry<K>> joints = new ArrayList<>();
+    for (int bucket = 0; bucket < halved.length; bucket++) {
+      Entry<K> upper = head(old, bucket + halved.length);
+      Entry<K> last = null;
+      int length = 0;
+      for (Entry<K> entry = head(old, bucket); entry != null; entry = entry.chain()) {
+        last = entry;
+        length++;
+      }
+      for (Entry<K> entry = upper; entry != null; entry = entry.chain()) {
+        length++;
+      }
+      if (length > 2 * MAX_CHAIN) {
+        return false;
+      } else if (last != null && upper != null) {
+        joints.add(last);
+      }
+      halved[bucket] = last == null ? upper : old[bucket];
+    }
+    joints.forEach(last -> last.chainTo(head(old, bucketOf(last.hash, old) + halved.length)));
+    buckets = halved;
+    return true;
+  }
+
+  /**
    * Visits, without the lock, every key that is present throughout. It goes in split order, where a
    * position means the same in an array of any length.
    */
@@ -152,11 +188,14 @@ final class KeyIndex<K> {
       for (Entry<K> entry = head(array, bucket);
           entry != null && bucketOf(entry.hash, array) == bucket;
           entry = entry.chain()) {
-        chain.add(entry);
+        // After a shrink, the start of a bucket may have been visited already.
+        if (Integer.toUnsignedLong(Integer.reverse(entry.hash)) >= from) {
+          chain.add(entry);
+        }
       }
       if (array == buckets) {
         chain.forEach(visitor);
-        from += (1L << Integer.SIZE) / array.length;
+        from = (from | ((1L << Integer.SIZE) / array.length - 1)) + 1;
       }
     }
     overflow.values().forEach(visitor);

@@ -4,8 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.budget.Account;
+import io.expiringcache.internal.budget.Reservation;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.entry.OverwritableEntry;
+import io.expiringcache.internal.entry.WeighedEntries;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
@@ -38,6 +41,7 @@ public final class MemoryCache<K, V> {
   private final ExpiryPolicy expiry;
   private final RemovalNotifier<K, V> notifier;
   private final StatsCounter counters;
+  private final @Nullable ByteLimit<K, V> limit;
 
   // The table's own, kept here to spare a hit one indirection.
   private final KeyIndex<K> map;
@@ -50,7 +54,9 @@ public final class MemoryCache<K, V> {
       Claims<K> claims,
       ExpiryPolicy expiry,
       RemovalNotifier<K, V> notifier,
-      StatsCounter counters) {
+      StatsCounter counters,
+      @Nullable ByteLimit<K, V> limit) {
+    this.limit = limit;
     this.lock = lock;
     this.table = table;
     this.claims = claims;
@@ -96,7 +102,7 @@ public final class MemoryCache<K, V> {
         table.remove(entry, RemovalCause.EXPIRED, now);
       }
     } finally {
-      notifier.unlockAndTell(lock);
+      endTurn(null);
     }
   }
 
@@ -126,6 +132,16 @@ public final class MemoryCache<K, V> {
     return table.capacity;
   }
 
+  /** Returns null if the cache does not count bytes. */
+  public @Nullable ByteLimit<K, V> limit() {
+    return limit;
+  }
+
+  /** Returns null if the cache is under no budget. */
+  public @Nullable Account account() {
+    return limit == null ? null : limit.account();
+  }
+
   public long size() {
     lock.lock();
     try {
@@ -142,13 +158,27 @@ public final class MemoryCache<K, V> {
    */
   public @Nullable V apply(Write<K, V> write, @Nullable Runnable inTheSameTurn) {
     boolean mayBeInPlace = inTheSameTurn == null && write.isPlainPut() && !values.areSoft();
-    V previous = mayBeInPlace ? overwriteInPlace(write) : null;
-    return previous != null ? previous : applyLocked(write, mayBeInPlace, inTheSameTurn);
+    long weight =
+        limit == null || !write.keepsValue()
+            ? 0
+            : limit.weigher.weigh(write.key(), requireNonNull(write.value()));
+    V previous = mayBeInPlace ? overwriteInPlace(write, weight) : null;
+    if (previous != null) {
+      return previous;
+    } else if (limit == null || weight == 0) {
+      return applyLocked(write, mayBeInPlace, inTheSameTurn, null);
+    }
+    Reservation room = new Reservation(weight);
+    try {
+      return applyLocked(write, mayBeInPlace, inTheSameTurn, room);
+    } finally {
+      limit.finish(room);
+    }
   }
 
   /** Returns null if the write needs the lock. */
-  private @Nullable V overwriteInPlace(Write<K, V> write) {
-    if (!(map.get(write.key()) instanceof OverwritableEntry<K> entry)) {
+  private @Nullable V overwriteInPlace(Write<K, V> write, long weight) {
+    if (!(map.get(write.key()) instanceof OverwritableEntry<K> entry) || entry.weight() != weight) {
       return null;
     }
     // First, so that a guarded write cannot pass its check once this value is visible.
@@ -165,7 +195,10 @@ public final class MemoryCache<K, V> {
   }
 
   private @Nullable V applyLocked(
-      Write<K, V> write, boolean mayBeInPlace, @Nullable Runnable inTheSameTurn) {
+      Write<K, V> write,
+      boolean mayBeInPlace,
+      @Nullable Runnable inTheSameTurn,
+      @Nullable Reservation room) {
     while (true) {
       lock.lock();
       try {
@@ -183,7 +216,7 @@ public final class MemoryCache<K, V> {
           table.remove(old, write.cause(), now);
           old = null;
         }
-        if (!write.keepsValue() || save(write, old, now, mayBeInPlace)) {
+        if (!write.keepsValue() || save(write, old, now, mayBeInPlace, room)) {
           if (inTheSameTurn != null) {
             inTheSameTurn.run();
           }
@@ -192,16 +225,41 @@ public final class MemoryCache<K, V> {
           return previous;
         }
       } finally {
-        notifier.unlockAndTell(lock);
+        endTurn(room);
       }
-      lock.giveWay();
+      if (limit == null || room == null || !limit.collect(room)) {
+        lock.giveWay();
+      }
+    }
+  }
+
+  private void endTurn(@Nullable Reservation room) {
+    try {
+      if (limit != null) {
+        limit.settle(room);
+      }
+    } finally {
+      notifier.unlockAndTell(lock);
     }
   }
 
   /** Returns false if making room needs another turn. */
-  private boolean save(Write<K, V> write, @Nullable Entry<K> old, long now, boolean mayBeInPlace) {
-    if (old == null && !table.makeRoom(now, expiry.spentBefore(now))) {
+  private boolean save(
+      Write<K, V> write,
+      @Nullable Entry<K> old,
+      long now,
+      boolean mayBeInPlace,
+      @Nullable Reservation room) {
+    ByteLimit.Room found = makeRoom(old, now, room);
+    if (found == ByteLimit.Room.NEEDS_ANOTHER_TURN) {
       return false;
+    } else if (found == ByteLimit.Room.REFUSED) {
+      // The write still counts as made: it outdates the old value, and goes on to the store.
+      if (old != null) {
+        table.remove(old, RemovalCause.REPLACED, now);
+      }
+      counters.count(StatsEvent.OVERSIZED);
+      return true;
     }
     Object held = values.hold(write.key(), requireNonNull(write.value()));
     long savedAt = write.savedAt() == null ? now : write.savedAt();
@@ -212,6 +270,9 @@ public final class MemoryCache<K, V> {
     if (entry == null) {
       entry = expiry.newEntry(write.key(), held, write.ttl(), savedAt, table.index);
     }
+    if (room != null) {
+      entry = WeighedEntries.of(entry, room.weight);
+    }
     if (old == null) {
       table.add(entry);
     } else {
@@ -219,6 +280,15 @@ public final class MemoryCache<K, V> {
     }
     counters.put();
     return true;
+  }
+
+  private ByteLimit.Room makeRoom(@Nullable Entry<K> old, long now, @Nullable Reservation room) {
+    if (limit != null && room != null && !limit.admits(room.weight)) {
+      return ByteLimit.Room.REFUSED;
+    } else if (old == null && !table.makeRoom(now, expiry.spentBefore(now))) {
+      return ByteLimit.Room.NEEDS_ANOTHER_TURN;
+    }
+    return limit == null || room == null ? ByteLimit.Room.MADE : limit.makeRoom(room, old, now);
   }
 
   private void observe(Write<K, V> write, boolean overwrote) {
@@ -306,7 +376,7 @@ public final class MemoryCache<K, V> {
           return value != null && !ExpiryPolicy.isExpired(entry, now);
         }
       } finally {
-        notifier.unlockAndTell(lock);
+        endTurn(null);
       }
     }
     return false;
@@ -336,8 +406,17 @@ public final class MemoryCache<K, V> {
 
   /** Changes the bound. A cache that is over it shrinks in turns. */
   public void resize(long capacity) {
-    locked(() -> table.policy.resize(capacity));
+    locked(() -> table.changeCapacity(capacity));
     inTurns(() -> table.shrinkTowards(capacity, expiry.now()));
+  }
+
+  /** The same for the cache's own limit in bytes. */
+  public void resizeBytes(long maxBytes) {
+    if (limit == null) {
+      throw new IllegalStateException(
+          "A cache that was built without a limit in bytes cannot get one");
+    }
+    inTurns(() -> limit.shrinkTowards(maxBytes));
   }
 
   /** Repeats a job while it returns true, and returns how many entries it removed. */
@@ -350,7 +429,7 @@ public final class MemoryCache<K, V> {
         more = turn.getAsBoolean();
         removed += before - table.lockedSize();
       } finally {
-        notifier.unlockAndTell(lock);
+        endTurn(null);
       }
       lock.giveWay();
     }

@@ -2,6 +2,7 @@ package io.expiringcache.internal.spi;
 
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.Ttl;
+import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
@@ -85,6 +86,12 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** A cache that is over the new bound shrinks before this returns. */
   void setMaxEntries(long maxEntries);
 
+  /** The same for its own limit in bytes, if it was built with one or under a budget. */
+  void setMaxMemory(long bytes);
+
+  /** Returns null for a cache under no budget. */
+  @Nullable BudgetShare budgetShare();
+
   /**
    * Starts to sample the traffic, in place of any earlier estimator.
    *
@@ -94,4 +101,11 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   SizingEstimator startEstimating(long size, int seed);
 
   void stopEstimating();
+
+  /**
+   * A cache's part in the memory budget, as of the last step.
+   *
+   * @param loadTimeSaved its hits so far, each at the mean time of a load when it happened
+   */
+  record BudgetShare(long bytes, Duration loadTimeSaved) {}
 }

@@ -13,6 +13,7 @@ public enum StatsEvent {
   STORE_REFUSAL,
   STORE_DROP,
   STORE_PURGE,
+  OVERSIZED,
   SWEEP,
   LISTENER_FAILURE
 }

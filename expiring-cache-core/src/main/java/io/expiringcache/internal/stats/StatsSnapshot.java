@@ -109,6 +109,11 @@ final class StatsSnapshot implements CacheStats {
   }
 
   @Override
+  public long oversizedEntries() {
+    return count(StatsEvent.OVERSIZED);
+  }
+
+  @Override
   public long sweeps() {
     return count(StatsEvent.SWEEP);
   }

@@ -15,4 +15,37 @@ public interface TrafficObserver {
   void removed(int hash);
 
   void cleared();
+
+  /** Two observers as one. */
+  record Both(TrafficObserver first, TrafficObserver second) implements TrafficObserver {
+    @Override
+    public void read(int hash) {
+      first.read(hash);
+      second.read(hash);
+    }
+
+    @Override
+    public void saved(Ttl ttl) {
+      first.saved(ttl);
+      second.saved(ttl);
+    }
+
+    @Override
+    public void put(int hash, boolean overwrote) {
+      first.put(hash, overwrote);
+      second.put(hash, overwrote);
+    }
+
+    @Override
+    public void removed(int hash) {
+      first.removed(hash);
+      second.removed(hash);
+    }
+
+    @Override
+    public void cleared() {
+      first.cleared();
+      second.cleared();
+    }
+  }
 }

@@ -3,7 +3,9 @@ package io.expiringcache.internal.tiers;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.budget.Account;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.KeyParts;
@@ -37,6 +39,8 @@ import org.jspecify.annotations.Nullable;
  * as a loaded value does, and so never overwrites an invalidation.
  */
 public final class TieredCache<K, V> {
+  private static final int PROBE = 32;
+
   private final MemoryCache<K, V> memory;
   private final @Nullable Store<K, V> store;
   private final ExpiryPolicy expiry;
@@ -155,10 +159,15 @@ public final class TieredCache<K, V> {
     if (store == null || wanted.isEmpty() || !store.holdsValues()) {
       return CompletableFuture.completedFuture(Map.of());
     }
+    Account account = memory.account();
+    long askedAt = account == null ? 0 : expiry.now();
     var reply = store.read(wanted.stream().map(Claim::key).toList(), intent);
     return (blocking ? CompletableFuture.completedFuture(reply.await()) : reply.async())
         .thenCompose(
             answers -> {
+              if (account != null) {
+                account.readFromStore(wanted.size(), expiry.now() - askedAt);
+              }
               Map<K, V> values = new HashMap<>();
               List<Claim<K>> refused = new ArrayList<>();
               for (Claim<K> claim : wanted) {
@@ -250,8 +259,21 @@ public final class TieredCache<K, V> {
     pending.await();
   }
 
-  /** Copies up to so many stored entries to memory, and reports how many after each batch. */
-  public void preload(long limit, LongConsumer progress) {
+  /** Copies the newest stored entries that fit to memory, and reports how many after each batch. */
+  public void preload(LongConsumer progress) {
+    ByteLimit<K, V> bytes = memory.limit();
+    long limit = memory.capacity();
+    if (bytes != null) {
+      // A few entries show how large they are.
+      preload(Math.min(limit, PROBE), loaded -> {});
+      limit = Math.min(limit, bytes.entriesThatFit());
+    }
+    if (limit > 0) {
+      preload(limit, progress);
+    }
+  }
+
+  private void preload(long limit, LongConsumer progress) {
     if (store != null) {
       batches(store.newestKeys(limit))
           .forEach(keys -> progress.accept(fetch(keys, true).join().size()));

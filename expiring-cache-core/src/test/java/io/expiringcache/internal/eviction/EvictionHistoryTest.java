@@ -9,7 +9,8 @@ import org.junit.jupiter.api.Test;
 class EvictionHistoryTest {
   @Test
   void remembersAboutTwiceTheCapacityAndGivesEachRecordOnce() {
-    EvictionHistory history = new EvictionHistory(5000, 0);
+    EvictionHistory history = new EvictionHistory();
+    history.resize(5000, 0);
     int[] hashes = new Random(1).ints(30_000).toArray();
     for (int i = 0; i < hashes.length; i++) {
       history.add(hashes[i], i, i % 2 == 0);
@@ -29,8 +30,31 @@ class EvictionHistoryTest {
   }
 
   @Test
+  void keepsItsNewestRecordsThroughEveryChangeOfSize() {
+    EvictionHistory history = new EvictionHistory();
+    Random random = new Random(1);
+    history.resize(3001, 0);
+    for (int capacity : new int[] {3300, 7000, 50_000, 2900, 700, 400, 1500, 12_000}) {
+      int[] hashes = random.ints(100).toArray();
+      IntStream.range(0, 100).forEach(i -> history.add(hashes[i], i, false));
+
+      history.resize(capacity, 0);
+      history.add(0, 0, true);
+
+      assertThat(IntStream.range(0, 100).filter(i -> isRecordOf(i, history.take(hashes[i]))))
+          .as("at %d", capacity)
+          .hasSizeGreaterThan(75);
+    }
+  }
+
+  private static boolean isRecordOf(int lastUse, long record) {
+    return record != EvictionHistory.NONE && EvictionHistory.lastUse(record) == lastUse;
+  }
+
+  @Test
   void aMissIsNearWithinATenthOfTheCapacityInItsOwnQueue() {
-    EvictionHistory history = new EvictionHistory(8000, 2);
+    EvictionHistory history = new EvictionHistory();
+    history.resize(8000, 2);
     history.add(-1, 0, true);
     long record = history.take(-1);
 

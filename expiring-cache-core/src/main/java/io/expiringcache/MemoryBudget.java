@@ -1,0 +1,39 @@
+package io.expiringcache;
+
+import java.time.Duration;
+
+/**
+ * The memory that the caches of a {@link CacheRegistry} share. Thread-safe. Bytes are estimates.
+ *
+ * <p>Obtain it from {@link CacheRegistry#memoryBudget}. This interface is not for applications to
+ * implement, and may gain methods.
+ */
+public interface MemoryBudget {
+  /** Returns the limit. */
+  long maxBytes();
+
+  /**
+   * Changes the limit. Caches that are over the new one shrink before this returns.
+   *
+   * @throws IllegalArgumentException if it is not above zero
+   */
+  void setMaxBytes(long bytes);
+
+  /** Returns what the caches hold now, with their bookkeeping. */
+  long usedBytes();
+
+  /**
+   * Moves the caches' shares one step towards where they save the most load time, from all that has
+   * been sampled. Call this or {@link CacheRegistry#sweepAll} about once a second. The limit holds
+   * without it, but the shares then stay equal.
+   */
+  void rebalance();
+
+  /**
+   * Estimates the mean time that a read would spend on misses under recent traffic, if the limit
+   * were this one. It can see up to about twice today's limit, and is zero before the first step.
+   *
+   * @throws IllegalArgumentException if the limit is not above zero
+   */
+  Duration loadTimePerRead(long maxBytes);
+}

@@ -1,0 +1,20 @@
+package io.expiringcache.internal.budget;
+
+/** A cache as the budget sees it. Only {@link #evict} takes the cache's lock. */
+public interface Tenant {
+  long bytes();
+
+  long entries();
+
+  /** The bytes of a usual entry, or 0 if the cache was never given one. */
+  long entryBytes();
+
+  /** The most bytes that the cache's own limits allow. */
+  long ceiling();
+
+  /**
+   * Evicts about so many bytes, or as many as one turn of its lock allows, and credits them to the
+   * reservation. The caller holds no cache's lock.
+   */
+  void evict(long bytes, Reservation reservation);
+}

@@ -1,0 +1,5 @@
+/** One limit in bytes for many caches, and the choice of each one's share. */
+@NullMarked
+package io.expiringcache.internal.budget;
+
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,254 @@
+package io.expiringcache.internal.memory;
+
+import io.expiringcache.internal.budget.Account;
+import io.expiringcache.internal.budget.Reservation;
+import io.expiringcache.internal.budget.Tenant;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.support.WriteLock;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A cache's limit in bytes: its own, its budget's, or both.
+ *
+ * <p>Room is made before an entry is added, so neither is ever passed. The table only adds up its
+ * entries. At the end of each turn of the lock, {@link #settle} publishes that sum and passes the
+ * difference on to the budget, so a write that replaces as many bytes as it evicts does not touch
+ * the counter that all caches share.
+ */
+public final class ByteLimit<K, V> implements Tenant {
+  public static final long NONE = Long.MAX_VALUE;
+
+  /** So many entries give a better mean than the recent writes do. */
+  private static final int REPRESENTATIVE = 32;
+
+  /** Whether a write has its room. */
+  enum Room {
+    MADE,
+    NEEDS_ANOTHER_TURN,
+    REFUSED
+  }
+
+  final Weigher<K, V> weigher;
+  private final WriteLock lock;
+  private final EntryTable<K, V> table;
+  private final ExpiryPolicy expiry;
+  private final RemovalNotifier<K, V> notifier;
+  private final @Nullable Account account;
+
+  /** What writes that are between two turns have gathered under the cache's own limit. */
+  private final AtomicLong reserved = new AtomicLong();
+
+  private volatile long maxBytes;
+
+  /** The table's bytes as of the last settlement. */
+  private volatile long bytes;
+
+  // Steps of the budget read these without the lock, as hints.
+  private int entries;
+  private float recentWeight;
+
+  /** The function opens the cache's account, or returns null if there is no budget. */
+  public ByteLimit(
+      WriteLock lock,
+      EntryTable<K, V> table,
+      ExpiryPolicy expiry,
+      RemovalNotifier<K, V> notifier,
+      Weigher<K, V> weigher,
+      long maxBytes,
+      Function<Tenant, @Nullable Account> accounts) {
+    this.lock = lock;
+    this.table = table;
+    this.expiry = expiry;
+    this.notifier = notifier;
+    this.weigher = weigher;
+    this.maxBytes = maxBytes;
+    this.account = accounts.apply(this);
+  }
+
+  public @Nullable Account account() {
+    return account;
+  }
+
+  public long maxBytes() {
+    return maxBytes;
+  }
+
+  @Override
+  public long bytes() {
+    return bytes;
+  }
+
+  @Override
+  public long entries() {
+    return entries;
+  }
+
+  @Override
+  public long entryBytes() {
+    int count = entries;
+    return count >= REPRESENTATIVE ? bytes / count : (long) recentWeight;
+  }
+
+  @Override
+  public long ceiling() {
+    long usual = entryBytes();
+    return usual == 0
+        ? maxBytes
+        : (long) Math.min((double) maxBytes, (double) table.capacity * (double) usual);
+  }
+
+  /** How many usual entries the cache could hold now, without taking another below its share. */
+  public long entriesThatFit() {
+    long room =
+        account == null ? NONE : Math.max(account.share(), bytes + account.budget().freeBytes());
+    return entryBytes() == 0 ? 0 : Math.min(room, maxBytes) / entryBytes();
+  }
+
+  /** Whether it is worth evicting anything for an entry of this weight. Requires the lock. */
+  boolean admits(long weight) {
+    if (weight == Weigher.TOO_HEAVY
+        || weight > maxBytes
+        || (account != null && weight > account.budget().maxBytes())) {
+      return false;
+    }
+    recentWeight += ((float) weight - recentWeight) / (recentWeight == 0 ? 1 : REPRESENTATIVE);
+    return account == null || account.couldHold(weight);
+  }
+
+  /**
+   * Evicts until the write's entry fits, for one turn at most. Requires the lock.
+   *
+   * @param old the live entry that it is to replace, if any
+   */
+  Room makeRoom(Reservation room, @Nullable Entry<K> old, long now) {
+    long growth = room.weight - (old == null ? 0 : old.weight());
+    releaseOwn(room);
+    for (int i = 0; i < WriteLock.TURN; i++) {
+      boolean hasVictim = table.lockedSize() > (old == null ? 0 : 1);
+      if (growth <= 0 || growth <= ownRoom()) {
+        if (account == null || takeShared(account, room, growth)) {
+          return Room.MADE;
+        }
+        Account donor = account.donorFor(growth, hasVictim);
+        if (donor == null) {
+          return Room.REFUSED;
+        } else if (donor != account) {
+          room.donor = donor;
+          break;
+        }
+      } else if (!hasVictim) {
+        return Room.REFUSED;
+      }
+      table.freeOne(old, now);
+      credit(room);
+    }
+    room.own = maxBytes == NONE ? 0 : Math.max(0, Math.min(growth, ownRoom()));
+    reserved.addAndGet(room.own);
+    room.waiting = true;
+    return Room.NEEDS_ANOTHER_TURN;
+  }
+
+  private long ownRoom() {
+    return maxBytes - table.bytes - reserved.get();
+  }
+
+  private boolean takeShared(Account account, Reservation room, long growth) {
+    credit(room);
+    if (room.shared < growth) {
+      room.shared += account.budget().take(growth - room.shared);
+    }
+    room.lacking = growth - room.shared;
+    return room.lacking <= 0;
+  }
+
+  /** Publishes the table's bytes, and gives the reservation what was freed less what was added. */
+  private void credit(Reservation room) {
+    room.shared += publish();
+  }
+
+  private long publish() {
+    long freed = bytes - table.bytes;
+    if (freed != 0) {
+      bytes = table.bytes;
+    }
+    entries = (int) Math.min(table.lockedSize(), Integer.MAX_VALUE);
+    return freed;
+  }
+
+  /**
+   * Ends a turn of the lock.
+   *
+   * @param room set if the turn was a write's
+   */
+  void settle(@Nullable Reservation room) {
+    if (room == null) {
+      giveBack(publish());
+      return;
+    }
+    credit(room);
+    if (!room.waiting) {
+      release(room);
+    }
+    room.waiting = false;
+  }
+
+  /** Between two turns of a write, returns whether another cache had to evict for it. */
+  boolean collect(Reservation room) {
+    return account != null && account.budget().collect(room);
+  }
+
+  /** Ends a write, however it went. The caller holds no lock. */
+  void finish(Reservation room) {
+    release(room);
+    if (account != null) {
+      account.budget().repayIfLowered(room.weight);
+    }
+  }
+
+  private void release(Reservation room) {
+    releaseOwn(room);
+    giveBack(room.shared);
+    room.shared = 0;
+  }
+
+  private void releaseOwn(Reservation room) {
+    if (room.own != 0) {
+      reserved.addAndGet(-room.own);
+      room.own = 0;
+    }
+  }
+
+  private void giveBack(long freed) {
+    if (account != null) {
+      account.budget().giveBack(freed);
+    }
+  }
+
+  @Override
+  public void evict(long wanted, Reservation reservation) {
+    lock.lock();
+    try {
+      evictDownTo(table.bytes - wanted);
+    } finally {
+      credit(reservation);
+      notifier.unlockAndTell(lock);
+    }
+  }
+
+  /** Changes the cache's own limit by one turn's work, and returns whether more is to do. */
+  boolean shrinkTowards(long target) {
+    evictDownTo(target);
+    maxBytes = Math.max(table.bytes, target);
+    return table.bytes > target;
+  }
+
+  private void evictDownTo(long target) {
+    long now = expiry.now();
+    for (int i = 0; i < WriteLock.TURN && table.bytes > Math.max(0, target); i++) {
+      table.freeOne(null, now);
+    }
+  }
+}
