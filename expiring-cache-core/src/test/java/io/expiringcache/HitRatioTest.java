@@ -75,6 +75,20 @@ class HitRatioTest extends CacheFixture {
   }
 
   @Test
+  void aSmallCacheKeepsSteadyKeysAmongThoseThatAreUsedTwice() {
+    cache = cache(builder -> builder.maxEntries(50));
+    // A fifth of the reads are of 40 keys. The others come back once, after about 150 reads.
+    IntToLongFunction keys =
+        i ->
+            i % 5 == 0
+                ? -1 - random.nextInt(40)
+                : i % 2 == 0 ? i : i - 101 - 10 * random.nextInt(10);
+    assertThat(replay(50_000, keys)).isGreaterThan(17);
+    // Old favourites give way.
+    assertThat(replay(5000, i -> -100 - random.nextInt(40))).isGreaterThan(90);
+  }
+
+  @Test
   void aLoopIsKeptAfterTheBoundHasGrown() {
     cache = cache(builder -> builder.maxEntries(10));
     ManagedCache.of(cache).setMaxEntries(1000);

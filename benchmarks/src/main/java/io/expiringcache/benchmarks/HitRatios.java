@@ -53,6 +53,24 @@ final class HitRatios {
     }
   }
 
+  static void reportSmall(Options options) throws IOException {
+    List<Integer> sizes = List.of(50, 100, 200, 400);
+    try (Report report =
+        new Report("Hit ratio of small caches, adaptive / Caffeine", "Trace", sizes)) {
+      for (Trace trace : Trace.all(options)) {
+        report.row(
+            trace.name,
+            sizes.stream()
+                .map(
+                    size ->
+                        Report.format(replay(Subject.ADAPTIVE, trace, size))
+                            + " / "
+                            + Report.format(replay(Subject.CAFFEINE, trace, size)))
+                .toList());
+      }
+    }
+  }
+
   static double replay(Subject subject, Trace trace, int size) {
     try (Subject.Open open = subject.open(size, true)) {
       long hits = 0;

@@ -25,8 +25,8 @@ import org.jspecify.annotations.Nullable;
  * no cache's lock, and a cache keeps what it has until another has a use for the space.
  */
 public final class SharedBudget implements MemoryBudget {
-  /** What an empty cache takes, with its counters and its table of claims. */
-  private static final long CACHE_BYTES = 7 * 1024;
+  /** An empty cache, with its counters and claims, and the longer history of a small one. */
+  private static final long CACHE_BYTES = 12 * 1024;
 
   private static final long SMALLEST_ENTRY = 100;
 

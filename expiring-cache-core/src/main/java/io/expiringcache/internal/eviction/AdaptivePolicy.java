@@ -21,6 +21,11 @@ import org.jspecify.annotations.Nullable;
  * LRU would have kept the key. Without that, a workload whose keys are each reused once, late,
  * would never be learnt.
  *
+ * <p>In a small cache, keys that are used twice and never again would flush main faster than its
+ * entries are hit. So there a key must also have been used more often than the entry that it would
+ * displace (as in TinyLFU, Einziger et al. 2017). Each key that an entry turns away costs it one
+ * use, so old favourites do not stay for good. The window also grows less readily.
+ *
  * <p>A hit changes only its entry's mark, and once that is up to date it writes nothing. Time is
  * counted in insertions, scaled to the capacity; it wraps after thousands of turnovers of the
  * cache, which can only misjudge an entry that has been idle for that long.
@@ -31,6 +36,11 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
 
   /** A returning key in the window. Its time is that of its use before it was evicted. */
   private static final int RETURNED = 0b1000;
+
+  /** How often the key has returned, and been found with hits by the clock. */
+  private static final int USES_SHIFT = 4;
+
+  private static final int USES = EvictionHistory.MAX_USES << USES_SHIFT;
 
   private static final int TIME_SHIFT = Integer.SIZE - EvictionHistory.TIME_BITS;
   private static final int TIME_MASK = (1 << EvictionHistory.TIME_BITS) - 1;
@@ -45,6 +55,8 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
 
   /** What a far miss is worth beside a near one, before its distance is allowed for. */
   private static final double FAR_MISS = 0.25;
+
+  private static final double FAR_MISS_IF_SMALL = 0.1;
 
   private final EntryQueue<K> window = new EntryQueue<>();
   private final EntryQueue<K> main = new EntryQueue<>();
@@ -67,7 +79,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   private int burstTicks;
 
   /** The mark of an entry in main that a hit would not change. Most hits end at this one test. */
-  private int upToDate = IN_MAIN | COUNT;
+  private int upToDate = USES | IN_MAIN | COUNT;
 
   AdaptivePolicy(long capacity) {
     resize(capacity);
@@ -99,7 +111,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   @Override
   public void onHit(Entry<K> entry) {
     int mark = entry.mark;
-    if ((mark | IN_MAIN) != upToDate) {
+    if ((mark | USES | IN_MAIN) != upToDate) {
       noteHit(entry, mark);
     }
   }
@@ -108,7 +120,8 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
     if ((mark & (IN_MAIN | RETURNED | COUNT)) == 0 && age(mark) < burstTicks) {
       return;
     }
-    int changed = now << TIME_SHIFT | (mark & IN_MAIN) | Math.min((mark & COUNT) + 1, COUNT);
+    int changed =
+        now << TIME_SHIFT | (mark & (USES | IN_MAIN)) | Math.min((mark & COUNT) + 1, COUNT);
     if (changed != mark) {
       entry.tryMark(mark, changed);
     }
@@ -118,13 +131,14 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   public void add(Entry<K> entry) {
     if ((++insertions & ((1L << tickShift) - 1)) == 0) {
       now = (now + 1) & TIME_MASK;
-      upToDate = now << TIME_SHIFT | IN_MAIN | COUNT;
+      upToDate = now << TIME_SHIFT | USES | IN_MAIN | COUNT;
     }
     long record = history.take(entry.hash);
     if (record == EvictionHistory.NONE) {
       entry.mark = now << TIME_SHIFT;
     } else {
-      entry.mark = EvictionHistory.lastUse(record) << TIME_SHIFT | RETURNED;
+      int uses = Math.min(EvictionHistory.uses(record) + 1, EvictionHistory.MAX_USES);
+      entry.mark = EvictionHistory.lastUse(record) << TIME_SHIFT | uses << USES_SHIFT | RETURNED;
       learnFrom(record, age(entry.mark));
     }
     window.addLast(entry);
@@ -137,12 +151,20 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   private void learnFrom(long record, int reuseTime) {
     double nearness = history.nearness(record);
     if (nearness >= 1) {
-      aimWindowAt(exactTarget + (EvictionHistory.leftMain(record) ? -1 : 1));
+      aimWindowAt(exactTarget + (EvictionHistory.leftMain(record) ? (isSmall() ? -2 : -1) : 1));
     } else if (!EvictionHistory.leftMain(record)
         && !main.isEmpty()
         && reuseTime < age(main.first().mark)) {
-      aimWindowAt(exactTarget + FAR_MISS * nearness);
+      aimWindowAt(exactTarget + (isSmall() ? FAR_MISS_IF_SMALL : FAR_MISS) * nearness);
     }
+  }
+
+  private boolean isSmall() {
+    return capacity < EvictionHistory.SMALL;
+  }
+
+  private static int uses(int mark) {
+    return (mark & USES) >>> USES_SHIFT;
   }
 
   @Override
@@ -162,7 +184,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
     while (!window.isEmpty() && (windowSize >= windowTarget || main.isEmpty())) {
       Entry<K> candidate = window.first();
       if (candidate != spared && (budget-- <= 0 || !deservesMain(candidate.mark))) {
-        history.add(candidate.hash, lastUse(candidate.mark), false);
+        history.add(candidate.hash, lastUse(candidate.mark), uses(candidate.mark), false);
         return candidate;
       }
       promote(candidate);
@@ -172,18 +194,28 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
       main.moveToEnd(victim);
       victim = mainSize > 1 ? main.first() : window.first();
     }
-    history.add(victim.hash, lastUse(victim.mark), (victim.mark & IN_MAIN) != 0);
+    int mark = victim.mark;
+    history.add(victim.hash, lastUse(mark), uses(mark), (mark & IN_MAIN) != 0);
     return victim;
   }
 
   private boolean deservesMain(int mark) {
-    if ((mark & COUNT) > 0) {
+    if ((mark & (RETURNED | COUNT)) == 0) {
+      return false;
+    } else if (main.isEmpty() || mainSize < capacity - windowTarget) {
       return true;
     }
-    return (mark & RETURNED) != 0
-        && (main.isEmpty()
-            || mainSize < capacity - windowTarget
-            || age(mark) < age(nextInMain().mark));
+    boolean soonEnough = (mark & COUNT) > 0 || age(mark) < age(nextInMain().mark);
+    return soonEnough && (!isSmall() || outdoes(mark, nextInMain()));
+  }
+
+  private boolean outdoes(int mark, Entry<K> resident) {
+    if (uses(mark) + 2 * (mark & COUNT) > uses(resident.mark)) {
+      return true;
+    }
+    resident.mark -= 1 << USES_SHIFT;
+    main.moveToEnd(resident);
+    return false;
   }
 
   /** A returned entry's mark has no room for its insertion, which was one window ago. */
@@ -194,7 +226,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   }
 
   private void promote(Entry<K> entry) {
-    entry.mark = lastUse(entry.mark) << TIME_SHIFT | IN_MAIN;
+    entry.mark = lastUse(entry.mark) << TIME_SHIFT | (entry.mark & USES) | IN_MAIN;
     main.moveToEnd(entry);
     windowSize--;
     mainSize++;
@@ -205,7 +237,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
     Entry<K> entry = main.first();
     while (budget > 0 && (entry.mark & COUNT) > 0) {
       budget--;
-      entry.mark--;
+      entry.mark += (entry.mark & USES) == USES ? -1 : (1 << USES_SHIFT) - 1;
       main.moveToEnd(entry);
       entry = main.first();
     }

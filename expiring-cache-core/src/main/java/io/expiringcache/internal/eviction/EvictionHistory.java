@@ -5,8 +5,9 @@ import static io.expiringcache.internal.support.Hashes.mix;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Remembers about twice the capacity in evicted keys, at eight bytes each. It holds fingerprints
- * and never keys; a false match, about one in 130,000 look-ups, only misjudges one entry.
+ * Remembers about twice the capacity in evicted keys, and more for a small cache, at eight bytes
+ * each. It holds fingerprints and never keys; a false match, about one in 130,000 look-ups, only
+ * misjudges one entry.
  *
  * <p>A key's hash picks a bucket of four records, newest first, so each bucket forgets its oldest.
  * Pages of buckets are allocated as evictions reach them: a cache that never fills pays nothing,
@@ -19,12 +20,18 @@ import org.jspecify.annotations.Nullable;
 final class EvictionHistory {
   static final long NONE = 0;
   static final int TIME_BITS = 24;
+  static final int MAX_USES = 15;
 
-  // A record, from the top: fingerprint, place in its queue's order of eviction, queue, last use.
+  /** Below this capacity, even popular keys often stay away for more than twice as long. */
+  static final int SMALL = 512;
+
+  // A record, from the top: fingerprint, place in its queue's order of eviction, number of uses,
+  // queue, last use.
   private static final long LEFT_MAIN = 1L << TIME_BITS;
-  private static final int ORDER_SHIFT = TIME_BITS + 1;
-  private static final int ORDER_MASK = (1 << 20) - 1;
-  private static final int FINGERPRINT_SHIFT = ORDER_SHIFT + 20;
+  private static final int USES_SHIFT = TIME_BITS + 1;
+  private static final int ORDER_SHIFT = USES_SHIFT + 4;
+  private static final int ORDER_MASK = (1 << 16) - 1;
+  private static final int FINGERPRINT_SHIFT = ORDER_SHIFT + 16;
 
   private static final int WAYS = 4;
   private static final int RUN_BITS = 7;
@@ -50,7 +57,9 @@ final class EvictionHistory {
   private long mainEvictions;
 
   void resize(long capacity, int tickShift) {
-    wantedBuckets = (int) (2 * Math.min(capacity, 1 << 30) / WAYS + 1);
+    long records =
+        capacity < SMALL ? Math.min(16 * capacity, 2 * SMALL) : 2 * Math.min(capacity, 1 << 30);
+    wantedBuckets = (int) (records / WAYS + 1);
     eviction = 1L << Math.max(0, Integer.SIZE - tickShift);
     recentTicks = (int) Math.max(1, (long) (RECENT * capacity) >> tickShift);
     if (pages.length == 0) {
@@ -104,6 +113,10 @@ final class EvictionHistory {
     return (int) (record & (LEFT_MAIN - 1));
   }
 
+  static int uses(long record) {
+    return (int) (record >>> USES_SHIFT) & MAX_USES;
+  }
+
   static boolean leftMain(long record) {
     return (record & LEFT_MAIN) != 0;
   }
@@ -118,7 +131,7 @@ final class EvictionHistory {
     return ((main ? mainEvictions : windowEvictions) >>> Integer.SIZE) & ORDER_MASK;
   }
 
-  void add(int hash, int lastUse, boolean leftMain) {
+  void add(int hash, int lastUse, int uses, boolean leftMain) {
     // Only now, when the cache has really grown to its new capacity.
     while (wantedBuckets > 1.5 * buckets) {
       rescale(doublings + 1);
@@ -138,6 +151,7 @@ final class EvictionHistory {
         fingerprint(hash) << FINGERPRINT_SHIFT
             | order(leftMain) << ORDER_SHIFT
             | (leftMain ? LEFT_MAIN : 0)
+            | (long) uses << USES_SHIFT
             | lastUse;
   }
 

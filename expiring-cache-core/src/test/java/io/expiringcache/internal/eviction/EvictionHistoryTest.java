@@ -13,7 +13,7 @@ class EvictionHistoryTest {
     history.resize(5000, 0);
     int[] hashes = new Random(1).ints(30_000).toArray();
     for (int i = 0; i < hashes.length; i++) {
-      history.add(hashes[i], i, i % 2 == 0);
+      history.add(hashes[i], i, 0, i % 2 == 0);
     }
 
     int remembered = 0;
@@ -36,10 +36,10 @@ class EvictionHistoryTest {
     history.resize(3001, 0);
     for (int capacity : new int[] {3300, 7000, 50_000, 2900, 700, 400, 1500, 12_000}) {
       int[] hashes = random.ints(100).toArray();
-      IntStream.range(0, 100).forEach(i -> history.add(hashes[i], i, false));
+      IntStream.range(0, 100).forEach(i -> history.add(hashes[i], i, 0, false));
 
       history.resize(capacity, 0);
-      history.add(0, 0, true);
+      history.add(0, 0, 0, true);
 
       assertThat(IntStream.range(0, 100).filter(i -> isRecordOf(i, history.take(hashes[i]))))
           .as("at %d", capacity)
@@ -55,13 +55,13 @@ class EvictionHistoryTest {
   void aMissIsNearWithinATenthOfTheCapacityInItsOwnQueue() {
     EvictionHistory history = new EvictionHistory();
     history.resize(8000, 2);
-    history.add(-1, 0, true);
+    history.add(-1, 0, 0, true);
     long record = history.take(-1);
 
-    IntStream.range(0, 5000).forEach(hash -> history.add(hash, 0, false));
-    IntStream.range(0, 800).forEach(hash -> history.add(hash, 0, true));
+    IntStream.range(0, 5000).forEach(hash -> history.add(hash, 0, 0, false));
+    IntStream.range(0, 800).forEach(hash -> history.add(hash, 0, 0, true));
     assertThat(history.nearness(record)).isEqualTo(1);
-    IntStream.range(0, 800).forEach(hash -> history.add(hash, 0, true));
+    IntStream.range(0, 800).forEach(hash -> history.add(hash, 0, 0, true));
     assertThat(history.nearness(record)).isEqualTo(0.5);
   }
 }
