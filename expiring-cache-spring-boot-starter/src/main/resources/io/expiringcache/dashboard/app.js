@@ -1,5 +1,6 @@
 // Polls the endpoint, keeps five minutes of history while the page is open, and wires up the buttons.
 import * as api from './api.js';
+import { rememberBudget, showBudget } from './budget.js';
 import { byId, show, showDetail, showTable } from './views.js';
 
 const POLL_MILLIS = 2000;
@@ -56,6 +57,7 @@ function render() {
   byId('overview').hidden = byId('detail').hidden = caches.length === 0;
   byId('read-only').hidden = writable;
   document.querySelectorAll('.writes').forEach((control) => { control.hidden = !writable; });
+  showBudget(latest);
   showTable(caches, histories, chosen, choose);
   if (current()) {
     showDetail(current(), histories.get(chosen));
@@ -71,6 +73,7 @@ async function refresh() {
     return;
   }
   latest.caches.forEach((cache) => remember(cache, Date.now() / 1000));
+  rememberBudget(latest, Date.now() / 1000);
   show('error', '');
   show('state', `Updated at ${new Date().toLocaleTimeString('en-GB')}`);
   render();
@@ -89,17 +92,19 @@ byId('sweep').onclick = () => act(api.change({ cache: chosen, sweep: 'true' }), 
 byId('clear-all').onclick = () => confirm('Clear every cache, in its store too?') && act(api.clear(), () => 'Cleared all.');
 byId('clear').onclick = () => confirm(`Clear ${chosen}, in its store too?`) && act(api.clear(chosen), () => 'Cleared.');
 byId('advice').onclick = () => act(api.change({ cache: chosen, advice: String(!current().advice) }), () => 'Done.');
-byId('change').onsubmit = (event) => {
+function submit(event, target) {
   event.preventDefault();
   const fields = [...new FormData(event.target)].filter(([, value]) => value.trim());
   const changed = fields.length
-    ? api.change({ cache: chosen, ...Object.fromEntries(fields) })
-    : Promise.reject(new Error('Enter a ttl or max-entries.'));
+    ? api.change({ ...target, ...Object.fromEntries(fields) })
+    : Promise.reject(new Error('Enter a new value.'));
   act(changed, () => {
     event.target.reset();
     return 'Changed until the next restart.';
   });
-};
+}
+byId('change').onsubmit = (event) => submit(event, { cache: chosen });
+byId('resize').onsubmit = (event) => submit(event, {});
 addEventListener('resize', render);
 matchMedia('(prefers-color-scheme: dark)').addEventListener('change', render);
 

@@ -1,4 +1,8 @@
 // The charts, drawn by uPlot. It paints on a canvas, so they are made again when the colours change.
+import { bytes } from './format.js';
+
+const clock = (time) => new Date(time * 1000).toLocaleTimeString('en-GB');
+const atLeastHalfAMinute = (chart, min, max) => [Math.min(min, max - 30), max];
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumFractionDigits: 1 });
 const percent = (value) => `${Math.round(value)}%`;
 const colour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
@@ -40,13 +44,12 @@ export function replaceChart(id, content) {
 }
 
 function overTime(id, times, values, format, range) {
-  const clock = (time) => new Date(time * 1000).toLocaleTimeString('en-GB');
   draw(id, '', [times, values], () => ({
     height: 130,
     padding: [8, 12, 0, 0],
     legend: { show: false },
     cursor: { show: false },
-    scales: { x: { range: (chart, min, max) => [Math.min(min, max - 30), max] }, y: { range } },
+    scales: { x: { range: atLeastHalfAMinute }, y: { range } },
     axes: [axis(clock, { space: 90, size: 24 }), axis(format, { size: 46, space: 24 })],
     series: [{}, { stroke: colour('accent'), fill: `${colour('accent')}22`, width: 2, points: { show: false } }],
   }));
@@ -60,6 +63,27 @@ export function drawHistory(samples) {
   overTime('ratio-chart', times, intervals.map((sample) => sample.percent), percent, [0, 100]);
   overTime('reads-chart', times, intervals.map((sample) => sample.rate), compact.format, fromZero);
   overTime('size-chart', times, samples.map((sample) => sample.size), compact.format, fromZero);
+}
+
+// Each layer is drawn as the sum of those up to it, the highest first, so that they stack.
+export function drawSplit(times, limits, layers) {
+  const sums = layers.map((layer, i) => times.map((time, at) => layers.slice(0, i + 1).reduce((sum, { values }) => sum + values[at], 0)));
+  draw('split-chart', layers.map((layer) => layer.colour), [times, ...sums.toReversed(), limits], () => ({
+    height: 190,
+    padding: [8, 12, 0, 0],
+    legend: { show: false },
+    cursor: { show: false },
+    scales: { x: { range: atLeastHalfAMinute }, y: { range: (chart, min, max) => [0, max] } },
+    axes: [
+      axis(clock, { space: 90, size: 24 }),
+      axis(bytes, { size: 62, splits: (chart, index, min, max) => [0, 1, 2, 3, 4].map((quarter) => quarter * max / 4) }),
+    ],
+    series: [
+      {},
+      ...layers.toReversed().map((layer) => ({ stroke: colour('card'), fill: colour(layer.colour), width: 1, points: { show: false } })),
+      { stroke: colour('text'), dash: [4, 4], width: 1, points: { show: false } },
+    ],
+  }));
 }
 
 function markToday(chart, position) {

@@ -1,5 +1,6 @@
 // Puts the data on the page. Text from the application is only ever set as textContent.
 import { drawCurve, drawHistory, replaceChart } from './charts.js';
+import { bytes, millis } from './format.js';
 
 export const byId = (id) => document.getElementById(id);
 
@@ -8,7 +9,7 @@ const percent = (share) => `${(100 * share).toFixed(1)}%`;
 const CAUSES = { capacity: 'lack of room', expiry: 'expiry', 'first-use': 'first use', invalidation: 'evicts' };
 const rows = new Map();
 
-function element(tag, properties = {}, ...children) {
+export function element(tag, properties = {}, ...children) {
   const made = Object.assign(document.createElement(tag), properties);
   made.append(...children);
   return made;
@@ -33,7 +34,7 @@ function list(id, pairs) {
   replace(id, pairs.flatMap(([term, value]) => [element('dt', {}, term), element('dd', {}, String(value))]));
 }
 
-function gauge(share, text, className = '') {
+export function gauge(share, text, className = '') {
   const filled = element('span');
   filled.style.width = percent(share);
   return element('div', { className: `gauge ${className}` }, element('span', { className: 'bar' }, filled), text);
@@ -43,7 +44,7 @@ function gauge(share, text, className = '') {
 function rowOf(name, choose) {
   if (!rows.has(name)) {
     const heading = element('th', { scope: 'row' }, element('button', { type: 'button' }, name), element('span', { className: 'tag' }));
-    const cells = ['', '', 'number wide', 'wide', 'wide', 'wide'].map((className) => element('td', { className }));
+    const cells = ['', '', 'wide bytes', 'number wide saved', 'number wide', 'wide', 'wide', 'wide'].map((className) => element('td', { className }));
     rows.set(name, element('tr', { onclick: () => choose(name) }, heading, ...cells));
   }
   return rows.get(name);
@@ -65,8 +66,18 @@ function tagOf(warning, { state, unstorable }) {
   return state === 'degraded' ? 'store down' : unstorable ? `${whole(unstorable)} not stored` : '';
 }
 
+// Under a budget a cache may hold more than its share, for as long as no other wants the space.
+function memoryGauge(memory, own) {
+  const limit = Math.min(memory.shareBytes ?? Infinity, own === 'none' ? Infinity : own);
+  return gauge(Math.min(1, memory.bytes / Math.max(1, limit)), `${bytes(memory.bytes)} / ${bytes(limit)}`, 'fill');
+}
+
 export function showTable(caches, histories, chosen, choose) {
-  const wanted = caches.map(({ name, size, hits, misses, settings, store, warning }) => {
+  const shared = caches.some(({ memory }) => memory?.shareBytes !== undefined);
+  byId('overview').classList.toggle('counts-bytes', caches.some(({ memory }) => memory));
+  byId('overview').classList.toggle('has-budget', shared);
+  show('memory-heading', shared ? 'Memory / share' : 'Memory');
+  const wanted = caches.map(({ name, size, memory, hits, misses, settings, store, warning }) => {
     const row = rowOf(name, choose);
     const sample = histories.get(name).at(-1);
     const bound = settings['max-entries'];
@@ -75,6 +86,8 @@ export function showTable(caches, histories, chosen, choose) {
     [
       ratioGauge(sample),
       bound === 'unbounded' ? gauge(0, whole(size), 'fill') : gauge(size / bound, `${whole(size)} / ${whole(bound)}`, 'fill'),
+      memory ? memoryGauge(memory, settings['max-memory']) : '',
+      shared ? millis(memory.savedMillis) : '',
       sample.rate === null ? `${whole(hits + misses)} in all` : whole(sample.rate),
       settings.ttl,
       settings.eviction,
@@ -121,7 +134,8 @@ function showUnstorable({ unstorable, unstorableTypes }) {
 }
 
 export function showDetail(cache, history) {
-  const { settings, loads, store } = cache;
+  const { settings, loads, store, memory } = cache;
+  const limit = settings['max-memory'] === 'none' ? 'none' : bytes(settings['max-memory']);
   show('name', cache.name);
   show('warning', cache.warning ?? (store.problem && `This cache runs on memory alone. ${store.problem}`));
   if (history.length > 1) {
@@ -131,19 +145,22 @@ export function showDetail(cache, history) {
   }
   showUnstorable(store);
   showAdvice(cache);
-  list('settings', Object.entries(settings));
+  list('settings', Object.entries({ ...settings, 'max-memory': limit }));
   list('counts', [
     ['hit ratio', cache.hits + cache.misses ? percent(cache.hitRatio) : '–'],
     ['mean load time', loads.count ? `${loads.meanMillis.toFixed(1)} ms` : '–'],
     ...[
       ['hits', cache.hits], ['misses', cache.misses], ['failed loads', loads.failures], ['refreshes', loads.refreshes],
       ['stale hits', loads.staleHits], ...Object.entries(cache.removals), ['store failures', store.failures],
+      ...(memory ? [['too large to keep', memory.oversized]] : []),
     ].map(([term, count]) => [term, whole(count)]),
   ]);
   replace('methods', cache.methods.length
     ? cache.methods.map((method) => element('li', { title: method }, element('code', {}, method.split('.').slice(-2).join('.'))))
     : [element('li', { className: 'muted' }, 'No annotated method')]);
-  const { ttl, maxEntries } = byId('change').elements;
+  const { ttl, maxEntries, maxMemory } = byId('change').elements;
+  maxMemory.parentElement.hidden = !memory;
+  maxMemory.placeholder = limit;
   ttl.placeholder = settings.ttl;
   maxEntries.placeholder = settings['max-entries'];
 }

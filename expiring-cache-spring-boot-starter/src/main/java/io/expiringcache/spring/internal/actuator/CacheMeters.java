@@ -1,8 +1,11 @@
 package io.expiringcache.spring.internal.actuator;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.CacheStats;
 import io.expiringcache.CacheStore;
 import io.expiringcache.ExpiringCache;
+import io.expiringcache.MemoryBudget;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
@@ -11,6 +14,7 @@ import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.binder.BaseUnits;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import io.micrometer.core.instrument.binder.cache.CacheMeterBinder;
 import java.time.Duration;
@@ -37,10 +41,24 @@ final class CacheMeters implements MeterBinder {
   @Override
   public void bindTo(MeterRegistry registry) {
     caches.forEachNowAndLater(cache -> new OneCache(cache, manager).bindTo(registry));
+    caches.registry().memoryBudget().ifPresent(budget -> bind(budget, registry));
+  }
+
+  private void bind(MemoryBudget budget, MeterRegistry registry) {
+    Gauge.builder("expiringcache.budget.max", budget, MemoryBudget::maxBytes)
+        .description("The memory that all caches may take")
+        .baseUnit(BaseUnits.BYTES)
+        .tag("cache.manager", manager)
+        .register(registry);
+    Gauge.builder("expiringcache.budget.used", budget, MemoryBudget::usedBytes)
+        .description("The memory that all caches take, with their bookkeeping")
+        .baseUnit(BaseUnits.BYTES)
+        .tag("cache.manager", manager)
+        .register(registry);
   }
 
   private static final class OneCache extends CacheMeterBinder<ExpiringCache<?, ?>> {
-    private final ExpiringCache<?, ?> cache;
+    private final ManagedCache<?, ?> cache;
 
     private final @Nullable CacheStore store;
 
@@ -129,6 +147,41 @@ final class CacheMeters implements MeterBinder {
               "Calls of a removal listener that threw",
               CacheStats::listenerFailures)
           .register(registry);
+      if (cache.estimatedBytes().isPresent()) {
+        bindMemory(registry);
+      }
+    }
+
+    private void bindMemory(MeterRegistry registry) {
+      Gauge.builder("expiringcache.memory.used", cache, each -> each.estimatedBytes().orElseThrow())
+          .description("The estimated memory of the entries")
+          .baseUnit(BaseUnits.BYTES)
+          .tags(getTagsWithCacheName())
+          .register(registry);
+      counter(
+              "memory.oversized",
+              "Values that were too large to keep",
+              CacheStats::oversizedEntries)
+          .register(registry);
+      if (cache.budgetShare() != null) {
+        Gauge.builder(
+                "expiringcache.memory.share",
+                cache,
+                each -> requireNonNull(each.budgetShare()).bytes())
+            .description("The part of the budget that other caches cannot take")
+            .baseUnit(BaseUnits.BYTES)
+            .tags(getTagsWithCacheName())
+            .register(registry);
+        FunctionCounter.builder(
+                "expiringcache.time.saved",
+                cache,
+                each ->
+                    (double) requireNonNull(each.budgetShare()).loadTimeSaved().toMillis() / 1000)
+            .description("The time that loads would have taken in place of the hits")
+            .baseUnit("seconds")
+            .tags(getTagsWithCacheName())
+            .register(registry);
+      }
     }
 
     private FunctionCounter.Builder<?> counter(

@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.CacheStats;
 import io.expiringcache.CacheStore;
+import io.expiringcache.MemoryBudget;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.SizingEstimator.Estimate;
@@ -9,6 +10,7 @@ import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
 import io.expiringcache.spring.internal.settings.RunningCache;
+import java.time.Duration;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Locale;
@@ -39,6 +41,7 @@ record CacheReports(
     report.put("name", cache.name());
     report.put("settings", settings(cache));
     report.put("size", cache.size());
+    cache.estimatedBytes().ifPresent(bytes -> report.put("memory", memory(cache, bytes, stats)));
     report.put("hits", stats.hits());
     report.put("misses", stats.misses());
     report.put("hitRatio", stats.hitRatio());
@@ -68,6 +71,36 @@ record CacheReports(
         .settings();
   }
 
+  static Map<String, Object> of(MemoryBudget budget) {
+    long max = budget.maxBytes();
+    Map<String, Object> forecast = new LinkedHashMap<>();
+    forecast.put("half", millis(budget.loadTimePerRead(Math.max(1, max / 2))));
+    forecast.put("now", millis(budget.loadTimePerRead(max)));
+    forecast.put("twice", millis(budget.loadTimePerRead(Math.min(max, Long.MAX_VALUE / 2) * 2)));
+    Map<String, Object> report = new LinkedHashMap<>();
+    report.put("maxBytes", max);
+    report.put("usedBytes", budget.usedBytes());
+    report.put("loadMillisPerRead", forecast);
+    return report;
+  }
+
+  private static Map<String, Object> memory(
+      ManagedCache<?, ?> cache, long bytes, CacheStats stats) {
+    Map<String, Object> memory = new LinkedHashMap<>();
+    memory.put("bytes", bytes);
+    memory.put("oversized", stats.oversizedEntries());
+    ManagedCache.BudgetShare share = cache.budgetShare();
+    if (share != null) {
+      memory.put("shareBytes", share.bytes());
+      memory.put("savedMillis", share.loadTimeSaved().toMillis());
+    }
+    return memory;
+  }
+
+  private static double millis(Duration time) {
+    return (double) time.toNanos() / 1e6;
+  }
+
   private static Map<String, Object> loads(CacheStats stats) {
     Map<String, Object> loads = new LinkedHashMap<>();
     loads.put("count", stats.loads());
@@ -95,8 +128,14 @@ record CacheReports(
   }
 
   private static Map<String, Object> advice(ManagedCache<?, ?> cache, Estimate estimate) {
+    boolean sizedByMemory =
+        cache.estimatedBytes().isPresent() && cache.describe().maxEntries() == Long.MAX_VALUE;
     Recommendation recommendation =
-        Recommendation.of(cache.name(), cache.describe().eviction(), cache.ttl(), estimate);
+        sizedByMemory && estimate.sampledReads() >= estimate.readsNeeded()
+            ? new Recommendation(
+                "This cache's size follows from max-memory, so there is no max-entries to recommend. The estimates show what each number of entries would do.",
+                "")
+            : Recommendation.of(cache.name(), cache.describe().eviction(), cache.ttl(), estimate);
     Map<String, Object> advice = new LinkedHashMap<>();
     advice.put("sentence", recommendation.sentence());
     advice.put("yaml", recommendation.yaml());

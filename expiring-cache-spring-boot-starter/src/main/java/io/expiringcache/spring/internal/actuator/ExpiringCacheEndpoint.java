@@ -1,6 +1,7 @@
 package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.ExpiringCache;
+import io.expiringcache.MemoryBudget;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.spring.internal.cache.CacheChanger;
@@ -9,6 +10,7 @@ import io.expiringcache.spring.internal.cache.SizingEstimators;
 import io.expiringcache.spring.internal.settings.CacheChange;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
+import io.expiringcache.spring.internal.settings.MemorySize;
 import io.expiringcache.spring.internal.settings.RawProperty;
 import java.time.Duration;
 import java.util.LinkedHashMap;
@@ -65,7 +67,14 @@ public final class ExpiringCacheEndpoint {
             .anyMatch(
                 resolver ->
                     resolver.accessFor(EndpointId.of(ID), Access.READ_ONLY) == Access.UNRESTRICTED);
-    return Map.of("writable", writable, "caches", caches.all().stream().map(reports::of).toList());
+    Map<String, Object> all = new LinkedHashMap<>();
+    all.put("writable", writable);
+    caches
+        .registry()
+        .memoryBudget()
+        .ifPresent(budget -> all.put("budget", CacheReports.of(budget)));
+    all.put("caches", caches.all().stream().map(reports::of).toList());
+    return all;
   }
 
   @ReadOperation
@@ -80,8 +89,9 @@ public final class ExpiringCacheEndpoint {
       @Nullable String ttl,
       @Nullable String maxEntries,
       @Nullable String advice,
-      @Nullable String sweep) {
-    return change(name, ttl, maxEntries, advice, sweep);
+      @Nullable String sweep,
+      @Nullable String maxMemory) {
+    return change(name, ttl, maxEntries, advice, sweep, maxMemory);
   }
 
   @WriteOperation
@@ -90,22 +100,26 @@ public final class ExpiringCacheEndpoint {
       @Nullable String ttl,
       @Nullable String maxEntries,
       @Nullable String advice,
-      @Nullable String sweep) {
+      @Nullable String sweep,
+      @Nullable String maxMemory) {
     List<ManagedCache<Object, Object>> chosen = find(cache);
     boolean changesSettings = ttl != null || maxEntries != null || advice != null;
     if (cache != null && chosen.isEmpty()) {
       return noSuchCache();
-    } else if (changesSettings ? cache == null : sweep == null) {
+    } else if (changesSettings ? cache == null : sweep == null && maxMemory == null) {
       return error(
           WebEndpointResponse.STATUS_BAD_REQUEST,
-          "Send sweep, or for one cache any of ttl, max-entries and advice.");
+          "Send sweep or max-memory, or for one cache any of ttl, max-entries and advice.");
     }
     try {
       boolean sweeps = given("sweep", sweep).map(RawProperty::asBoolean).orElse(false);
-      if (changesSettings) {
-        changer.apply(chosen.get(0), read(chosen.get(0), ttl, maxEntries, advice));
-      }
+      Optional<RawProperty> memory = given("max-memory", maxMemory);
       Map<String, Object> answer = new LinkedHashMap<>();
+      if (cache == null) {
+        memory.ifPresent(written -> answer.put("budget", changeBudget(written)));
+      } else if (changesSettings || memory.isPresent()) {
+        changer.apply(chosen.get(0), read(chosen.get(0), ttl, maxEntries, memory, advice));
+      }
       answer.put("swept", sweeps ? chosen.stream().mapToLong(ExpiringCache::sweep).sum() : 0);
       if (cache != null) {
         answer.putAll(reports.of(chosen.get(0)));
@@ -121,11 +135,36 @@ public final class ExpiringCacheEndpoint {
       ManagedCache<?, ?> cache,
       @Nullable String ttl,
       @Nullable String maxEntries,
+      Optional<RawProperty> maxMemory,
       @Nullable String advice) {
     return new CacheChange(
         given("ttl", ttl).map(written -> ttlFor(cache, written)),
         given("max-entries", maxEntries).map(CacheSettings::maxEntries),
+        maxMemory.map(
+            written ->
+                limit(written, cache.estimatedBytes().isPresent(), cache.budgetShare() != null)),
         given("advice", advice).map(RawProperty::asBoolean));
+  }
+
+  private Map<String, Object> changeBudget(RawProperty written) {
+    Optional<MemoryBudget> budget = caches.registry().memoryBudget();
+    long bytes = limit(written, budget.isPresent(), false);
+    budget.orElseThrow().setMaxBytes(bytes);
+    return CacheReports.of(budget.orElseThrow());
+  }
+
+  private static long limit(RawProperty written, boolean countsBytes, boolean mayBeLifted) {
+    long bytes = MemorySize.limit(written);
+    if (!countsBytes) {
+      throw written.refuse(
+          "there was no such limit at start-up, so bytes are not counted",
+          "Add max-memory to the settings, and restart.");
+    } else if (bytes == MemorySize.NONE ? !mayBeLifted : bytes >= MemorySize.heap()) {
+      throw written.refuse(
+          "nothing would keep the heap from running out",
+          "Write less than " + (MemorySize.heap() >> 20) + "MB, the largest heap.");
+    }
+    return bytes;
   }
 
   private Ttl ttlFor(ManagedCache<?, ?> cache, RawProperty written) {

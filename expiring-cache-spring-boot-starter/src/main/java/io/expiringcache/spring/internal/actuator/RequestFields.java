@@ -63,7 +63,7 @@ public final class RequestFields implements OperationInvokerAdvisor {
       return refuse(
           "Nothing was changed, since this request does not take "
               + String.join(", ", unknown)
-              + ". Its fields are ttl, max-entries, advice and sweep, and cache if the path names none. Other settings need a restart.");
+              + ". Its fields are ttl, max-entries, max-memory, advice and sweep, and cache if the path names none. Other settings need a restart.");
     }
     return invoker.invoke(
         new InvocationContext(request.resolveArgument(SecurityContext.class), arguments));

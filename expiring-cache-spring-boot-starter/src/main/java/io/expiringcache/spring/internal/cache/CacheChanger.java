@@ -11,6 +11,7 @@ public record CacheChanger(ConfiguredCaches caches, SizingEstimators estimators)
         () -> {
           change.ttl().ifPresent(cache::setTtl);
           change.maxEntries().ifPresent(cache::setMaxEntries);
+          change.maxMemory().ifPresent(cache::setMaxMemory);
           boolean advising = estimators.of(cache.name()).isPresent();
           if (!change.advice().orElse(advising)) {
             estimators.stop(cache);

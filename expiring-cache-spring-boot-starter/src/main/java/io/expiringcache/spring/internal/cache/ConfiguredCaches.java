@@ -5,6 +5,7 @@ import io.expiringcache.CacheRegistry;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.spring.internal.settings.CacheSettings;
+import io.expiringcache.spring.internal.settings.MemorySize;
 import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.UnusedExceptionLists;
 import java.util.List;
@@ -38,8 +39,12 @@ public final class ConfiguredCaches
     this.settings = settings;
     this.applicationBeans = applicationBeans;
     this.refreshExecutor = new RefreshExecutor(applicationBeans::taskDecorators);
+    CacheRegistry.Builder builder = CacheRegistry.builder();
+    if (settings.maxMemory() != MemorySize.NONE) {
+      builder.maxMemory(settings.maxMemory());
+    }
     this.registry =
-        CacheRegistry.builder()
+        builder
             .maxCaches(settings.declaredCaches().size() + ON_DEMAND_LIMIT)
             .coarseClock(settings.coarseClock())
             .eachCache(this::configure)

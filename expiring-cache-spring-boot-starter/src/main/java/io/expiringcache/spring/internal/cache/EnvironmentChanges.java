@@ -54,11 +54,16 @@ public final class EnvironmentChanges implements SmartInitializingSingleton {
 
   /** The event's keys are no guide, since any property may be behind a placeholder. */
   private void refresh() {
+    long budgetBefore = settings.maxMemory();
     try {
       settings.refresh(caches.classLoader());
     } catch (InvalidSettingException e) {
       LOG.warn("The refreshed cache settings are wrong, so nothing was changed. " + e.getMessage());
       return;
+    }
+    if (settings.maxMemory() != budgetBefore) {
+      caches.registry().memoryBudget().orElseThrow().setMaxBytes(settings.maxMemory());
+      LOG.info("The memory budget took its refreshed size.");
     }
     caches.all().forEach(this::catchUp);
     Set<String> waiting = settings.waitingForRestart();
@@ -74,7 +79,9 @@ public final class EnvironmentChanges implements SmartInitializingSingleton {
   }
 
   private void catchUp(ManagedCache<?, ?> cache) {
-    CacheChange change = settings.catchUp(cache.name(), cache.describe().refreshAfter());
+    CacheChange change =
+        settings.catchUp(
+            cache.name(), cache.describe().refreshAfter(), cache.estimatedBytes().isPresent());
     if (!change.isEmpty()) {
       changer.apply(cache, change);
       LOG.info(FailureLog.oneLine("Cache '" + cache.name() + "' took its refreshed settings."));

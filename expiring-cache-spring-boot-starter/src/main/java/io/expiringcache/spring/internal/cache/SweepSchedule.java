@@ -1,8 +1,10 @@
 package io.expiringcache.spring.internal.cache;
 
+import io.expiringcache.MemoryBudget;
 import io.expiringcache.internal.spi.ManagedCache;
 import java.time.Duration;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 import org.springframework.context.SmartLifecycle;
 import org.springframework.scheduling.annotation.Scheduled;
@@ -19,8 +21,12 @@ import org.springframework.scheduling.config.ScheduledTaskHolder;
  * to this class, which shows the task to actuator itself.
  */
 public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder {
+  /** Each step of the budget samples afresh, which would slow hits if it came at every sweep. */
+  private static final Duration SHORTEST_STEP = Duration.ofMillis(100);
+
   private final ConfiguredCaches caches;
   private final SizingEstimators estimators;
+  private final AtomicLong sweeps = new AtomicLong();
   private final Duration interval;
   private volatile @Nullable Running running;
 
@@ -42,10 +48,16 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
     processor.setEmbeddedValueResolver(
         text -> text.equals(Sweeper.INTERVAL) ? interval.toString() : text);
     processor.postProcessAfterInitialization(
-        new Sweeper(caches, () -> estimators.replay(interval.dividedBy(40))),
-        "expiringCacheSweeper");
+        new Sweeper(caches, this::afterSweep), "expiringCacheSweeper");
     processor.afterSingletonsInstantiated();
     running = new Running(scheduler, processor);
+  }
+
+  private void afterSweep() {
+    if (sweeps.incrementAndGet() % Math.max(1, SHORTEST_STEP.dividedBy(interval)) == 0) {
+      caches.registry().memoryBudget().ifPresent(MemoryBudget::rebalance);
+    }
+    estimators.replay(interval.dividedBy(40));
   }
 
   @Override

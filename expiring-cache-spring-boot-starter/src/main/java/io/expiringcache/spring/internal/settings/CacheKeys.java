@@ -7,7 +7,9 @@ package io.expiringcache.spring.internal.settings;
  * <p>Do not edit: SettingsDeclarationsTest generates it from {@link DeclaredCacheSettings}.
  *
  * @param ttl How long an entry lives after it is saved: a duration or a tier.
- * @param maxEntries The most entries in memory, or unbounded.
+ * @param maxEntries The most entries in memory, or unbounded. Under max-memory, the default is
+ *     unbounded.
+ * @param maxMemory This cache's own limit: a size such as 64MB, or a part of the heap such as 5%.
  * @param eviction Which entry leaves a full cache.
  * @param timeToIdle Also expires an entry that is not read or written for this long.
  * @param softValues Whether the garbage collector may take values when memory is short.
@@ -28,6 +30,7 @@ package io.expiringcache.spring.internal.settings;
 public record CacheKeys(
     String ttl,
     String maxEntries,
+    String maxMemory,
     io.expiringcache.Eviction eviction,
     String timeToIdle,
     Boolean softValues,

@@ -35,6 +35,10 @@ public final class CacheSettings {
     return get(MAX_ENTRIES);
   }
 
+  long maxEntries(boolean countsBytes) {
+    return countsBytes && values.written(MAX_ENTRIES).isEmpty() ? Long.MAX_VALUE : maxEntries();
+  }
+
   SettingValues values() {
     return values;
   }
@@ -44,7 +48,10 @@ public final class CacheSettings {
   }
 
   public void applyTo(CacheBuilder<Object, Object> builder, Executor refreshExecutor) {
-    DeclaredCacheSettings.all().forEach(setting -> setting.apply(this, builder, refreshExecutor));
+    DeclaredCacheSettings.all().stream()
+        // The builder's default is the same, except that a limit in bytes lifts it.
+        .filter(setting -> setting != MAX_ENTRIES || values.written(setting).isPresent())
+        .forEach(setting -> setting.apply(this, builder, refreshExecutor));
   }
 
   public Ttl ttl() {

@@ -34,9 +34,27 @@ final class DeclaredCacheSettings {
   static final CacheSetting<Long> MAX_ENTRIES =
       declare(
           new CacheSetting<>(
-                  "max-entries", ENTRY_LIMIT, "10000", "The most entries in memory, or unbounded.")
+                  "max-entries",
+                  ENTRY_LIMIT,
+                  "10000",
+                  "The most entries in memory, or unbounded. Under max-memory, the default is unbounded.")
               .appliedBy(CacheBuilder::maxEntries)
               .shownFrom(cache -> cache.description().maxEntries()));
+
+  static final CacheSetting<Long> MAX_MEMORY =
+      declare(
+          new CacheSetting<>(
+                  "max-memory",
+                  MemorySize.TYPE,
+                  "none",
+                  "This cache's own limit: a size such as 64MB, or a part of the heap such as 5%.")
+              .appliedBy(
+                  (builder, bytes) -> {
+                    if (bytes != MemorySize.NONE) {
+                      builder.maxMemory(bytes);
+                    }
+                  })
+              .shownFrom(cache -> cache.description().maxMemory()));
 
   static final CacheSetting<Eviction> EVICTION =
       declare(

@@ -55,6 +55,13 @@ public final class DeclaredGlobalSettings {
           "true",
           "Whether hits on simple methods skip Spring's per-call work.");
 
+  static final Setting<Long> MAX_MEMORY =
+      declare(
+          "max-memory",
+          MemorySize.TYPE,
+          "none",
+          "One budget that all caches share: a size such as 256MB, or a part of the heap such as 20%.");
+
   static final Setting<ClockKind> CLOCK =
       declare(
           "clock",

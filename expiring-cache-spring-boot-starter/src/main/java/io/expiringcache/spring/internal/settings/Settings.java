@@ -29,8 +29,8 @@ import org.springframework.util.ClassUtils;
 /**
  * The application's settings in force. Reading them checks them all, used or not.
  *
- * <p>Those of the application as a whole stay as they were at start-up. Those of caches follow a
- * {@linkplain #refresh refresh}, as far as they can.
+ * <p>Those of the application as a whole stay as they were at start-up, except the size of the
+ * memory budget. Those of caches follow a {@linkplain #refresh refresh}, as far as they can.
  */
 public final class Settings {
   private final Environment environment;
@@ -40,12 +40,14 @@ public final class Settings {
   private final Set<String> declaredCaches;
   private final Map<String, CacheSettings> running = new ConcurrentHashMap<>();
   private volatile SettingsSnapshot latest;
+  private volatile long maxMemory;
 
   private Settings(Environment environment, SettingsSnapshot snapshot) {
     this.environment = environment;
     atStart = snapshot;
     latest = snapshot;
     global = snapshot.global;
+    maxMemory = global.get(DeclaredGlobalSettings.MAX_MEMORY);
     inBootsList =
         Binder.get(environment)
             .bind("spring.cache.cache-names", Bindable.listOf(String.class))
@@ -126,19 +128,25 @@ public final class Settings {
     running.keySet().forEach(next::of);
     next.problems.follow(latest.problems);
     latest = next;
+    long budget = next.global.get(DeclaredGlobalSettings.MAX_MEMORY);
+    if (maxMemory != MemorySize.NONE && budget != MemorySize.NONE) {
+      maxMemory = budget;
+    }
   }
 
   /** Returns what a running cache must change to follow the last refresh, and counts it as done. */
-  public CacheChange catchUp(String cache, Ttl refreshAfter) {
+  public CacheChange catchUp(String cache, Ttl refreshAfter, boolean countsBytes) {
     CacheSettings before = of(cache);
-    CacheSettings after = SettingsRefresh.forRunning(before, latest.of(cache), refreshAfter);
+    CacheSettings after =
+        SettingsRefresh.forRunning(
+            before, latest.of(cache), refreshAfter, maxMemory != MemorySize.NONE);
     running.put(cache, after);
-    return SettingsRefresh.between(before, after);
+    return SettingsRefresh.between(before, after, countsBytes);
   }
 
   /** Whether a refresh has come since the cache was given its settings. */
   public boolean isBehind(String cache) {
-    return !SettingsRefresh.between(of(cache), latest.of(cache)).isEmpty();
+    return !SettingsRefresh.between(of(cache), latest.of(cache), true).isEmpty();
   }
 
   /** The properties whose refreshed values are not in force. */
@@ -200,6 +208,11 @@ public final class Settings {
 
   public DurationParser durations() {
     return atStart.durations;
+  }
+
+  /** The budget of all caches, or {@link MemorySize#NONE}. */
+  public long maxMemory() {
+    return maxMemory;
   }
 
   public boolean fastPath() {

@@ -3,10 +3,12 @@ package io.expiringcache.spring.internal.settings;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.ADVICE;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.BROADCAST;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_ENTRIES;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_MEMORY;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TTL;
 
 import io.expiringcache.Ttl;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
@@ -15,31 +17,41 @@ import java.util.stream.Stream;
 
 /** The rules for which new values reach which caches without a restart. */
 final class SettingsRefresh {
-  private static final List<CacheSetting<?>> LIVE = List.of(TTL, MAX_ENTRIES, ADVICE);
 
   /** The stores are opened at start-up, and other nodes count on a cache's invalidations. */
   private static final List<CacheSetting<?>> FIXED = List.of(STORE, BROADCAST);
 
   private SettingsRefresh() {}
 
-  /** What a running cache can take. A TTL must stay above the refresh age that it runs with. */
-  static CacheSettings forRunning(CacheSettings running, CacheSettings wanted, Ttl refreshAfter) {
-    boolean tooShort = CacheSettings.expiresUnrefreshed(wanted.ttl(), refreshAfter);
-    List<CacheSetting<?>> taken = tooShort ? List.of(MAX_ENTRIES, ADVICE) : LIVE;
+  /**
+   * What a running cache can take. A TTL must stay above the refresh age that it runs with, and a
+   * cache can neither begin nor cease to count bytes.
+   */
+  static CacheSettings forRunning(
+      CacheSettings running, CacheSettings wanted, Ttl refreshAfter, boolean budgeted) {
+    List<CacheSetting<?>> taken = new ArrayList<>(List.of(MAX_ENTRIES, ADVICE));
+    if (!CacheSettings.expiresUnrefreshed(wanted.ttl(), refreshAfter)) {
+      taken.add(TTL);
+    }
+    if (budgeted || Math.max(running.get(MAX_MEMORY), wanted.get(MAX_MEMORY)) != MemorySize.NONE) {
+      taken.add(MAX_MEMORY);
+    }
     return new CacheSettings(running.values().with(taken, wanted.values()));
   }
 
   /** A new cache takes everything, unless that would move it to another store. */
   static CacheSettings forNew(CacheSettings atStart, CacheSettings wanted) {
     return FIXED.stream().anyMatch(setting -> atStart.values().differs(setting, wanted.values()))
-        ? forRunning(atStart, wanted, atStart.refreshAfter())
+        ? forRunning(atStart, wanted, atStart.refreshAfter(), false)
         : wanted;
   }
 
-  static CacheChange between(CacheSettings before, CacheSettings after) {
+  static CacheChange between(CacheSettings before, CacheSettings after, boolean countsBytes) {
     return new CacheChange(
         changed(TTL, before, after),
-        changed(MAX_ENTRIES, before, after),
+        Optional.of(after.maxEntries(countsBytes))
+            .filter(bound -> bound != before.maxEntries(countsBytes)),
+        changed(MAX_MEMORY, before, after),
         changed(ADVICE, before, after));
   }
 
@@ -52,9 +64,15 @@ final class SettingsRefresh {
   static Set<String> waiting(
       Settings inForce, SettingsSnapshot atStart, SettingsSnapshot wanted, Set<String> running) {
     Set<String> waiting = new TreeSet<>();
+    boolean budgetFollows =
+        inForce.maxMemory() == wanted.global.get(DeclaredGlobalSettings.MAX_MEMORY);
     atStart
         .global
-        .changedProperties(DeclaredGlobalSettings.all(), wanted.global)
+        .changedProperties(
+            DeclaredGlobalSettings.all().stream()
+                .filter(each -> each != DeclaredGlobalSettings.MAX_MEMORY || !budgetFollows)
+                .toList(),
+            wanted.global)
         .forEach(waiting::add);
     atStart
         .defaults

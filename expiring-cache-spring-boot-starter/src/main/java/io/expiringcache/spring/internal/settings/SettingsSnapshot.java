@@ -36,6 +36,10 @@ final class SettingsSnapshot {
     for (String name : layers.cacheNames(false)) {
       listed.put(name, reader.readCache(setting -> layers.find(name, setting), store -> true));
     }
+    MemorySize.warnIfHeapIsTooSmall(DeclaredGlobalSettings.MAX_MEMORY, global, problems);
+    for (CacheSettings cache : configured()) {
+      MemorySize.warnIfHeapIsTooSmall(DeclaredCacheSettings.MAX_MEMORY, cache.values(), problems);
+    }
   }
 
   /** Settings with which release 0.1.0 started are never an error. */

@@ -6,9 +6,6 @@ import java.nio.file.InvalidPathException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.List;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.springframework.util.unit.DataSize;
 
@@ -85,14 +82,9 @@ final class StoreValueTypes {
   }
 
   private static long bytes(RawProperty written) {
-    Matcher size =
-        Pattern.compile("(?i)(\\d{1,9}(?:\\.\\d{1,2})?) ?([kmgt])i?b?").matcher(written.text());
-    if (size.matches()) {
-      long unit = DataSize.parse("1" + size.group(2).toUpperCase(Locale.ROOT) + "B").toBytes();
-      long bytes = (long) (Double.parseDouble(size.group(1)) * (double) unit);
-      if (bytes >= DiskFile.MIN_BYTES) {
-        return bytes;
-      }
+    long bytes = MemorySize.bytesOf(written.text());
+    if (bytes >= DiskFile.MIN_BYTES) {
+      return bytes;
     }
     throw written.refuse(
         "it is not a size with a unit, or is too small",

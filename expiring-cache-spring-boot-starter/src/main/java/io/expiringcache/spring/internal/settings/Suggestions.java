@@ -39,10 +39,12 @@ final class Suggestions {
         "max-entries",
         "max-size maximum-size size capacity entry-capacity max-capacity max-count limit heap"
             + " max-elements max-elements-in-memory max-entries-local-heap");
+    words(CACHE_WORDS, "max-memory", "maximum-weight max-weight max-bytes max-bytes-local-heap");
     words(CACHE_WORDS, "eviction", "policy eviction-policy memory-store-eviction-policy");
     words(CACHE_WORDS, "refresh-after", "refresh-after-write refresh-ahead refresh");
     words(CACHE_WORDS, "cache-nulls", "cache-null-values allow-null-values permit-null-values");
     DeclaredGlobalSettings.all().forEach(each -> PATH_WORDS.put(each.path(), each.path()));
+    words(PATH_WORDS, "max-memory", "memory memory-budget memory-limit budget max-heap");
     words(PATH_WORDS, "disk.path", "disk.dir disk.directory disk.folder disk.location");
     words(PATH_WORDS, "disk.max-size", "disk.size disk.capacity");
     words(PATH_WORDS, "redis.key-prefix", "redis.prefix key-prefix");

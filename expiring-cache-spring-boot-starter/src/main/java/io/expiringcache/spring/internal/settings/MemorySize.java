@@ -1,0 +1,66 @@
+package io.expiringcache.spring.internal.settings;
+
+import java.util.Locale;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.springframework.util.unit.DataSize;
+
+/** Reads amounts of memory. */
+public final class MemorySize {
+  /** Stands for no limit. */
+  public static final long NONE = Long.MAX_VALUE;
+
+  static final ValueType<Long> TYPE =
+      ValueType.<Long>of(String.class, MemorySize::limit)
+          .shownAs(bytes -> bytes == NONE ? "none" : bytes);
+
+  private static final Pattern SIZE =
+      Pattern.compile("(?i)(\\d{1,15}(?:\\.\\d{1,2})?) ?(?:([kmgt])i?b?|b)");
+  private static final long SMALLEST = 1024;
+
+  private MemorySize() {}
+
+  /** Reads a size, a percentage of the largest heap, or none. */
+  public static long limit(RawProperty written) {
+    if (written.isNone() || written.is("unbounded") || written.is("unlimited")) {
+      return NONE;
+    }
+    long bytes = bytesOf(written.text());
+    Matcher percent = Pattern.compile("(\\d{1,2}(?:\\.\\d{1,4})?) ?%").matcher(written.text());
+    if (percent.matches()) {
+      bytes = (long) (Double.parseDouble(percent.group(1)) / 100 * (double) heap());
+    }
+    if (bytes < SMALLEST || bytes == NONE) {
+      throw written.refuse(
+          "it is neither a size of at least 1KB with its unit, nor a part of the heap below 100%",
+          "Write a size such as 256MB, a part of the largest heap such as 20%, or none.");
+    }
+    return bytes;
+  }
+
+  /** Returns 0 for text that is not a size with a unit. */
+  static long bytesOf(String text) {
+    Matcher size = SIZE.matcher(text);
+    if (!size.matches()) {
+      return 0;
+    }
+    String prefix = size.group(2) == null ? "" : size.group(2).toUpperCase(Locale.ROOT);
+    long unit = DataSize.parse("1" + prefix + "B").toBytes();
+    return (long) (Double.parseDouble(size.group(1)) * (double) unit);
+  }
+
+  public static long heap() {
+    return Runtime.getRuntime().maxMemory();
+  }
+
+  /** Only a warning, since one file may serve heaps of many sizes. */
+  static void warnIfHeapIsTooSmall(
+      Setting<Long> setting, SettingValues values, SettingProblems problems) {
+    long bytes = values.get(setting);
+    if (bytes != NONE && bytes > heap() / 4 * 3) {
+      problems.warn(
+          "%s is more than three quarters of the largest heap, which is %d MB, so it may not prevent an OutOfMemoryError. Write a part of the heap, such as 20%%."
+              .formatted(values.written(setting).orElseThrow().place(), heap() >> 20));
+    }
+  }
+}
