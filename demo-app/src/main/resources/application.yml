@@ -16,6 +16,7 @@ shop:
   delay: 500ms
 
 expiring-cache:
+  max-memory: 4MB # so little that the caches have to share
   disk:
     path: target/cache
   tiers:
@@ -41,7 +42,11 @@ expiring-cache:
       refresh-after: 20s
       stale-if-error: 1h
     offers:
-      max-entries: 1000
+      max-memory: 256KB
+    reviews:
+      ttl: 10m
+    pictures:
+      ttl: 1h
 
 management:
   health:

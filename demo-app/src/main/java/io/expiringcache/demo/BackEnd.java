@@ -7,10 +7,12 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Random;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.locks.LockSupport;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 import org.springframework.beans.factory.annotation.Value;
 import org.springframework.stereotype.Component;
@@ -44,6 +46,33 @@ class BackEnd {
     return ids.stream()
         .flatMap(id -> row(id).stream())
         .collect(Collectors.toMap(Product::id, product -> product));
+  }
+
+  List<Review> reviews(long product) {
+    pause(delay.multipliedBy(4));
+    return IntStream.rangeClosed(1, 4 + Math.floorMod(product, 8))
+        .mapToObj(
+            i -> new Review("Customer " + i, 1 + i % 5, "It does what it says. ".repeat(2 * i)))
+        .toList();
+  }
+
+  /** An SVG of about 12 KB. */
+  String picture(long product) {
+    pause();
+    Random random = new Random(product);
+    return IntStream.range(0, 200)
+        .mapToObj(
+            i ->
+                "<circle cx='"
+                    + random.nextInt(400)
+                    + "' cy='"
+                    + random.nextInt(400)
+                    + "' r='20' fill='hsl("
+                    + random.nextInt(360)
+                    + ",60%,60%)'/>")
+        .collect(
+            Collectors.joining(
+                "", "<svg xmlns='http://www.w3.org/2000/svg' viewBox='0 0 400 400'>", "</svg>"));
   }
 
   Offer offer(long user, long product) {
@@ -109,10 +138,14 @@ class BackEnd {
   }
 
   private void pause() {
+    pause(delay);
+  }
+
+  private static void pause(Duration length) {
     // One thread plays all the simulated customers, and could not at half a second each.
     long end =
         System.nanoTime()
-            + delay.toNanos()
+            + length.toNanos()
                 / (Thread.currentThread().getName().equals(Traffic.THREAD) ? 2000 : 1);
     while (end - System.nanoTime() > 0 && !Thread.currentThread().isInterrupted()) {
       LockSupport.parkNanos(end - System.nanoTime());

@@ -54,6 +54,18 @@ public class Shop {
     backEnd.withdrawOffers(user);
   }
 
+  /** Small and slow to get, so they are worth their memory. */
+  @Cacheable("reviews")
+  public List<Review> reviews(long product) {
+    return backEnd.reviews(product);
+  }
+
+  /** Large and quick to get, so only the most popular are. */
+  @Cacheable("pictures")
+  public String picture(long product) {
+    return backEnd.picture(product);
+  }
+
   @Cacheable("searches")
   public List<Long> search(String word) {
     return backEnd.search(word);

@@ -59,6 +59,16 @@ class ShopController {
     return price;
   }
 
+  @GetMapping("/products/{id}/reviews")
+  List<Review> reviews(@PathVariable long id) {
+    return shop.reviews(id);
+  }
+
+  @GetMapping(path = "/products/{id}/picture", produces = "image/svg+xml")
+  String picture(@PathVariable long id) {
+    return shop.picture(id);
+  }
+
   @GetMapping("/users/{user}/offers/{product}")
   Offer offer(@PathVariable long user, @PathVariable long product) {
     return shop.offer(user, product);

@@ -48,7 +48,15 @@ class Traffic implements AutoCloseable {
   private void someVisits() {
     // A tide of about a minute, so that the charts move.
     double visits = 70 + 30 * Math.sin((double) System.nanoTime() / 1e10);
+    // Customers look at pictures for a while, and then at reviews, so that the budget moves too.
+    boolean browsing = System.nanoTime() / TimeUnit.SECONDS.toNanos(45) % 2 == 0;
     for (int i = 0; i < visits; i++) {
+      if (browsing || i % 30 == 0) {
+        shop.picture(popular(1000));
+      }
+      if (!browsing || i % 30 == 0) {
+        shop.reviews(popular(3000));
+      }
       shop.product(popular(BackEnd.PRODUCTS));
       if (i % 5 == 0) {
         shop.offer(popular(60), popular(40));

@@ -41,6 +41,19 @@ class ShopTest {
   }
 
   @Test
+  void reviewsAndPicturesAreCountedAgainstTheBudget() throws Exception {
+    assertThat(shop.get("/products/1/reviews")).hasSize(5);
+    assertThat(shop.send("GET", "/products/1/picture", "").body()).startsWith("<svg");
+
+    assertThat(shop.get("/actuator/expiringcache/reviews").at("/memory/bytes").asLong())
+        .isBetween(1000L, 3000L);
+    assertThat(shop.get("/actuator/expiringcache/pictures").at("/memory/bytes").asLong())
+        .isBetween(10_000L, 14_000L);
+    assertThat(shop.get("/actuator/expiringcache").at("/budget/maxBytes").asLong())
+        .isEqualTo(4 << 20);
+  }
+
+  @Test
   void oneUsersOffersAreWithdrawn() throws Exception {
     var others = shop.get("/users/2/offers/1");
     assertThat(shop.get("/users/1/offers/1").get("percentOff").asInt()).isPositive();

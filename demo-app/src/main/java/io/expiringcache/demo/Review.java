@@ -1,0 +1,4 @@
+package io.expiringcache.demo;
+
+/** What a customer said of a product. */
+public record Review(String author, int stars, String text) {}
