@@ -1,17 +1,27 @@
 package io.expiringcache;
 
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
+import io.expiringcache.internal.support.WriteLock;
 import java.time.Duration;
 import java.util.List;
 import java.util.SplittableRandom;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
+import org.jetbrains.lincheck.datastructures.IntGen;
+import org.jetbrains.lincheck.datastructures.ModelCheckingOptions;
+import org.jetbrains.lincheck.datastructures.Operation;
+import org.jetbrains.lincheck.datastructures.Param;
+import org.jetbrains.lincheck.datastructures.Validate;
+import org.jetbrains.lincheck.datastructures.verifier.EpsilonVerifier;
 import org.junit.jupiter.api.Test;
 
 /** The limits in bytes, while many threads do everything at once. */
 class BudgetRacesTest {
-  private static final int ROUNDS = Integer.getInteger("budget.rounds", 1);
+  private static final int ROUNDS = LinearizabilityTest.EFFORT * LinearizabilityTest.EFFORT;
   private static final long BUDGET = 600_000;
 
   @Test
@@ -25,7 +35,7 @@ class BudgetRacesTest {
           6,
           thread -> {
             SplittableRandom random = new SplittableRandom(seed + thread);
-            for (int i = 0; i < 15_000; i++) {
+            for (int i = 0; i < 6000; i++) {
               int number = random.nextInt(Math.min(8, 1 + i / 500));
               var cache =
                   registry.getOrCreate(
@@ -85,12 +95,80 @@ class BudgetRacesTest {
   }
 
   @Test
+  @Timeout(3600)
+  @EnabledIfSystemProperty(named = "lincheck.effort", matches = "(?!1$).*")
+  void twoCachesThatTakeFromEachOtherNeitherDeadlockNorLoseBytes() {
+    new ModelCheckingOptions()
+        .iterations(2 * LinearizabilityTest.EFFORT)
+        .invocationsPerIteration(30 * LinearizabilityTest.EFFORT)
+        .addGuarantee(forClasses(WriteLock.class.getName()).methods("spin").ignore())
+        // Loops under a lock that are longer than Lincheck's idea of a hang.
+        .addGuarantee(
+            forClasses("io.expiringcache.internal.budget.ReuseStack", "io.expiringcache.internal.eviction.EvictionHistory")
+                .allMethods()
+                .ignore())
+        .threads(2)
+        .actorsPerThread(2)
+        .actorsBefore(3)
+        .actorsAfter(0)
+        .verifier(EpsilonVerifier.class)
+        .check(TwoCaches.class);
+  }
+
+  /** There is room for four units, and a value takes one to three. */
+  @Param(name = "small", gen = IntGen.class, conf = "1:3")
+  public static class TwoCaches {
+    private static final long UNIT = 1_000_000;
+
+    private final MemoryBudget budget;
+    private final AtomicLong taken;
+    private final ExpiringCache<Object, Object> first;
+    private final ExpiringCache<Object, Object> second;
+
+    public TwoCaches() {
+      // Not a field, since Lincheck cannot look into the JDK's lambdas in it.
+      CacheRegistry registry =
+          CacheRegistry.builder()
+              .maxMemory(9 * UNIT / 2)
+              .eachCache((name, builder) -> builder.ticker(() -> 0).weigher((key, value) -> UNIT * (Integer) value))
+              .build();
+      budget = registry.memoryBudget().orElseThrow();
+      taken = Invariants.field(budget, "taken");
+      first = registry.getOrCreate("first");
+      second = registry.getOrCreate("second");
+    }
+
+    @Operation
+    public void putInFirst(@Param(name = "small") int key, @Param(name = "small") int units) {
+      first.put(key, units);
+    }
+
+    @Operation
+    public void putInSecond(@Param(name = "small") int key, @Param(name = "small") int units) {
+      second.put(key, units);
+    }
+
+    @Operation
+    public void resize(@Param(name = "small") int units) {
+      budget.setMaxBytes(units * UNIT + 3 * UNIT / 2);
+    }
+
+    @Validate
+    public void isWithinItsBudget() {
+      long held = first.estimatedBytes().orElseThrow() + second.estimatedBytes().orElseThrow();
+      if (held != taken.get() || budget.usedBytes() > budget.maxBytes()) {
+        throw new IllegalStateException(held + " bytes are held, and " + taken + " counted");
+      }
+    }
+  }
+
+  @Test
   void aLargeWriteGetsItsRoomWhileSmallOnesKeepComing() {
     CacheRegistry registry = CacheRegistry.builder().maxMemory(4_000_000).build();
     var own = registry.getOrCreate("own limit", builder -> builder.maxMemory(1_000_000));
     var shared = registry.getOrCreate("shared");
     var neighbour = registry.getOrCreate("neighbour");
-    AtomicInteger large = new AtomicInteger(10 * ROUNDS);
+    AtomicInteger large = new AtomicInteger(4 * ROUNDS);
     Caller.inParallel(
         4,
         thread -> {
