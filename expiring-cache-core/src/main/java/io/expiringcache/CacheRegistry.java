@@ -83,6 +83,9 @@ public final class CacheRegistry implements AutoCloseable {
       return cache;
     } finally {
       creation.unlock();
+      if (budget != null) {
+        budget.shrinkToFit();
+      }
     }
   }
 

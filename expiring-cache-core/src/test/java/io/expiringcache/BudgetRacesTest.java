@@ -1,7 +1,5 @@
 package io.expiringcache;
 
-import org.junit.jupiter.api.Timeout;
-import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.jetbrains.lincheck.datastructures.ManagedStrategyGuaranteeKt.forClasses;
 
@@ -18,6 +16,8 @@ import org.jetbrains.lincheck.datastructures.Param;
 import org.jetbrains.lincheck.datastructures.Validate;
 import org.jetbrains.lincheck.datastructures.verifier.EpsilonVerifier;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.condition.EnabledIfSystemProperty;
 
 /** The limits in bytes, while many threads do everything at once. */
 class BudgetRacesTest {
@@ -104,7 +104,9 @@ class BudgetRacesTest {
         .addGuarantee(forClasses(WriteLock.class.getName()).methods("spin").ignore())
         // Loops under a lock that are longer than Lincheck's idea of a hang.
         .addGuarantee(
-            forClasses("io.expiringcache.internal.budget.ReuseStack", "io.expiringcache.internal.eviction.EvictionHistory")
+            forClasses(
+                    "io.expiringcache.internal.budget.ReuseStack",
+                    "io.expiringcache.internal.eviction.EvictionHistory")
                 .allMethods()
                 .ignore())
         .threads(2)
@@ -130,7 +132,9 @@ class BudgetRacesTest {
       CacheRegistry registry =
           CacheRegistry.builder()
               .maxMemory(9 * UNIT / 2)
-              .eachCache((name, builder) -> builder.ticker(() -> 0).weigher((key, value) -> UNIT * (Integer) value))
+              .eachCache(
+                  (name, builder) ->
+                      builder.ticker(() -> 0).weigher((key, value) -> UNIT * (Integer) value))
               .build();
       budget = registry.memoryBudget().orElseThrow();
       taken = Invariants.field(budget, "taken");

@@ -10,6 +10,9 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.SplittableRandom;
+import java.util.concurrent.Executors;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.IntSupplier;
 import java.util.stream.Collectors;
@@ -245,6 +248,49 @@ class MemoryBudgetTest {
   }
 
   @Test
+  void aCacheOfOneLargeValueEarnsItsRoomFromAShareThatIsTooSmall() {
+    Runnable others = traffic("others", 100, 1000, uniform(3000));
+    var catalogue = registry.getOrCreate("catalogue");
+    run(8, others);
+    assertThat(share("catalogue")).isLessThan(10);
+
+    byte[] all = new byte[1_000_000];
+    Runnable reads =
+        () ->
+            catalogue.get(
+                "all",
+                key -> {
+                  ticker.advance(Duration.ofSeconds(1));
+                  return all;
+                });
+    run(8, others, reads);
+    long loads = catalogue.stats().loads();
+    run(5, others, reads);
+
+    assertThat(catalogue.stats().loads()).isEqualTo(loads).isGreaterThan(1);
+  }
+
+  @Test
+  void aListenerMayUseTheCacheWhoseBookkeepingCausedTheEviction() {
+    AtomicBoolean armed = new AtomicBoolean();
+    registry.getOrCreate(
+        "full",
+        builder ->
+            builder.removalListener(
+                (key, value, cause) -> {
+                  if (armed.get()) {
+                    registry.getOrCreate("new").put("k", 1);
+                  }
+                }));
+    fill("full", 2500);
+    armed.set(true);
+
+    registry.getOrCreate("new");
+
+    assertThat(Invariants.<Object[]>field(budget, "accounts")).hasSize(2);
+  }
+
+  @Test
   void itCanBeChangedAndSaysWhatThatWouldDo() {
     Runnable reads = traffic("a", 400, 1000, uniform(6000));
     run(30, reads);
@@ -299,8 +345,14 @@ class MemoryBudgetTest {
   @Test
   void aCacheThatFailsToBuildTakesNoShare() {
     fill("a", 1);
-    assertThatThrownBy(() -> registry.getOrCreate("b", builder -> builder.maxEntries(0)));
-    assertThat(share("a")).isGreaterThan(97);
+    var stopped = Executors.newSingleThreadScheduledExecutor();
+    stopped.shutdown();
+    assertThatThrownBy(
+            () ->
+                registry.getOrCreate(
+                    "b", builder -> builder.scheduler(stopped, Duration.ofDays(1))))
+        .isInstanceOf(RejectedExecutionException.class);
+    assertThat(share("a")).isGreaterThan(95);
   }
 
   @Test

@@ -101,18 +101,19 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
             : new Refresher<>(loads, config.refreshExecutor, config.failureLog("A refresh"));
     reader = new CacheReader<>(loads, misses, refresher);
     sweepLog = config.failureLog("A sweep");
-    Account account = memory.account();
-    if (account != null) {
-      // Last, so that a cache that fails to build leaves nothing in the budget.
-      counters.observer = account.observer();
-      account.budget().join(account);
-    }
+
     long interval = config.sweepInterval.toNanos();
     schedule =
         config.scheduler == null
             ? null
             : config.scheduler.scheduleWithFixedDelay(
                 this::sweepByStrategy, interval, interval, TimeUnit.NANOSECONDS);
+    Account account = memory.account();
+    if (account != null) {
+      // Last, so that a cache that fails to build leaves nothing in the budget.
+      counters.observer = account.observer();
+      account.budget().join(account);
+    }
   }
 
   private static <K, V> MemoryCache<K, V> newMemory(

@@ -10,7 +10,7 @@ let samples = [];
 export function rememberBudget({ budget, caches }, time) {
   samples = samples.filter((sample) => time - sample.time < HISTORY_SECONDS);
   if (budget) {
-    samples.push({ time, max: budget.maxBytes, held: new Map(caches.map(({ name, memory }) => [name, memory.bytes])) });
+    samples.push({ time, max: budget.maxBytes, used: budget.usedBytes, held: new Map(caches.map(({ name, memory }) => [name, memory.bytes])) });
   }
 }
 
@@ -27,6 +27,11 @@ function layers() {
   return [
     ...large.map((name, i) => layer(name, `cache-${i}`, [name])),
     ...(rest.length ? [layer(rest.length > 1 ? `${rest.length} others` : rest[0], 'muted', rest)] : []),
+    {
+      label: 'bookkeeping',
+      colour: 'line',
+      values: samples.map(({ used, held }) => Math.max(0, [...held.values()].reduce((left, own) => left - own, used))),
+    },
   ];
 }
 

@@ -25,7 +25,7 @@ public final class Account {
   final Tenant tenant;
   final ReuseProfile profile;
   volatile long share;
-  private volatile long savedNanos;
+  private volatile double savedNanos;
 
   /** Guarded by the cache's lock. */
   private int evictionsUntilComparison;
@@ -59,7 +59,7 @@ public final class Account {
 
   /** Each hit, at the mean time of a load when it happened. */
   public Duration loadTimeSaved() {
-    return Duration.ofNanos(savedNanos);
+    return Duration.ofMillis(Math.round(savedNanos / 1e6));
   }
 
   public void loaded(int keys, long nanos) {
@@ -106,7 +106,8 @@ public final class Account {
     hitsAtStep += newHits;
     loads.endStep();
     newMisses = Math.max(storeReads.endStep(), newReads - newHits);
-    savedNanos = (long) ((double) savedNanos + (double) newHits * loads.nanosOr(0));
+    double savedBefore = savedNanos;
+    savedNanos = savedBefore + (double) newHits * loads.nanosOr(0);
     return newReads;
   }
 

@@ -45,7 +45,8 @@ final class Demand {
     for (int bin = 0; bin < hitRatios.length && entryBytes > 0; bin++) {
       if (hitRatios[bin] * worth > 0) {
         sum += hitRatios[bin] * worth;
-        addCorner(ReuseProfile.entriesAt(bin) * entryBytes, sum);
+        // Shares only approach their aim, and one just short of a single large entry is no use.
+        addCorner((ReuseProfile.entriesAt(bin) + 0.25) * entryBytes, sum);
       }
     }
   }

@@ -32,6 +32,7 @@ final class ReuseProfile implements TrafficObserver {
   private static final int SALT = 0x6A09E667;
 
   private static final int MAX_STACKS = 13;
+  private static final double[] ROOTS = {1, Math.pow(2, 0.25), Math.sqrt(2), Math.pow(2, 0.75)};
   private static final int BINS_PER_STACK = 2 * BINS_PER_DOUBLING;
 
   /** Times are kept to about a millisecond, so they wrap after 36 years. */
@@ -77,8 +78,6 @@ final class ReuseProfile implements TrafficObserver {
   static double entriesAt(int bin) {
     return Math.scalb(ROOTS[bin % BINS_PER_DOUBLING], bin / BINS_PER_DOUBLING);
   }
-
-  private static final double[] ROOTS = {1, Math.pow(2, 0.25), Math.sqrt(2), Math.pow(2, 0.75)};
 
   @Override
   public void read(int hash) {
@@ -151,7 +150,10 @@ final class ReuseProfile implements TrafficObserver {
       for (int i = 0; i < concerned; i++) {
         if (all[i].pausedAt < 0) {
           all[i].apply(event, fingerprint, coarse(now), coarse(expiry));
-          pauseIfSpent(all[i]);
+          if (all[i].applied >= allowance) {
+            all[i].pausedAt = allReads.getAsLong();
+            updateThreshold();
+          }
         }
       }
     } finally {
@@ -163,15 +165,13 @@ final class ReuseProfile implements TrafficObserver {
     return time << TIME_SHIFT & ~FINGERPRINT;
   }
 
-  private void pauseIfSpent(ReuseStack stack) {
-    if (stack.applied >= allowance) {
-      stack.pausedAt = allReads.getAsLong();
-      int first = 0;
-      while (first < stacks.length && stacks[first].pausedAt >= 0) {
-        first++;
-      }
-      threshold = first < stacks.length ? thresholdOf(first) : 0;
+  private void updateThreshold() {
+    ReuseStack[] all = stacks;
+    int first = 0;
+    while (first < all.length && all[first].pausedAt >= 0) {
+      first++;
     }
+    threshold = first < all.length ? thresholdOf(first) : 0;
   }
 
   /** Sets the number of stacks. Those that stay keep what they know. */
@@ -183,7 +183,7 @@ final class ReuseProfile implements TrafficObserver {
       Arrays.setAll(resized, i -> i < old.length ? old[i] : new ReuseStack());
       stacks = resized;
       allowance = eventsInAStep;
-      threshold = thresholdOf(0);
+      updateThreshold();
     } finally {
       lock.unlock();
     }
@@ -216,7 +216,7 @@ final class ReuseProfile implements TrafficObserver {
     ReuseStack[] all = stacks;
     double[] ratios = new double[BINS + BINS_PER_STACK * (all.length - 1)];
     for (int i = 0; i < all.length; i++) {
-      for (int bin = 0; bin < BINS; bin++) {
+      for (int bin = i == 0 ? 0 : BINS - BINS_PER_DOUBLING - BINS_PER_STACK; bin < BINS; bin++) {
         double fromLast = i == 0 ? 1 : handedOver(bin + BINS_PER_STACK);
         double toNext = i == all.length - 1 ? 0 : handedOver(bin);
         ratios[bin + BINS_PER_STACK * i] += (fromLast - toNext) * all[i].hitRatio(bin);

@@ -72,7 +72,7 @@ public final class SharedBudget implements MemoryBudget {
         this, tenant, new ReuseProfile(clock, counters::reads, ttl, timeToIdle), counters);
   }
 
-  /** A new cache starts with an equal share. */
+  /** A new cache starts with an equal share. Its bookkeeping needs a {@link #shrinkToFit} after. */
   public void join(Account account) {
     lock.lock();
     try {
@@ -84,6 +84,10 @@ public final class SharedBudget implements MemoryBudget {
     } finally {
       lock.unlock();
     }
+  }
+
+  /** Evicts until the limit holds. It runs removal listeners, so the caller holds no lock. */
+  public void shrinkToFit() {
     repay(Long.MAX_VALUE);
   }
 
@@ -97,7 +101,7 @@ public final class SharedBudget implements MemoryBudget {
     } finally {
       lock.unlock();
     }
-    repay(Long.MAX_VALUE);
+    shrinkToFit();
   }
 
   /** Sets the bookkeeping aside, and scales the shares to what is left. */

@@ -8,6 +8,8 @@ import java.lang.reflect.Proxy;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /** How to measure the instances of one class. It is worked out once. */
@@ -21,14 +23,12 @@ final class ClassPlan {
       new ClassValue<>() {
         @Override
         protected ClassPlan computeValue(Class<?> type) {
-          try {
-            return plan(type);
-          } catch (LinkageError | SecurityException unreadable) {
-            warnOfClosed(type);
-            return new ClassPlan(HeapLayout.object(4, 0), NO_FIELDS, null);
-          }
+          return planOrGuess(type);
         }
       };
+
+  /** A plan that one of the JDK's classes held would keep this library's class loader alive. */
+  private static final Map<Class<?>, ClassPlan> JDK_PLANS = new ConcurrentHashMap<>();
 
   private final long shallow;
   private final Field[] references;
@@ -47,7 +47,26 @@ final class ClassPlan {
   }
 
   static ClassPlan of(Object object) {
-    return PLANS.get(object.getClass());
+    Class<?> type = object.getClass();
+    if (type.getClassLoader() != null) {
+      return PLANS.get(type);
+    }
+    ClassPlan plan = JDK_PLANS.get(type);
+    if (plan == null) {
+      // Not computeIfAbsent: planning may log, and an appender may use a cache.
+      plan = planOrGuess(type);
+      JDK_PLANS.put(type, plan);
+    }
+    return plan;
+  }
+
+  private static ClassPlan planOrGuess(Class<?> type) {
+    try {
+      return plan(type);
+    } catch (LinkageError | SecurityException unreadable) {
+      warnOfClosed(type);
+      return new ClassPlan(HeapLayout.object(4, 0), NO_FIELDS, null);
+    }
   }
 
   /** Returns the object's own bytes, and tells the walk what it refers to. */

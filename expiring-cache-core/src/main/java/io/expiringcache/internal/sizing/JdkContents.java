@@ -11,6 +11,7 @@ import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;
 import java.net.URL;
+import java.nio.Buffer;
 import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.time.LocalDate;
@@ -19,7 +20,6 @@ import java.time.LocalTime;
 import java.time.OffsetDateTime;
 import java.time.OffsetTime;
 import java.time.ZonedDateTime;
-import java.util.AbstractMap;
 import java.util.BitSet;
 import java.util.Calendar;
 import java.util.Collection;
@@ -66,10 +66,8 @@ final class JdkContents {
     holds(Optional.class, optional -> ((Optional<?>) optional).orElse(null));
     holds(AtomicReference.class, AtomicReference::get);
     holds(CompletableFuture.class, JdkContents::resultOf);
-    KNOWN.put(ByteBuffer.class, (buffer, walk) -> bytesOf((ByteBuffer) buffer, walk));
-    KNOWN.put(AbstractMap.SimpleEntry.class, JdkContents::pair);
-    KNOWN.put(AbstractMap.SimpleImmutableEntry.class, JdkContents::pair);
-    KNOWN.put(Map.entry(0, 0).getClass(), JdkContents::pair);
+    KNOWN.put(Buffer.class, (buffer, walk) -> bytesOf((Buffer) buffer, walk));
+    KNOWN.put(Map.Entry.class, JdkContents::pair);
   }
 
   private JdkContents() {}
@@ -128,9 +126,9 @@ final class JdkContents {
   }
 
   /** A direct buffer's memory is outside the heap, but it is held just the same. */
-  private static long bytesOf(ByteBuffer buffer, ObjectSizer walk) {
+  private static long bytesOf(Buffer buffer, ObjectSizer walk) {
     if (!buffer.hasArray()) {
-      return array(buffer.capacity(), 1);
+      return array(buffer.capacity(), buffer instanceof ByteBuffer ? 1 : Float.BYTES);
     }
     walk.follow(buffer.array());
     return 0;

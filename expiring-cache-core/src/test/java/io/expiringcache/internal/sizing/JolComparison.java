@@ -61,6 +61,8 @@ final class JolComparison {
     samples.put("matrix", new double[300][200]);
     samples.put("array of records", items(3000).toArray());
     samples.put("record", item());
+    samples.put("vector", java.nio.FloatBuffer.allocate(1536));
+    samples.put("entries of a map", new ArrayList<>(new HashMap<>(Map.of(1, items(9))).entrySet()));
     samples.put(
         "scalars",
         List.of(UUID.randomUUID(), LocalDateTime.of(2020, 1, 2, 3, 4, 5), BigInteger.TEN.pow(99)));
