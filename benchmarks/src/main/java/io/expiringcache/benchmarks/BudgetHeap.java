@@ -69,7 +69,7 @@ final class BudgetHeap {
         }
         System.out.println((double) (usedHeap() - before) / (double) budget);
       }
-      Reference.reachabilityFence(registry);
+      
     }
   }
 

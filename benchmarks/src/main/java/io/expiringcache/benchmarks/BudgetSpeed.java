@@ -109,6 +109,8 @@ public class BudgetSpeed {
     for (Long key : keys) {
       cache.put(key, key);
     }
+    // Hits make no garbage, so the entries would otherwise stay scattered among that of the puts.
+    System.gc();
   }
 
   @TearDown

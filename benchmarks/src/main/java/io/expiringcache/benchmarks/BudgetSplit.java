@@ -35,18 +35,22 @@ final class BudgetSplit {
   private static final int STEPS = 200;
 
   private enum Traffic {
-    STEADY("Steady"),
-    SHIFTING("Popularity changes halfway"),
-    EXPIRING("With TTLs");
+    STEADY("Steady", 60),
+    SHIFTING("Popularity changes halfway", 10),
+    EXPIRING("With TTLs", 10);
 
     final String label;
 
-    Traffic(String label) {
+    /** Results range from 0.4 to 0.95, so the mean of ten is uncertain by about 0.05. */
+    final int seeds;
+
+    Traffic(String label, int seeds) {
       this.label = label;
+      this.seeds = seeds;
     }
   }
 
-  private final Traffic traffic;
+  
   private final List<long[]> traces;
   private final List<Source> sources = new ArrayList<>();
   private final long budget;
@@ -57,27 +61,27 @@ final class BudgetSplit {
    *
    * @param early the part of its requests that come in the first half
    */
-  private record Source(byte[] value, long loadNanos, Duration ttl, double early) {}
+  private record Source(int bytes, long loadNanos, Duration ttl, double early) {}
 
   private BudgetSplit(Traffic traffic, List<long[]> traces, int seed) {
-    this.traffic = traffic;
+    
     this.traces = traces;
     SplittableRandom random = new SplittableRandom(seed);
     for (int i = 0; i < traces.size(); i++) {
-      byte[] value = new byte[(int) logUniform(random, 200, 20_000)];
+      int bytes = (int) logUniform(random, 200, 20_000);
       long load = (long) logUniform(random, 0.5e6, 50e6);
       Duration ttl = Duration.ofMillis((long) logUniform(random, 1000, 100_000));
       double early = (i + seed) % 2 == 0 ? 0.95 : 0.05;
       sources.add(
           new Source(
-              value,
+              bytes,
               load,
               traffic == Traffic.EXPIRING ? ttl : Duration.ofDays(3650),
               traffic == Traffic.SHIFTING ? early : 0.5));
     }
     this.budget =
         sources.stream()
-            .mapToLong(source -> (long) ENTRIES * (source.value.length + OVERHEAD))
+            .mapToLong(source -> (long) ENTRIES * (source.bytes + OVERHEAD))
             .sum();
   }
 
@@ -91,6 +95,7 @@ final class BudgetSplit {
         new Report(
             "Total load time, over Caffeine's with equal max-entries",
             "Traffic",
+            "Seeds",
             "One budget",
             "Its worst seed",
             "Equal bytes for each cache",
@@ -98,14 +103,20 @@ final class BudgetSplit {
             "Its forecast")) {
       for (Traffic traffic : Traffic.values()) {
         List<double[]> runs =
-            IntStream.rangeClosed(1, options.quick() ? 1 : 10)
+            IntStream.rangeClosed(1, options.quick() ? 1 : traffic.seeds)
                 .mapToObj(seed -> new BudgetSplit(traffic, traces, seed).compare())
                 .toList();
         IntFunction<Double> mean =
             column -> runs.stream().mapToDouble(run -> run[column]).average().orElseThrow();
         double worst = runs.stream().mapToDouble(run -> run[0]).max().orElseThrow();
         report.row(
-            traffic.label, mean.apply(0), worst, mean.apply(1), mean.apply(2), mean.apply(3));
+            traffic.label,
+            runs.size(),
+            mean.apply(0),
+            worst,
+            mean.apply(1),
+            mean.apply(2),
+            mean.apply(3));
       }
     }
   }
@@ -189,11 +200,14 @@ final class BudgetSplit {
     return builder.ttl(source.ttl).ticker(() -> now);
   }
 
-  private interface Reader extends BiConsumer<Object, Function<Object, Object>> {}
+  private interface Reader {
+    @Nullable Object get(Object key, Function<Object, Object> loader);
+  }
 
   /** Returns the nanoseconds of all loads. */
   private double replay(Function<Source, Reader> caches, Runnable afterStep) {
     List<Reader> readers = sources.stream().map(caches).toList();
+    List<byte[]> values = sources.stream().map(source -> new byte[source.bytes]).toList();
     long[] total = {0};
     int[] next = new int[sources.size()];
     int rounds = traces.stream().mapToInt(keys -> keys.length).max().orElseThrow() / STEPS * STEPS;
@@ -201,6 +215,7 @@ final class BudgetSplit {
       double done = (double) round / rounds;
       for (int i = 0; i < next.length; i++) {
         Source source = sources.get(i);
+        byte[] value = values.get(i);
         double part =
             done < 0.5 ? 2 * done * source.early : 1 - 2 * (1 - done) * (1 - source.early);
         while (next[i] < (int) (part * traces.get(i).length)) {
@@ -208,12 +223,12 @@ final class BudgetSplit {
           now = (long) (done * STEPS * 1e9);
           readers
               .get(i)
-              .accept(
+              .get(
                   traces.get(i)[next[i]++],
                   key -> {
                     total[0] += source.loadNanos;
                     now += source.loadNanos;
-                    return source.value;
+                    return value;
                   });
         }
       }

@@ -58,7 +58,8 @@ final class Jmh {
 
   /**
    * On two busy cores the compiler needs some 2 s for a cache's code, 3 s for Spring's, and 5 s if
-   * advice runs every policy beside it or a budget measures each value. All subjects of a row get the same time.
+   * advice runs every policy beside it or a budget measures each value. All subjects of a row get
+   * the same time.
    */
   private static int warmUpIterations(Class<?> type, List<? extends Enum<?>> subjects) {
     if (subjects.contains(Subject.ADVISED) || type == BudgetSpeed.class) {

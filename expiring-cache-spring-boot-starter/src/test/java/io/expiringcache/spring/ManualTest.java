@@ -127,7 +127,7 @@ class ManualTest {
 
   @Test
   void theMetersPageHasEveryMeter(@TempDir Path folder) {
-    runner("caches.a.store=disk", "disk.path=" + folder)
+    runner("max-memory=1MB", "caches.a.store=disk", "disk.path=" + folder)
         .run(
             context -> {
               var registry = new io.micrometer.core.instrument.simple.SimpleMeterRegistry();

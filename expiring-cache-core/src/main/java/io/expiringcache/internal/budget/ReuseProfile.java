@@ -68,7 +68,7 @@ final class ReuseProfile implements TrafficObserver {
   /** How many stacks it takes to see reuse among so many entries. */
   static int stacksFor(long entries) {
     int stacks = 1;
-    while (stacks < MAX_STACKS && (long) ReuseStack.DEPTH / 2 << 2 * (stacks - 1) < entries) {
+    while (stacks < MAX_STACKS && (ReuseStack.DEPTH / 2L) << (2 * (stacks - 1)) < entries) {
       stacks++;
     }
     return stacks;

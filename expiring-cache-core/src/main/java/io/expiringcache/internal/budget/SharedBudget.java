@@ -194,8 +194,7 @@ public final class SharedBudget implements MemoryBudget {
         giveBack(freed.shared);
       }
       left -= freed.shared;
-      // The lock is unfair, and the next turn may be of the same cache.
-      Thread.yield();
+      
     }
   }
 

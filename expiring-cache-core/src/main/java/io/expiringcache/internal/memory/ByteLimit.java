@@ -229,26 +229,31 @@ public final class ByteLimit<K, V> implements Tenant {
 
   @Override
   public void evict(long wanted, Reservation reservation) {
+    boolean more;
     lock.lock();
     try {
-      evictDownTo(table.bytes - wanted);
+      more = evictDownTo(table.bytes - wanted);
     } finally {
       credit(reservation);
       notifier.unlockAndTell(lock);
+    }
+    if (more) {
+      lock.giveWay();
     }
   }
 
   /** Changes the cache's own limit by one turn's work, and returns whether more is to do. */
   boolean shrinkTowards(long target) {
-    evictDownTo(target);
+    boolean more = evictDownTo(target);
     maxBytes = Math.max(table.bytes, target);
-    return table.bytes > target;
+    return more;
   }
 
-  private void evictDownTo(long target) {
+  private boolean evictDownTo(long target) {
     long now = expiry.now();
     for (int i = 0; i < WriteLock.TURN && table.bytes > Math.max(0, target); i++) {
       table.freeOne(null, now);
     }
+    return table.bytes > Math.max(0, target);
   }
 }

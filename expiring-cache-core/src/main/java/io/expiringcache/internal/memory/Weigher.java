@@ -42,7 +42,7 @@ public final class Weigher<K, V> {
 
   /** The cache's own bytes for an entry like this one. */
   public static long overheadOf(Entry<?> usual, Eviction eviction, boolean softValues) {
-    int reference = HeapLayout.REFERENCE;
+    long reference = HeapLayout.REFERENCE;
     return HeapLayout.instance(WeighedEntries.of(usual, 0).getClass())
         + SLOTS * reference
         + (usual instanceof SlottedEntry<?> ? (reference + Long.BYTES) * 5 / 4 : 0)

@@ -46,6 +46,26 @@ final class ClassPlan {
     long measure(Object object, ObjectSizer walk);
   }
 
+  /** Contents that refer to nothing. */
+  interface Flat extends Contents {
+    long bytesOf(Object object);
+
+    @Override
+    default long measure(Object object, ObjectSizer walk) {
+      return bytesOf(object);
+    }
+  }
+
+  /** Returns the bytes of an object that refers to no other, or else -1. */
+  long flatSize(Object object) {
+    if (references.length > 0) {
+      return -1;
+    }
+    return contents == null
+        ? shallow
+        : contents instanceof Flat flat ? shallow + flat.bytesOf(object) : -1;
+  }
+
   static ClassPlan of(Object object) {
     Class<?> type = object.getClass();
     if (type.getClassLoader() != null) {
@@ -85,7 +105,7 @@ final class ClassPlan {
     if (type.isArray()) {
       return new ClassPlan(0, NO_FIELDS, elementsOf(type.getComponentType()));
     } else if (type == String.class) {
-      return new ClassPlan(0, NO_FIELDS, (text, walk) -> HeapLayout.string((String) text));
+      return new ClassPlan(0, NO_FIELDS, (Flat) text -> HeapLayout.string((String) text));
     } else if (Boundaries.isShared(type)) {
       return SHARED;
     }
@@ -114,7 +134,7 @@ final class ClassPlan {
   private static Contents elementsOf(Class<?> component) {
     if (component.isPrimitive()) {
       int width = HeapLayout.width(component);
-      return (array, walk) -> HeapLayout.array(Array.getLength(array), width);
+      return (Flat) array -> HeapLayout.array(Array.getLength(array), width);
     }
     return (array, walk) -> {
       Object[] elements = (Object[]) array;

@@ -64,7 +64,7 @@ final class JdkContents {
     hides(File.class, file -> string(file.getPath()));
     hides(Path.class, path -> string(path.toString()));
     holds(Optional.class, optional -> ((Optional<?>) optional).orElse(null));
-    holds(AtomicReference.class, AtomicReference::get);
+    holds(AtomicReference.class, reference -> ((AtomicReference<?>) reference).get());
     holds(CompletableFuture.class, JdkContents::resultOf);
     KNOWN.put(Buffer.class, (buffer, walk) -> bytesOf((Buffer) buffer, walk));
     KNOWN.put(Map.Entry.class, JdkContents::pair);
@@ -97,7 +97,7 @@ final class JdkContents {
   }
 
   private static <T> void hides(Class<T> type, ToLongFunction<T> bytes) {
-    KNOWN.put(type, (object, walk) -> bytes.applyAsLong(type.cast(object)));
+    KNOWN.put(type, (ClassPlan.Flat) object -> bytes.applyAsLong(type.cast(object)));
   }
 
   private static <T> void holds(Class<T> type, Function<T, @Nullable Object> part) {

@@ -54,6 +54,12 @@ public final class ObjectSizer {
    * @param seed chooses the samples
    */
   public static long sizeOf(Object key, Object value, int seed) {
+    // Numbers, strings and arrays of bytes are common enough to be spared the walk's garbage.
+    long ofValue = ClassPlan.of(value).flatSize(value);
+    long ofKey = ofValue < 0 || key == value ? 0 : ClassPlan.of(key).flatSize(key);
+    if (ofValue >= 0 && ofKey >= 0) {
+      return ofKey + ofValue;
+    }
     ObjectSizer walk = new ObjectSizer(seed);
     walk.follow(key);
     walk.follow(value);
