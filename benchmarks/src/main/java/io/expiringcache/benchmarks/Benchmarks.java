@@ -11,6 +11,8 @@ public final class Benchmarks {
 
   static {
     SECTIONS.put("hit-ratio", HitRatios::report);
+    SECTIONS.put("small-caches", HitRatios::reportSmall);
+    SECTIONS.put("budget", BudgetSpeed::report);
     SECTIONS.put("memory", Footprint::report);
     SECTIONS.put("speed", Speed::report);
     SECTIONS.put("annotations", Annotations::report);

@@ -3,7 +3,6 @@ package io.expiringcache.benchmarks;
 import io.expiringcache.CacheRegistry;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
-import java.lang.ref.Reference;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -69,7 +68,6 @@ final class BudgetHeap {
         }
         System.out.println((double) (usedHeap() - before) / (double) budget);
       }
-      
     }
   }
 

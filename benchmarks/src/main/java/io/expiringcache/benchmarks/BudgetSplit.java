@@ -11,10 +11,10 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 import java.util.SplittableRandom;
-import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.IntFunction;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * The total load time of five caches that share memory, beside Caffeine with 1,000 entries in each.
@@ -50,7 +50,6 @@ final class BudgetSplit {
     }
   }
 
-  
   private final List<long[]> traces;
   private final List<Source> sources = new ArrayList<>();
   private final long budget;
@@ -64,7 +63,7 @@ final class BudgetSplit {
   private record Source(int bytes, long loadNanos, Duration ttl, double early) {}
 
   private BudgetSplit(Traffic traffic, List<long[]> traces, int seed) {
-    
+
     this.traces = traces;
     SplittableRandom random = new SplittableRandom(seed);
     for (int i = 0; i < traces.size(); i++) {
@@ -80,9 +79,7 @@ final class BudgetSplit {
               traffic == Traffic.SHIFTING ? early : 0.5));
     }
     this.budget =
-        sources.stream()
-            .mapToLong(source -> (long) ENTRIES * (source.bytes + OVERHEAD))
-            .sum();
+        sources.stream().mapToLong(source -> (long) ENTRIES * (source.bytes + OVERHEAD)).sum();
   }
 
   private static double logUniform(SplittableRandom random, double from, double to) {

@@ -44,7 +44,7 @@ export function gauge(share, text, className = '') {
 function rowOf(name, choose) {
   if (!rows.has(name)) {
     const heading = element('th', { scope: 'row' }, element('button', { type: 'button' }, name), element('span', { className: 'tag' }));
-    const cells = ['', '', 'wide bytes', 'number wide saved', 'number wide', 'wide', 'wide', 'wide'].map((className) => element('td', { className }));
+    const cells = ['', '', 'wide bytes', 'wide saved', 'number wide', 'wide', 'wide', 'wide'].map((className) => element('td', { className }));
     rows.set(name, element('tr', { onclick: () => choose(name) }, heading, ...cells));
   }
   return rows.get(name);

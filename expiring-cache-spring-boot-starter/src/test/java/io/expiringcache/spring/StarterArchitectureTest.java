@@ -98,6 +98,7 @@ class StarterArchitectureTest {
             "ExpiringCache",
             "CacheBuilder",
             "CacheRegistry",
+            "MemoryBudget",
             "CacheKey",
             "CacheStats",
             "CacheStore",

@@ -194,7 +194,6 @@ public final class SharedBudget implements MemoryBudget {
         giveBack(freed.shared);
       }
       left -= freed.shared;
-      
     }
   }
 
