@@ -31,6 +31,7 @@
     <junit.version>5.14.4</junit.version>
     <!-- spring-boot:run visits every module of the reactor; only the demo turns it on. -->
     <spring-boot.run.skip>true</spring-boot.run.skip>
+    <excludedGroups>slow</excludedGroups>
   </properties>
 
   <dependencyManagement>
@@ -157,6 +158,13 @@
   </build>
 
   <profiles>
+    <profile>
+      <!-- Adds the tests that mostly wait for clusters, failovers and restarts. -->
+      <id>slow</id>
+      <properties>
+        <excludedGroups />
+      </properties>
+    </profile>
     <profile>
       <id>soak</id>
       <properties>

@@ -11,9 +11,11 @@ import io.expiringcache.internal.support.Checks;
 import io.expiringcache.internal.support.FailureLog;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToLongBiFunction;
@@ -94,6 +96,36 @@ public final class CacheBuilder<K, V> {
    */
   public CacheBuilder<K, V> staleIfErrorWhen(Predicate<? super Throwable> test) {
     config.servesStale = requireNonNull(test, "test");
+    return this;
+  }
+
+  /**
+   * Answers with the stale value of {@link #staleIfError} if its load takes longer than this. Such
+   * a load runs on the executor, is shared by later callers, and is saved when it ends. If the
+   * executor refuses it, the caller loads as usual, so give it one that has no queue.
+   */
+  public CacheBuilder<K, V> staleIfSlow(Duration after, Executor executor) {
+    config.staleIfSlow = Ttl.of(Checks.positive(after, "staleIfSlow"));
+    config.slowLoadExecutor = requireNonNull(executor, "executor");
+    return this;
+  }
+
+  /**
+   * Limits how long a caller waits for another's load, on this node or another. It then takes the
+   * stale value of {@link #staleIfError} if there is one, or else calls its own loader.
+   */
+  public CacheBuilder<K, V> waitTimeout(Duration timeout) {
+    config.waitTimeout = Ttl.of(Checks.positive(timeout, "waitTimeout"));
+    return this;
+  }
+
+  /**
+   * Gives every value that is loaded or put these tags, for {@link ExpiringCache#removeByTag}. The
+   * function runs under no lock. If it throws, the value is not kept, and the failure is logged.
+   */
+  public CacheBuilder<K, V> tagger(
+      BiFunction<? super K, ? super V, ? extends Collection<String>> tagger) {
+    config.tagger = requireNonNull(tagger, "tagger");
     return this;
   }
 
@@ -223,9 +255,13 @@ public final class CacheBuilder<K, V> {
   /**
    * Builds a cache. Later changes to this builder do not affect it.
    *
-   * @throws IllegalArgumentException if it has both a time-to-idle and a store that holds values
+   * @throws IllegalArgumentException if it has both a time-to-idle and a store that holds values,
+   *     or {@link #staleIfSlow} without {@link #staleIfError}
    */
   public ExpiringCache<K, V> build() {
+    Checks.that(
+        config.staleIfSlow.isForever() || !config.staleIfError.equals(Ttl.ZERO),
+        "staleIfSlow needs staleIfError, which says how long an expired value is kept");
     if (config.weigher != null && !config.countsBytes()) {
       String message =
           "The weigher of cache '"

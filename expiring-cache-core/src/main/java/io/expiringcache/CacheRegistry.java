@@ -2,8 +2,12 @@ package io.expiringcache;
 
 import io.expiringcache.internal.budget.SharedBudget;
 import io.expiringcache.internal.expiry.CoarseTicker;
+import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Checks;
 import java.util.Collections;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -12,6 +16,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.locks.ReentrantLock;
 import java.util.function.BiConsumer;
 import java.util.function.Consumer;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -133,6 +138,26 @@ public final class CacheRegistry implements AutoCloseable {
   /** Clears the named cache, if it exists. */
   public void clear(String name) {
     find(name).ifPresent(ExpiringCache::clear);
+  }
+
+  /**
+   * Removes the entries that have the tag from every cache, and returns how many were live in
+   * memory. In the stores that these caches use, it also reaches the entries of other caches.
+   */
+  public long removeByTag(String tag) {
+    List<CacheStore> stores =
+        managed().stream()
+            .flatMap(cache -> Stream.ofNullable(cache.describe().store()))
+            .distinct()
+            .toList();
+    PendingWrites pending = new PendingWrites();
+    long removed = Tags.of(List.of(tag)).evictEverywhere(this::managed, stores, pending);
+    pending.await();
+    return removed;
+  }
+
+  private List<ManagedCache<Object, Object>> managed() {
+    return caches.values().stream().map(ManagedCache::of).toList();
   }
 
   /** Clears every cache. */

@@ -44,8 +44,20 @@ public interface CacheStats {
   /** Returns how many background refreshes failed, or were refused by the executor. */
   long refreshFailures();
 
-  /** Returns how many expired values stood in for a failed load. They also count as misses. */
+  /**
+   * Returns how many expired values were served for a failed or slow load. They count as misses.
+   */
   long staleHits();
+
+  /** Returns how many of those were served because of {@link CacheBuilder#staleIfSlow}. */
+  default long slowLoadStaleHits() {
+    return 0;
+  }
+
+  /** Returns how many callers stopped waiting because of {@link CacheBuilder#waitTimeout}. */
+  default long waitTimeouts() {
+    return 0;
+  }
 
   /** Returns how many reads and writes the store failed, or was spared while it was failing. */
   long storeFailures();

@@ -2,6 +2,7 @@ package io.expiringcache;
 
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import java.util.Optional;
 
 /**
@@ -24,4 +25,12 @@ public interface CacheStore {
   @SuppressWarnings(
       "InvalidBlockTag") // Javadoc allows it, and fails on the internal types without it.
   <K, V> Store<K, V> attach(StoreContext<K> cache);
+
+  /**
+   * Evicts tags from all caches in the store, attached or not. Not supported API.
+   *
+   * @hidden
+   */
+  @SuppressWarnings("InvalidBlockTag") // As above.
+  Store.Change removeByTags(Tags tags);
 }

@@ -1,11 +1,13 @@
 package io.expiringcache;
 
+import java.util.Collection;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalLong;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -84,6 +86,35 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
    */
   @Nullable V put(K key, V value, Ttl ttl);
 
+  /**
+   * Saves a value with tags, by which {@link #removeByTag} finds it, and returns the previous live
+   * value or null. Any text is a tag. A value with more than 10,000 tags, or with one of more than
+   * 10,000 characters, only removes the previous one, and a warning is logged.
+   */
+  @Nullable V put(K key, V value, Collection<String> tags);
+
+  /** Saves a value with its own TTL and with tags. See {@link #put(Object, Object, Collection)}. */
+  @Nullable V put(K key, V value, Ttl ttl, Collection<String> tags);
+
+  /**
+   * Replaces a key's value with the function's result, atomically on this node, and returns that.
+   * The function is given the live value, from memory or the store, or null. A null result removes
+   * the key. Any other is saved as by {@link #put}, so its TTL starts anew, and keeps the old tags.
+   *
+   * <p>The function runs under no lock, and only another compute of the same key waits for it. It
+   * runs again if the key is put, removed or loaded meanwhile. If it throws, nothing changes.
+   *
+   * @throws IllegalStateException if the function computes its own key, or keeps writing it
+   */
+  @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function);
+
+  /**
+   * Returns a snapshot of the live keys in memory. Keys that only a store has are left out, and
+   * listing a key does not count as a use.
+   */
+  Set<K> keys();
+
   /** Returns the live value if there is one. Otherwise saves this one and returns null. */
   @Nullable V putIfAbsent(K key, V value);
 
@@ -104,6 +135,12 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
    * {@link CacheKey} or a list has parts; any other key is its own one part. It visits every entry.
    */
   long removeByPrefix(@Nullable Object... parts);
+
+  /**
+   * Removes the entries that have the tag, and returns how many were live in memory. A running load
+   * whose value turns out to have the tag is not kept.
+   */
+  long removeByTag(String tag);
 
   /** Removes every entry. The results of running loads are not kept. */
   void clear();

@@ -54,7 +54,7 @@ class ArchitectureTest {
                 type.isTopLevelClass()
                     && !type.isArray()
                     && !type.getSimpleName().equals("package-info"))
-        .hasSizeLessThanOrEqualTo(10);
+        .hasSizeLessThanOrEqualTo(11);
     noFields()
         .that()
         .areDeclaredInClassesThat()

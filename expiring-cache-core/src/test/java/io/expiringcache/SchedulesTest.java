@@ -6,6 +6,7 @@ import io.expiringcache.internal.entry.OverwritableEntry;
 import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import java.time.Duration;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.BiConsumer;
@@ -153,7 +154,8 @@ class SchedulesTest {
   void aPutInPlaceOvertakesADeferredOne() {
     exploreInPlace(
         (world, schedule) -> {
-          DeferredWrite deferred = ManagedCache.of(world.cache).deferPut(KEY, 5, Ttl.SHORT);
+          DeferredWrite deferred =
+              ManagedCache.of(world.cache).deferPut(KEY, 5, Ttl.SHORT, Tags.none());
           schedule.race(() -> deferred.apply(new PendingWrites()), () -> world.cache.put(KEY, 7));
           assertThat(world.cache.get(KEY)).isIn(null, 7);
         });

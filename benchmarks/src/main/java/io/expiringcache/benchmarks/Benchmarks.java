@@ -16,6 +16,7 @@ public final class Benchmarks {
     SECTIONS.put("memory", Footprint::report);
     SECTIONS.put("speed", Speed::report);
     SECTIONS.put("annotations", Annotations::report);
+    SECTIONS.put("tags", TagSpeed::report);
     SECTIONS.put("scale", Scale::report);
     SECTIONS.put("disk", DiskSpeed::report);
     SECTIONS.put("redis", RedisSpeed::report);

@@ -2,13 +2,14 @@ package io.expiringcache.demo;
 
 import io.expiringcache.spring.CacheEvictAll;
 import io.expiringcache.spring.CacheEvictPrefix;
+import io.expiringcache.spring.CacheEvictTags;
+import io.expiringcache.spring.CacheTags;
 import io.expiringcache.spring.CacheTtl;
 import io.expiringcache.spring.CacheableAll;
 import java.math.BigDecimal;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.Cacheable;
 import org.springframework.stereotype.Service;
 
@@ -22,22 +23,28 @@ public class Shop {
   }
 
   @Cacheable("products")
+  @CacheTags("'product:' + #id")
   public Optional<Product> product(long id) {
     return backEnd.product(id);
   }
 
-  @CacheEvict(cacheNames = "products", key = "#id")
+  /** Evicts the product, and the searches and offers that hold it. */
+  @CacheEvictTags("'product:' + #id")
   public boolean changePrice(long id, BigDecimal price) {
     return backEnd.changePrice(id, price);
   }
 
   /** Shares its entries with {@link #product}. */
   @CacheableAll("products")
+  @CacheTags("'product:' + #result.id()")
   public Map<Long, Product> products(List<Long> ids) {
     return backEnd.products(ids);
   }
 
   @CacheEvictAll(cacheNames = "products", keys = "#prices.keySet()")
+  @CacheEvictTags(
+      value = "#prices.keySet().!['product:' + #this]",
+      cacheNames = {"searches", "offers"})
   public void changePrices(Map<Long, BigDecimal> prices) {
     prices.forEach(backEnd::changePrice);
   }
@@ -45,6 +52,7 @@ public class Shop {
   /** Each offer says when it ends, and is cached until then. */
   @Cacheable("offers")
   @CacheTtl("#result.validUntil()")
+  @CacheTags("'product:' + #product")
   public Offer offer(long user, long product) {
     return backEnd.offer(user, product);
   }
@@ -67,6 +75,7 @@ public class Shop {
   }
 
   @Cacheable("searches")
+  @CacheTags("#result.!['product:' + #this]")
   public List<Long> search(String word) {
     return backEnd.search(word);
   }

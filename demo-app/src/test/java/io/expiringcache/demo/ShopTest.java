@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.List;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -29,6 +30,24 @@ class ShopTest {
     assertThat(shop.gets("products", "hit")).isEqualTo(hits + 1);
     assertThat(shop.send("PUT", "/products/1", "{\"price\": 7.5}").statusCode()).isEqualTo(204);
     assertThat(shop.get("/products/1").get("price").asDouble()).isEqualTo(7.5);
+  }
+
+  @Test
+  void aChangeEvictsTheSearchesAndOffersThatHoldTheProduct(@TempDir Path folder) throws Exception {
+    try (RunningShop own = new RunningShop(folder)) {
+      for (int round = 0; round < 2; round++) {
+        for (String path :
+            List.of(
+                "/search?q=kettle", "/search?q=lamp", "/users/1/offers/1", "/users/1/offers/2")) {
+          own.get(path);
+        }
+        own.send("PUT", "/products/1", "{\"price\": 7.5}");
+      }
+      own.send("PUT", "/products", "{\"2\": 1}");
+      own.get("/search?q=lamp");
+
+      assertThat(List.of(own.gets("searches", "hit"), own.gets("offers", "hit"))).containsOnly(1);
+    }
   }
 
   @Test

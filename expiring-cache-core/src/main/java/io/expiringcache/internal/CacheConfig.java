@@ -6,21 +6,33 @@ import io.expiringcache.RemovalListener;
 import io.expiringcache.SweepStrategy;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.budget.Account;
 import io.expiringcache.internal.budget.SharedBudget;
+import io.expiringcache.internal.budget.Tenant;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.expiry.Lifetimes;
 import io.expiringcache.internal.memory.ByteLimit;
+import io.expiringcache.internal.memory.Claims;
+import io.expiringcache.internal.memory.EntryTable;
+import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.memory.RemovalNotifier;
 import io.expiringcache.internal.memory.Weigher;
 import io.expiringcache.internal.spi.CacheDescription;
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.internal.support.WriteLock;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.BiFunction;
 import java.util.function.Function;
 import java.util.function.Predicate;
 import java.util.function.ToLongBiFunction;
@@ -36,6 +48,10 @@ public final class CacheConfig<K, V> {
   public @Nullable Executor refreshExecutor;
   public Ttl staleIfError = Ttl.ZERO;
   public Predicate<? super Throwable> servesStale = failure -> true;
+  public Ttl staleIfSlow = Ttl.FOREVER;
+  public @Nullable Executor slowLoadExecutor;
+  public Ttl waitTimeout = Ttl.FOREVER;
+  public @Nullable BiFunction<? super K, ? super V, ? extends Collection<String>> tagger;
   public double jitter;
   public Function<? super K, ? extends @Nullable List<?>> keyParts = key -> null;
 
@@ -82,7 +98,44 @@ public final class CacheConfig<K, V> {
         store);
   }
 
-  Weigher<K, V> newWeigher(ExpiryPolicy expiry) {
+  MemoryCache<K, V> newMemory(Claims<K> claims, ExpiryPolicy expiry, StatsCounter counters) {
+    WriteLock lock = new WriteLock();
+    RemovalNotifier<K, V> notifier =
+        new RemovalNotifier<>(listeners, counters, failureLog("A removal listener"));
+    boolean weighed = countsBytes();
+    EntryTable<K, V> table =
+        new EntryTable<>(
+            EvictionPolicy.of(eviction, weighed ? 1 : entryBound(), lock),
+            ExpiryIndex.of(sweepStrategy),
+            softValues,
+            notifier,
+            entryBound(),
+            weighed);
+    SharedBudget shared = budget;
+    Function<Tenant, @Nullable Account> accounts =
+        tenant ->
+            shared == null
+                ? null
+                : shared.newAccount(tenant, counters, expiry::now, ttl, timeToIdle);
+    ByteLimit<K, V> limit =
+        weighed
+            ? new ByteLimit<>(
+                lock, table, expiry, notifier, newWeigher(expiry), maxMemory, accounts)
+            : null;
+    return new MemoryCache<>(lock, table, claims, expiry, notifier, counters, limit);
+  }
+
+  @Nullable Store<K, V> attachStore(StoreContext<K> cache) {
+    Store<K, V> attached = store == null ? null : store.attach(cache);
+    if (attached != null && attached.holdsValues() && !timeToIdle.isForever()) {
+      attached.close();
+      throw new IllegalArgumentException(
+          "timeToIdle cannot work with a store, which never hears of hits in memory");
+    }
+    return attached;
+  }
+
+  private Weigher<K, V> newWeigher(ExpiryPolicy expiry) {
     Entry<String> usual = expiry.newEntry("", "", ttl, 0, ExpiryIndex.of(sweepStrategy));
     long overhead = Weigher.overheadOf(usual, eviction, softValues);
     return new Weigher<>(name, weigher, overhead, failureLog("Weighing an entry"));

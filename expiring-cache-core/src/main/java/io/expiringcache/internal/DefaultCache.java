@@ -7,22 +7,20 @@ import io.expiringcache.CacheStats;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.advice.ShadowCaches;
 import io.expiringcache.internal.budget.Account;
-import io.expiringcache.internal.budget.SharedBudget;
-import io.expiringcache.internal.budget.Tenant;
-import io.expiringcache.internal.eviction.EvictionPolicy;
-import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.loading.CacheReader;
+import io.expiringcache.internal.loading.Computations;
 import io.expiringcache.internal.loading.LoadContext;
 import io.expiringcache.internal.loading.Loaders;
 import io.expiringcache.internal.loading.MissHandler;
 import io.expiringcache.internal.loading.Refresher;
+import io.expiringcache.internal.loading.SlowLoads;
 import io.expiringcache.internal.memory.ByteLimit;
+import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Claims;
-import io.expiringcache.internal.memory.EntryTable;
 import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
-import io.expiringcache.internal.memory.RemovalNotifier;
+import io.expiringcache.internal.memory.Tagger;
 import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.CacheDescription;
@@ -32,15 +30,15 @@ import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.SizingEstimator;
-import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.TrafficObserver;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Progress;
-import io.expiringcache.internal.support.WriteLock;
 import io.expiringcache.internal.tiers.AttachedCache;
 import io.expiringcache.internal.tiers.TieredCache;
+import java.util.Collection;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -51,6 +49,7 @@ import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ScheduledFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiFunction;
 import java.util.function.BiPredicate;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -66,7 +65,10 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   private final MemoryCache<K, V> memory;
   private final TieredCache<K, V> tiers;
   private final ValueCopies<V> copies;
+  private final Tagger<K, V> tagger;
   private final MissHandler<K, V> misses;
+  private final SlowLoads<K, V> slowLoads;
+  private final Computations<K, V> computations;
   private final @Nullable Refresher<K, V> refresher;
   private final CacheReader<K, V> reader;
   private final FailureLog sweepLog;
@@ -78,11 +80,13 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     expiry = new ExpiryPolicy(config.ticker, config.hitTicker, config.lifetimes());
     keyParts = new KeyParts<>(config.keyParts);
     Claims<K> claims = new Claims<>();
-    memory = newMemory(config, claims, expiry, counters);
+    memory = config.newMemory(claims, expiry, counters);
     StoreContext<K> self =
-        new AttachedCache<>(name, config.version, config.ticker, keyParts, memory, counters);
-    tiers = new TieredCache<>(memory, claims, attachStore(config, self), expiry, keyParts);
+        new AttachedCache<>(
+            name, config.version, config.ticker, config.waitTimeout, keyParts, memory, counters);
+    tiers = new TieredCache<>(memory, claims, config.attachStore(self), expiry, keyParts);
     copies = new ValueCopies<>(name, config.copier);
+    tagger = new Tagger<>(name, config.tagger, config.failureLog("Tagging an entry"));
     LoadContext<K, V> loads =
         new LoadContext<>(
             name,
@@ -90,11 +94,15 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
             claims,
             tiers,
             copies,
+            tagger,
             expiry,
             counters,
             config.servesStale,
             new AtomicLong());
-    misses = new MissHandler<>(loads);
+    slowLoads =
+        new SlowLoads<>(loads, config.staleIfSlow, config.slowLoadExecutor, config.waitTimeout);
+    misses = new MissHandler<>(loads, slowLoads);
+    computations = new Computations<>(loads);
     refresher =
         config.refreshExecutor == null || config.refreshAfter.isForever()
             ? null
@@ -114,51 +122,6 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
       counters.observer = account.observer();
       account.budget().join(account);
     }
-  }
-
-  private static <K, V> MemoryCache<K, V> newMemory(
-      CacheConfig<K, V> config, Claims<K> claims, ExpiryPolicy expiry, StatsCounter counters) {
-    WriteLock lock = new WriteLock();
-    RemovalNotifier<K, V> notifier =
-        new RemovalNotifier<>(config.listeners, counters, config.failureLog("A removal listener"));
-    boolean weighed = config.countsBytes();
-    EntryTable<K, V> table =
-        new EntryTable<>(
-            EvictionPolicy.of(config.eviction, weighed ? 1 : config.entryBound(), lock),
-            ExpiryIndex.of(config.sweepStrategy),
-            config.softValues,
-            notifier,
-            config.entryBound(),
-            weighed);
-    SharedBudget budget = config.budget;
-    Function<Tenant, @Nullable Account> accounts =
-        tenant ->
-            budget == null
-                ? null
-                : budget.newAccount(tenant, counters, expiry::now, config.ttl, config.timeToIdle);
-    ByteLimit<K, V> limit =
-        weighed
-            ? new ByteLimit<>(
-                lock,
-                table,
-                expiry,
-                notifier,
-                config.newWeigher(expiry),
-                config.maxMemory,
-                accounts)
-            : null;
-    return new MemoryCache<>(lock, table, claims, expiry, notifier, counters, limit);
-  }
-
-  private static <K, V> @Nullable Store<K, V> attachStore(
-      CacheConfig<K, V> config, StoreContext<K> cache) {
-    Store<K, V> store = config.store == null ? null : config.store.attach(cache);
-    if (store != null && store.holdsValues() && !config.timeToIdle.isForever()) {
-      store.close();
-      throw new IllegalArgumentException(
-          "timeToIdle cannot work with a store, which never hears of hits in memory");
-    }
-    return store;
   }
 
   @Override
@@ -275,8 +238,34 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public @Nullable V put(K key, V value, Ttl ttl) {
-    V kept = copies.of(requireNonNull(value, "value"));
-    return writeAndWait(Write.put(key, kept, requireNonNull(ttl, "ttl")));
+    return put(key, value, ttl, List.of());
+  }
+
+  @Override
+  public @Nullable V put(K key, V value, Collection<String> tags) {
+    return put(key, value, ttl(), tags);
+  }
+
+  @Override
+  public @Nullable V put(K key, V value, Ttl ttl, Collection<String> tags) {
+    return writeAndWait(
+        putOf(key, requireNonNull(value, "value"), requireNonNull(ttl, "ttl"), Tags.of(tags)));
+  }
+
+  private Write<K, V> putOf(K key, @Nullable V value, Ttl ttl, Tags tags) {
+    Write<K, V> put = Write.put(key, copies.of(value), ttl);
+    return value == null ? put : put.withTags(tagger.tagsOf(key, value, tags));
+  }
+
+  @Override
+  public @Nullable V compute(
+      K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    return computations.compute(requireNonNull(key, "key"), requireNonNull(function, "function"));
+  }
+
+  @Override
+  public Set<K> keys() {
+    return memory.liveKeys();
   }
 
   @Override
@@ -287,8 +276,9 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   @Override
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
     V kept = copies.of(requireNonNull(value, "value"));
-    return writeAndWait(
-        kept == null ? Write.putIfAbsent(key, value, Ttl.ZERO) : Write.putIfAbsent(key, kept, ttl));
+    Write<K, V> put =
+        kept == null ? Write.putIfAbsent(key, value, Ttl.ZERO) : Write.putIfAbsent(key, kept, ttl);
+    return writeAndWait(put.withTags(tagger.tagsOf(key, value, Tags.none())));
   }
 
   @Override
@@ -306,13 +296,37 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   }
 
   @Override
-  public @Nullable V write(K key, @Nullable V value, Ttl ttl, PendingWrites pending) {
-    return tiers.write(Write.put(key, copies.of(value), ttl), pending);
+  public @Nullable V write(K key, @Nullable V value, Ttl ttl, Tags tags, PendingWrites pending) {
+    return tiers.write(putOf(key, value, ttl, tags), pending);
   }
 
   @Override
-  public DeferredWrite deferPut(K key, V value, Ttl ttl) {
-    return tiers.deferPut(key, copies.of(value), ttl);
+  public DeferredWrite deferPut(K key, V value, Ttl ttl, Tags tags) {
+    return tiers.deferPut(putOf(key, value, ttl, tags));
+  }
+
+  @Override
+  public long removeByTag(String tag) {
+    PendingWrites pending = new PendingWrites();
+    long removed = removeByTags(Tags.of(List.of(tag)), pending);
+    pending.await();
+    return removed;
+  }
+
+  @Override
+  public long removeByTags(Tags tags, PendingWrites pending) {
+    return tiers.removeByTags(tags, pending);
+  }
+
+  @Override
+  public long removeFromMemory(Tags tags) {
+    return memory.bulk().removeByTags(tags, () -> {});
+  }
+
+  @Override
+  public @Nullable Tags tagsOf(K key) {
+    Claim<K> unregistered = new Claim<>(key);
+    return memory.peekUnder(unregistered) == null ? null : unregistered.tags;
   }
 
   @Override
@@ -467,6 +481,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     if (schedule != null) {
       schedule.cancel(false);
     }
+    slowLoads.close();
     tiers.close();
   }
 

@@ -68,6 +68,12 @@ class EndpointTest {
       assertThat(app.send("POST", "/a", "{'tll':'1m'}").statusCode()).isEqualTo(400);
       assertThat(app.send("DELETE", "/none", "").statusCode()).isEqualTo(404);
 
+      List.of("b", "c").forEach(name -> app.cache(name).put(1, 1, List.of("product:1 & more")));
+      app.send("DELETE", "/b?tag=product%3A1%20%26%20more", "");
+      assertThat(List.of(app.cache("b").size(), app.cache("c").size())).containsExactly(0L, 1L);
+      app.send("DELETE", "?tag=product%3A1%20%26%20more", "");
+      assertThat(List.of(app.cache("c").size(), app.cache("a").size())).containsExactly(0L, 4L);
+
       app.cache("x/y").put(1, 1);
       app.send("DELETE", "?cache=x%2Fy", "");
       assertThat(List.of(app.cache("x/y").size(), app.cache("a").size())).containsExactly(0L, 4L);

@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import org.junit.jupiter.api.Tag;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.CacheKey;
@@ -16,6 +17,7 @@ import org.springframework.data.redis.connection.RedisStandaloneConfiguration;
 import org.springframework.data.redis.connection.jedis.JedisConnectionFactory;
 
 /** Servers that forbid commands, shard behind one address, or fail over behind a name. */
+@Tag("slow")
 class ManagedRedisTest extends RedisFixture {
   private static final String PLAIN = "save \"\"";
 

@@ -1,9 +1,9 @@
 package io.expiringcache.spring;
 
+import org.junit.jupiter.api.Tag;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.ExpiringCache;
-import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.stores.JsonCodec;
@@ -21,6 +21,7 @@ import org.springframework.beans.factory.support.DefaultListableBeanFactory;
 import org.springframework.boot.test.system.CapturedOutput;
 
 /** Many evicts at once, on their way out and on their way in, and those that closing delivers. */
+@Tag("slow")
 class RedisBacklogTest extends RedisFixture {
   private RedisProcess redis;
 
@@ -61,8 +62,7 @@ class RedisBacklogTest extends RedisFixture {
     PendingWrites pending = new PendingWrites();
     redis.freeze(true);
 
-    keys.forEach(
-        key -> ((ManagedCache<Object, Object>) node.cache()).write(key, null, Ttl.ZERO, pending));
+    keys.forEach(key -> ((ManagedCache<Object, Object>) node.cache()).remove(key, pending));
 
     assertThat(node.cache().get(5000)).isNull();
     assertThat(relay.count("EVAL")).isLessThan(100);
@@ -82,7 +82,7 @@ class RedisBacklogTest extends RedisFixture {
 
     relay.cut(false);
 
-    eventually().until(() -> redis.command("DBSIZE").equals("7"));
+    eventually().until(() -> redis.command("DBSIZE").equals("8"));
     assertThat(node.connected().cache().get("untouched")).isEqualTo(1);
     assertThat(node.cache().stats().memoryDrops()).isEqualTo(1);
   }
@@ -97,7 +97,7 @@ class RedisBacklogTest extends RedisFixture {
     var beans = (DefaultListableBeanFactory) job.context().getBeanFactory();
     beans.registerDisposableBean("late", () -> cache.removeAll(lateKeys));
     var early = (ManagedCache<Object, Object>) job.cache("b");
-    stored("b", 50_000).forEach(key -> early.write(key, null, Ttl.ZERO, new PendingWrites()));
+    stored("b", 50_000).forEach(key -> early.remove(key, new PendingWrites()));
 
     job.close();
 

@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import org.junit.jupiter.api.Tag;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.CacheKey;
@@ -22,6 +23,7 @@ import org.junit.jupiter.api.Timeout;
  * Three nodes under seeded faults. After each recovery, no node may serve a value that was evicted.
  * Set faults.rounds and faults.seed for a long run.
  */
+@Tag("slow")
 class RedisFaultsTest extends RedisFixture {
   private static final int ROUNDS = Integer.getInteger("faults.rounds", 6);
   private static final int SEED = Integer.getInteger("faults.seed", 1);
@@ -162,8 +164,10 @@ class RedisFaultsTest extends RedisFixture {
       cache.clear();
     } else if (kind < 804) {
       cache.removeByPrefix(writer);
-    } else if (kind < 900) {
+    } else if (kind < 850) {
       cache.put(key, truth.get(key));
+    } else if (kind < 900) {
+      cache.put(key, truth.get(key), List.of("writer" + writer));
     } else {
       cache.remove(key);
     }

@@ -94,7 +94,7 @@ abstract class RedisFixture {
   /** The timeout is long unless a test is about it, so that a busy machine is not an outage. */
   Node node(String connection, String... settings) {
     List<Class<?>> sources =
-        new ArrayList<>(List.of(Source.class, ExpiringCacheAutoConfiguration.class));
+        new ArrayList<>(List.of(Source.class, Tagged.class, ExpiringCacheAutoConfiguration.class));
     Stream.of(
             "org.springframework.boot.autoconfigure.data.redis.RedisAutoConfiguration",
             "org.springframework.boot.data.redis.autoconfigure.DataRedisAutoConfiguration")

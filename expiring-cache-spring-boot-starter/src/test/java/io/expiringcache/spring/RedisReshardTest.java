@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import org.junit.jupiter.api.Tag;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.CacheKey;
@@ -12,6 +13,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 
 /** A cluster of two masters, in which the slot of one key is on its way from one to the other. */
+@Tag("slow")
 class RedisReshardTest extends RedisFixture {
   private static final CacheKey KEY = CacheKey.of(1, 1);
   private static final String STORED = "shop::a:1:1:=CacheKey";

@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import org.junit.jupiter.api.Tag;
 import static io.expiringcache.spring.Contexts.nativeCache;
 import static io.expiringcache.spring.Contexts.runner;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -17,6 +18,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.springframework.core.OverridingClassLoader;
 
 /** Restarts as devtools does: each context has a class loader of its own for the application. */
+@Tag("slow")
 class RestartTest {
 
   public record Item(int run) {}

@@ -135,6 +135,13 @@ class RollingUpdateTest extends RedisFixture {
   }
 
   @Test
+  void theOldNodeNeverServesATaggedEntry() throws Exception {
+    current.cache().put(1, "tagged", List.of("red"));
+
+    assertThat(call(old, "get", 1)).isNull();
+  }
+
+  @Test
   void aBulkEvictReachesTheOldNode() throws Exception {
     call(old, "put", 4000, "old");
 

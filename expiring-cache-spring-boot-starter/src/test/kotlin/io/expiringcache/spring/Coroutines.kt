@@ -34,6 +34,10 @@ open class SuspendingSource {
 
   @Cacheable("a", key = "#id") @CacheTtl("10m") open suspend fun keyed(id: Int) = load()
 
+  @Cacheable("a") @CacheTags("#result") open suspend fun tagged(id: Int) = load()
+
+  @CacheEvictTags("#result") open suspend fun evictTag() = load()
+
   @Caching(cacheable = [Cacheable("a")], evict = [CacheEvict("b")])
   open suspend fun mixed(id: Int) = load()
 }
@@ -55,6 +59,8 @@ object Coroutines {
         "plain" -> source.plain(id)
         "sync" -> source.sync(id)
         "keyed" -> source.keyed(id)
+        "tagged" -> source.tagged(id)
+        "evictTag" -> source.evictTag()
         else -> source.mixed(id)
       }
     }

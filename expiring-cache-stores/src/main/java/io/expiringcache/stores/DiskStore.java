@@ -3,6 +3,7 @@ package io.expiringcache.stores;
 import io.expiringcache.CacheStore;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.ValueCodec;
 import io.expiringcache.stores.internal.disk.DiskCache;
@@ -78,6 +79,17 @@ public final class DiskStore implements CacheStore, AutoCloseable {
   @Override
   public <K, V> Store<K, V> attach(StoreContext<K> cache) {
     return new DiskCache<>(disk, values, cache);
+  }
+
+  /**
+   * Not supported API.
+   *
+   * @hidden
+   */
+  @SuppressWarnings("InvalidBlockTag") // As above.
+  @Override
+  public Store.Change removeByTags(Tags tags) {
+    return disk.removeByTags(tags);
   }
 
   /**

@@ -3,6 +3,7 @@ package io.expiringcache.stores;
 import io.expiringcache.CacheStore;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.ValueCodec;
 import io.expiringcache.stores.internal.redis.RedisCache;
@@ -25,6 +26,8 @@ import java.util.function.Supplier;
 public final class RedisStore implements CacheStore, AutoCloseable {
   private final RedisLink link;
   private final ValueCodec values;
+
+  private final CacheStore invalidationsOnly = new InvalidationsOnly();
 
   private RedisStore(RedisLink link, ValueCodec values) {
     this.link = link;
@@ -52,22 +55,37 @@ public final class RedisStore implements CacheStore, AutoCloseable {
 
   /** Returns a store that carries invalidations only: keys reach Redis, and values never do. */
   public CacheStore invalidationsOnly() {
-    return new CacheStore() {
-      @Override
-      public Optional<String> problem() {
-        return link.problem();
-      }
+    return invalidationsOnly;
+  }
 
-      @Override
-      public <K, V> Store<K, V> attach(StoreContext<K> cache) {
-        return new RedisCache<>(link, values, cache, false);
-      }
-    };
+  private final class InvalidationsOnly implements CacheStore {
+    @Override
+    public Optional<String> problem() {
+      return link.problem();
+    }
+
+    @Override
+    public <K, V> Store<K, V> attach(StoreContext<K> cache) {
+      return new RedisCache<>(link, values, cache, false);
+    }
+
+    @Override
+    public Store.Change removeByTags(Tags tags) {
+      return link.removeByTags(tags, false);
+    }
   }
 
   @Override
   public Optional<String> problem() {
     return link.problem();
+  }
+
+  /**
+   * Asks Redis now for what the first cache that holds values would otherwise wait for as it is
+   * built. Call it if caches are built on first use, by threads that must not block.
+   */
+  public void prepareForValues() {
+    link.prepareForValues();
   }
 
   /** Returns the commands that the server has refused and the store does without: INFO, SCAN. */
@@ -94,6 +112,17 @@ public final class RedisStore implements CacheStore, AutoCloseable {
   @Override
   public <K, V> Store<K, V> attach(StoreContext<K> cache) {
     return new RedisCache<>(link, values, cache, true);
+  }
+
+  /**
+   * Not supported API.
+   *
+   * @hidden
+   */
+  @SuppressWarnings("InvalidBlockTag") // As above.
+  @Override
+  public Store.Change removeByTags(Tags tags) {
+    return link.removeByTags(tags, true);
   }
 
   /**

@@ -1,5 +1,6 @@
 package io.expiringcache.stores;
 
+import io.expiringcache.internal.spi.Tags;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -45,7 +46,7 @@ class DiskRacesTest extends DiskFixture {
     lock.lock();
     try {
       IntStream.range(0, 10_100).forEach(id -> cache.getAsync(id, key -> completedFuture(null)));
-      ManagedCache.of(cache).write("k", 1, Ttl.SHORT, pending);
+      ManagedCache.of(cache).write("k", 1, Ttl.SHORT, Tags.none(), pending);
       pending.finish(false);
       written = pending.async();
 

@@ -6,7 +6,9 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.expiringcache.ManualTicker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.CacheCodec;
+import io.expiringcache.stores.internal.codec.TaggedRecord;
 import java.lang.reflect.Proxy;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
@@ -82,7 +84,9 @@ class SecretTest {
 
   @Test
   void aMovedRecordIsACountedMiss() {
-    byte[] record = codecOf("a", "1").record("key", "value", 0, Ttl.TEST, 1000);
+    byte[] record =
+        codecOf("a", "1")
+            .record("key", "value", 0, Ttl.TEST, TaggedRecord.of(Tags.none(), 0), 1000);
     assertThat(codecOf("a", "1").found("key", record).value()).isEqualTo("value");
     assertThat(codecOf("a", "1").found("other", record)).isNull();
     assertThat(codecOf("b", "1").found("key", record)).isNull();

@@ -31,10 +31,24 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
 
   Ttl ttl = Ttl.ZERO;
 
+  /** The other caller's load that its own caller waits for instead, if any. */
+  @Nullable KeyLoad<K, V> joined;
+
+  /** Set once it has outlasted the wait timeout. */
+  volatile boolean overdue;
+
+  /** Set once a caller has taken a stale value instead of waiting for it. */
+  volatile boolean servedStale;
+
   KeyLoad(K key, LoaderInvocation<K, V> invocation, boolean nested) {
     super(key);
     this.invocation = invocation;
     this.nested = nested;
+  }
+
+  /** The load whose outcome this one's caller gets. */
+  KeyLoad<K, V> source() {
+    return joined != null ? joined : this;
   }
 
   boolean isOpen() {
@@ -47,7 +61,7 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
    */
   @Override
   protected boolean canBeShared() {
-    return isValid() && !invocation.broken && !invocation.isSavingOnThisThread();
+    return isValid() && !overdue && !invocation.broken && !invocation.isSavingOnThisThread();
   }
 
   @Override
@@ -75,7 +89,7 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
     if (copy == null) {
       return Outcome.uncopyable();
     }
-    return owners.cached() ? Outcome.cached(copy) : Outcome.loaded(copy);
+    return new Outcome<>(copy, null, owners.kind());
   }
 
   /** Waiters hear last, so that one who retries at once finds the load gone. */

@@ -3,6 +3,7 @@ package io.expiringcache.internal.loading;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.MemoryCache;
+import io.expiringcache.internal.memory.Tagger;
 import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.tiers.TieredCache;
@@ -22,6 +23,7 @@ public record LoadContext<K, V>(
     Claims<K> claims,
     TieredCache<K, V> tiers,
     ValueCopies<V> copies,
+    Tagger<K, V> tagger,
     ExpiryPolicy expiry,
     StatsCounter counters,
     Predicate<? super Throwable> servesStale,

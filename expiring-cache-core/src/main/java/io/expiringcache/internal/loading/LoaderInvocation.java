@@ -8,6 +8,7 @@ import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Futures;
@@ -17,6 +18,7 @@ import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Executor;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -37,14 +39,27 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
   /** Whether the caller may wait for a store, or for another's load. */
   final boolean blocking;
 
-  /** Set if waiting for another's load would only end in a value that cannot be shared. */
+  /** Set if waiting for another's load has failed, or would only end in a value it cannot use. */
   boolean alone;
+
+  /** Set if its caller has waited for another load already, and now loads on its own thread. */
+  boolean retried;
+
+  /** Set if it runs on another thread than its callers, who count their own reads. */
+  @Nullable Background background;
+
+  /**
+   * @param startedFor the invocation of the caller who started it
+   * @param startedAt by the system's clock, since callers wait by that
+   */
+  record Background(LoaderInvocation<?, ?> startedFor, long startedAt) {}
 
   Loader<K, V> loader;
   @Nullable KeyLoad<K, V> first;
   private @Nullable KeyLoad<K, V> last;
   private boolean shared;
   private boolean refresh;
+  private volatile boolean begun;
 
   /** Set once a key is known to need the source, other than as part of an outer load. */
   private boolean timed;
@@ -58,7 +73,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     this.blocking = blocking;
   }
 
-  /** Returns the key's load. If that may be shared, it can be another invocation's. */
+  /** Returns the key's load. If that may be shared, it can have joined another invocation's. */
   @SuppressWarnings("unchecked") // Only loads are shared.
   KeyLoad<K, V> claim(K key, boolean mayShare) {
     KeyLoad<K, V> load = new KeyLoad<>(key, this, loader.isNested(key));
@@ -66,7 +81,8 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       shared = true;
       KeyLoad<K, V> winner = (KeyLoad<K, V>) cache.claims().registerShared(load);
       if (winner != load) {
-        return winner;
+        load.joined = winner;
+        return load;
       }
     } else if (!load.nested) {
       cache.claims().register(load);
@@ -101,6 +117,32 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     }
   }
 
+  /** Runs on the executor, with its caller's context. Throws if the executor refuses it. */
+  void runOn(Executor executor) {
+    Runnable task =
+        () -> {
+          begun = true;
+          try {
+            run();
+          } catch (RuntimeException | Error failure) {
+            abort(Outcome.failed(failure));
+          }
+        };
+    Runnable decorated = loader.decorate(task);
+    Loader.Decorated guarded =
+        () -> {
+          try {
+            decorated.run();
+          } finally {
+            // A decorator of the application's may throw, or skip the task.
+            if (!begun) {
+              abort(Outcome.discarded());
+            }
+          }
+        };
+    executor.execute(decorated == task ? task : guarded);
+  }
+
   /** Ends the loads whose values turn out to be cached, and counts each key's read. Never fails. */
   CompletableFuture<?> fetch() {
     List<KeyLoad<K, V>> wanted = cache.tiers().hasStoredValues() ? new ArrayList<>() : null;
@@ -120,6 +162,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
             (stored, failure) -> {
               if (stored != null && !refresh) {
                 wanted.forEach(load -> endIfFound(load, stored.get(load.key())));
+                wanted.forEach(this::endIfWaitedInVain);
               }
               countMisses();
               return true;
@@ -146,10 +189,31 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     V value = cache.copies().of(held);
     if (value != null) {
       load.value = held;
-      cache.counters().read(load.key(), true);
+      countRead(load, true);
       load.endUnsaved(Outcome.cached(value));
     }
     return value != null;
+  }
+
+  /** After the wait timeout, another node's load is answered as one of this node's would be. */
+  private void endIfWaitedInVain(KeyLoad<K, V> load) {
+    Store.Lease lease = load.lease;
+    if (lease == null || !lease.followsTimeout()) {
+      return;
+    }
+    cache.counters().count(StatsEvent.WAIT_TIMEOUT);
+    load.value = background == null ? heldStaleValue(load.key()) : null;
+    V stale = cache.copies().of(load.value);
+    if (stale != null) {
+      countRead(load, false);
+      load.endUnsaved(Outcome.stale(stale));
+    }
+  }
+
+  private void countRead(KeyLoad<K, V> load, boolean hit) {
+    if (background == null) {
+      cache.counters().read(load.key(), hit);
+    }
   }
 
   private Store.Intent intent(int keys) {
@@ -164,7 +228,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
       timed |= !load.nested;
       if (!load.nested && !refresh) {
-        cache.counters().read(load.key(), false);
+        countRead(load, false);
       }
     }
     if (timed) {
@@ -203,7 +267,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
   }
 
   private void fail(Outcome<V> failure) {
-    if (!(failure.failure() instanceof Loader.RefreshDiscardedException)) {
+    if (!failure.isDiscarded()) {
       countCall(StatsEvent.LOAD_FAILURE);
     }
     abort(failure);
@@ -233,18 +297,27 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       load.loaded = value;
       if (!load.nested) {
         load.value = cache.copies().of(value);
-        save(
-            load,
-            value == null ? Ttl.ZERO : loader.ttlOf(value, cache.expiry().usualTtl()),
-            pending);
+        save(load, value == null ? Ttl.ZERO : tagAndTime(load, value), pending);
       }
     }
     if (!pending.isEmpty()) {
-      pending.finish(blocking && !refresh && loader.mayWait());
+      pending.finish(blocking && !refresh && background == null && loader.mayWait());
     }
     for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
       load.outcome.complete(Outcome.loaded(load.loaded));
     }
+  }
+
+  /** Notes the value's tags, and returns its TTL, or null to leave the cache as it is. */
+  private @Nullable Ttl tagAndTime(KeyLoad<K, V> load, V value) {
+    Ttl ttl = loader.ttlOf(value, cache.expiry().usualTtl());
+    Tags tags = cache.tagger().tagsOf(load.key(), value, loader.tagsOf(value));
+    if (tags != null) {
+      load.tags = tags;
+    }
+    // The source may be the caller that gave up on this load. Without the stale value, it cannot.
+    boolean isStaleAgain = load.servedStale && cache.memory().staleValue(load.key()) == value;
+    return ttl != null && (tags == null || isStaleAgain) ? Ttl.ZERO : ttl;
   }
 
   private void save(KeyLoad<K, V> load, @Nullable Ttl ttl, PendingWrites pending) {
@@ -277,16 +350,21 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
 
   /** Returns what may be served after a failed load, or null. An Error or a cycle is not hidden. */
   @Nullable V staleValue(K key, Throwable failure) {
-    V value = loader.mayRead(key) && !loader.isNested(key) ? cache.memory().staleValue(key) : null;
+    V value = heldStaleValue(key);
     if (value == null
         || Failures.isCausedBy(failure, Error.class)
         || Failures.isCausedBy(failure, LoadCycleException.class)
-        || !loader.accepts(value)
         || !cache.servesStale().test(failure)) {
       return null;
     }
     cache.staleReads().incrementAndGet();
     return cache.copies().of(value);
+  }
+
+  /** Returns the cache's own expired value, if this caller may be given it. */
+  @Nullable V heldStaleValue(K key) {
+    V value = loader.mayRead(key) && !loader.isNested(key) ? cache.memory().staleValue(key) : null;
+    return value != null && loader.accepts(value) ? value : null;
   }
 
   private static <K, V> @Nullable KeyLoad<K, V> nextOpen(@Nullable KeyLoad<K, V> from) {

@@ -8,14 +8,13 @@ import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.Failures;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashMap;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ExecutionException;
 import java.util.function.Function;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,12 +30,15 @@ import org.jspecify.annotations.Nullable;
 public final class MissHandler<K, V> {
   private final LoadContext<K, V> cache;
 
-  public MissHandler(LoadContext<K, V> cache) {
+  final SlowLoads<K, V> slow;
+
+  public MissHandler(LoadContext<K, V> cache, SlowLoads<K, V> slow) {
     this.cache = cache;
+    this.slow = slow;
   }
 
   public Load<V> begin(K key, Loader<K, V> rules, boolean blocking) {
-    return new ManualLoad<>(key, new LoaderInvocation<>(cache, rules, blocking));
+    return new ManualLoad<>(key, this, new LoaderInvocation<>(cache, rules, blocking));
   }
 
   public @Nullable V load(K key, Loader<K, V> loader) {
@@ -54,10 +56,15 @@ public final class MissHandler<K, V> {
   public CompletableFuture<Map<K, V>> loadAll(List<K> keys, Loader<K, V> loader, boolean blocking) {
     LoaderInvocation<K, V> own = new LoaderInvocation<>(cache, loader, blocking);
     return then(
-        outcomesOf(keys, own), outcomes -> completedFuture(valuesOf(outcomes, own)), blocking);
+        outcomesOf(keys, own),
+        outcomes -> completedFuture(valuesOf(keys, outcomes, own)),
+        blocking);
   }
 
   private CompletableFuture<Outcome<V>> outcomeOf(K key, LoaderInvocation<K, V> own) {
+    if (slow.belongsInBackground(key, own)) {
+      return outcomesOf(List.of(key), own).thenApply(all -> all.get(0));
+    }
     KeyLoad<K, V> load;
     try {
       load = own.claim(key, mayShare(own));
@@ -68,54 +75,111 @@ public final class MissHandler<K, V> {
       own.abort(Outcome.failed(e));
       throw e;
     }
-    return load.invocation == own
+    return load.joined == null
         ? load.outcome
-        : then(
-            join(load, own),
-            outcome ->
-                adopts(key, outcome, own) ? completedFuture(outcome) : outcomeOf(key, again(own)),
-            own.blocking);
+        : await(List.of(key), List.of(load), own, true).thenApply(all -> all.get(0));
   }
 
-  private CompletableFuture<Map<K, Outcome<V>>> outcomesOf(
-      List<K> keys, LoaderInvocation<K, V> own) {
-    List<KeyLoad<K, V>> loads;
+  private CompletableFuture<List<Outcome<V>>> outcomesOf(List<K> keys, LoaderInvocation<K, V> own) {
+    List<KeyLoad<K, V>> loads = slow.startInBackground(keys, own);
     try {
-      boolean mayShare = mayShare(own);
-      loads = keys.stream().map(key -> own.claim(key, mayShare)).toList();
-      own.run();
+      if (loads == null) {
+        boolean mayShare = mayShare(own);
+        loads = keys.stream().map(key -> own.claim(key, mayShare)).toList();
+        own.run();
+      }
     } catch (RuntimeException | Error e) {
       own.broken = true;
       own.abort(Outcome.failed(e));
       throw e;
     }
+    return await(keys, loads, own, true);
+  }
+
+  /**
+   * Yields an outcome for each key, in order. The keys are the caller's own: a loader may have
+   * changed the equal ones that it was given.
+   *
+   * @param hasSource false for a caller who runs the source itself, and is left to where need be
+   */
+  CompletableFuture<List<Outcome<V>>> await(
+      List<K> keys, List<KeyLoad<K, V>> loads, LoaderInvocation<K, V> own, boolean hasSource) {
+    LoaderInvocation<K, V> elsewhere =
+        loads.stream().anyMatch(load -> mayLoadLater(load, own)) ? slow.prepare(own) : null;
+    long since = System.nanoTime();
     List<CompletableFuture<Outcome<V>>> waits =
         loads.stream()
-            .map(load -> load.invocation == own ? load.outcome : join(load, own))
+            .map(load -> isOwn(load, own) ? load.outcome : join(load.source(), own, since))
             .toList();
     return then(
         CompletableFuture.allOf(waits.toArray(CompletableFuture<?>[]::new)),
         all -> {
-          Map<K, Outcome<V>> outcomes = new LinkedHashMap<>();
-          List<K> open = new ArrayList<>();
-          // By the caller's own keys: a loader may have changed the equal ones that it was given.
-          for (int i = 0; i < keys.size(); i++) {
-            Outcome<V> outcome = waits.get(i).join();
-            outcomes.put(keys.get(i), outcome);
-            if (loads.get(i).invocation != own && !adopts(keys.get(i), outcome, own)) {
-              open.add(keys.get(i));
-            }
+          List<Outcome<V>> outcomes =
+              new ArrayList<>(waits.stream().map(CompletableFuture::join).toList());
+          List<Integer> open =
+              IntStream.range(0, keys.size())
+                  .filter(
+                      i ->
+                          !isOwn(loads.get(i), own)
+                              && !adopts(keys.get(i), loads.get(i), outcomes.get(i), own))
+                  .boxed()
+                  .toList();
+          if (open.isEmpty()) {
+            return completedFuture(outcomes);
           }
-          return open.isEmpty()
-              ? completedFuture(outcomes)
-              : outcomesOf(open, again(own))
-                  .thenApply(
-                      more -> {
-                        outcomes.putAll(more);
-                        return outcomes;
-                      });
+          return retry(pick(keys, open), pick(loads, open), own, elsewhere, hasSource)
+              .thenApply(
+                  more -> {
+                    IntStream.range(0, open.size())
+                        .forEach(i -> outcomes.set(open.get(i), more.get(i)));
+                    return outcomes;
+                  });
         },
         own.blocking);
+  }
+
+  private static <T> List<T> pick(List<T> all, List<Integer> indexes) {
+    return indexes.stream().map(all::get).toList();
+  }
+
+  private static <K, V> boolean isOwn(KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
+    return load.source().invocation == own;
+  }
+
+  /** Whether this caller may have to load after it has left its thread, and its context. */
+  private boolean mayLoadLater(KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
+    return !own.blocking
+        && !isOwn(load, own)
+        && (slow.hasTimeout() || load.source().missedTagEvictsOf(load));
+  }
+
+  private CompletableFuture<List<Outcome<V>>> retry(
+      List<K> keys,
+      List<KeyLoad<K, V>> awaited,
+      LoaderInvocation<K, V> own,
+      @Nullable LoaderInvocation<K, V> elsewhere,
+      boolean hasSource) {
+    List<KeyLoad<K, V>> loads = elsewhere == null ? null : slow.startAlone(elsewhere, keys);
+    if (loads == null) {
+      return hasSource
+          ? outcomesOf(keys, again(own))
+          : completedFuture(Collections.nCopies(keys.size(), Outcome.discarded()));
+    }
+    List<CompletableFuture<Outcome<V>>> outcomes = new ArrayList<>();
+    for (int i = 0; i < keys.size(); i++) {
+      KeyLoad<K, V> first = awaited.get(i).source();
+      cache.counters().read(keys.get(i), false);
+      // If the context has not followed, the load that it waited for is all that is left.
+      outcomes.add(
+          loads
+              .get(i)
+              .outcome
+              .thenCompose(
+                  outcome ->
+                      outcome.isDiscarded() ? first.sharedOutcome() : completedFuture(outcome)));
+    }
+    return CompletableFuture.allOf(outcomes.toArray(CompletableFuture<?>[]::new))
+        .thenApply(all -> outcomes.stream().map(CompletableFuture::join).toList());
   }
 
   private boolean mayShare(LoaderInvocation<K, V> own) {
@@ -125,32 +189,42 @@ public final class MissHandler<K, V> {
   private LoaderInvocation<K, V> again(LoaderInvocation<K, V> own) {
     LoaderInvocation<K, V> next = new LoaderInvocation<>(cache, own.loader, own.blocking);
     next.alone = own.alone;
+    next.retried = true;
     return next;
   }
 
   /** Waits for another's load, if the caller blocks. */
-  private CompletableFuture<Outcome<V>> join(KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
+  private CompletableFuture<Outcome<V>> join(
+      KeyLoad<K, V> load, LoaderInvocation<K, V> own, long since) {
     if (load.isOpen() && !load.invocation.canBeAwaited()) {
       return completedFuture(Outcome.failed(new LoadCycleException(cache.cacheName())));
-    } else if (own.blocking) {
-      await(load.outcome);
     }
-    return load.sharedOutcome();
+    return slow.await(load, own, since);
   }
 
   /** Counts the read, unless another's outcome is of no use and this caller must load after all. */
-  private boolean adopts(K key, Outcome<V> outcome, LoaderInvocation<K, V> own) {
-    if (outcome.kind() == Outcome.Kind.UNCOPYABLE) {
+  private boolean adopts(
+      K key, KeyLoad<K, V> load, Outcome<V> outcome, LoaderInvocation<K, V> own) {
+    if (outcome.kind() == Outcome.Kind.UNCOPYABLE || outcome.kind() == Outcome.Kind.TIMED_OUT) {
       own.alone = true;
       return false;
     }
     // Another caller's interruption says nothing about this one.
-    if ((outcome.kind() == Outcome.Kind.INTERRUPTED && own.blocking)
+    if (((outcome.kind() == Outcome.Kind.INTERRUPTED || outcome.isDiscarded()) && own.blocking)
+        || isOutdated(load, outcome)
         || (outcome.value() != null && !own.loader.accepts(outcome.value()))) {
       return false;
     }
     cache.counters().read(key, outcome.cached());
     return true;
+  }
+
+  /** A caller who came after a tag's evict must not get a value from before it. */
+  private boolean isOutdated(KeyLoad<K, V> load, Outcome<V> outcome) {
+    // The tags of a value that was found in memory are not looked up.
+    return outcome.cached()
+        ? load.source().missedTagEvictsOf(load)
+        : outcome.kind() == Outcome.Kind.LOADED && load.source().isOutdatedFor(load);
   }
 
   private @Nullable V valueOf(K key, Outcome<V> outcome, LoaderInvocation<K, V> own) {
@@ -160,16 +234,15 @@ public final class MissHandler<K, V> {
   }
 
   /** A bulk read is answered whole or not at all. */
-  private Map<K, V> valuesOf(Map<K, Outcome<V>> outcomes, LoaderInvocation<K, V> own) {
+  private Map<K, V> valuesOf(List<K> keys, List<Outcome<V>> outcomes, LoaderInvocation<K, V> own) {
     Map<K, V> values = new HashMap<>();
-    outcomes.forEach(
-        (key, outcome) -> {
-          V value = valueOrStale(key, outcome, own);
-          if (value != null) {
-            values.put(key, value);
-          }
-        });
-    outcomes.values().forEach(this::countIfStale);
+    for (int i = 0; i < keys.size(); i++) {
+      V value = valueOrStale(keys.get(i), outcomes.get(i), own);
+      if (value != null) {
+        values.put(keys.get(i), value);
+      }
+    }
+    outcomes.forEach(this::countIfStale);
     return values;
   }
 
@@ -186,28 +259,14 @@ public final class MissHandler<K, V> {
   }
 
   private void countIfStale(Outcome<V> outcome) {
-    if (outcome.failure() != null) {
+    if (outcome.failure() != null || outcome.kind() == Outcome.Kind.STALE) {
       cache.counters().count(StatsEvent.STALE_HIT);
     }
   }
 
   /** A caller who blocks takes the next step itself, so that what it throws is not wrapped. */
-  private static <T extends @Nullable Object, R> CompletableFuture<R> then(
+  static <T extends @Nullable Object, R> CompletableFuture<R> then(
       CompletableFuture<T> stage, Function<T, CompletableFuture<R>> next, boolean blocking) {
     return blocking ? next.apply(stage.join()) : stage.thenCompose(next);
-  }
-
-  private static void await(CompletableFuture<?> outcome) {
-    try {
-      outcome.get();
-    } catch (InterruptedException e) {
-      Thread.currentThread().interrupt();
-      CancellationException cancelled =
-          new CancellationException("Interrupted while waiting for a load");
-      cancelled.initCause(e);
-      throw cancelled;
-    } catch (ExecutionException e) {
-      throw new IllegalStateException("An outcome is never exceptional", e);
-    }
   }
 }

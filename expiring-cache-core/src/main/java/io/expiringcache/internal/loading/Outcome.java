@@ -1,5 +1,6 @@
 package io.expiringcache.internal.loading;
 
+import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.support.Failures;
 import org.jspecify.annotations.Nullable;
 
@@ -13,7 +14,28 @@ record Outcome<T>(@Nullable T value, @Nullable Throwable failure, Kind kind) {
     /** It failed because the loading thread was interrupted. */
     INTERRUPTED,
     /** Another caller has the value, and no copy of it can be made. */
-    UNCOPYABLE
+    UNCOPYABLE,
+    /** An expired value, for a caller who has waited long enough. */
+    STALE,
+    /** The caller has waited long enough, and there is no such value. */
+    TIMED_OUT
+  }
+
+  static <T> Outcome<T> stale(T value) {
+    return new Outcome<>(value, null, Kind.STALE);
+  }
+
+  static <T> Outcome<T> timedOut() {
+    return new Outcome<>(null, null, Kind.TIMED_OUT);
+  }
+
+  /** For a load in the background whose source was not called. */
+  static <T> Outcome<T> discarded() {
+    return failed(new Loader.RefreshDiscardedException());
+  }
+
+  boolean isDiscarded() {
+    return failure instanceof Loader.RefreshDiscardedException;
   }
 
   static <T> Outcome<T> loaded(@Nullable T value) {

@@ -72,17 +72,9 @@ public final class Refresher<K, V> {
         CompletableFuture.allOf(
             loads.stream().map(load -> load.outcome).toArray(CompletableFuture<?>[]::new)),
         (all, never) -> ended(loads));
-    abortOnFailure(
-        refresh,
-        () -> {
-          refresh.loader = refresh.loader.forRefresh();
-          executor.execute(refresh.loader.decorate(() -> abortOnFailure(refresh, refresh::run)));
-        });
-  }
-
-  private void abortOnFailure(LoaderInvocation<K, V> refresh, Runnable step) {
     try {
-      step.run();
+      refresh.loader = refresh.loader.forRefresh();
+      refresh.runOn(executor);
     } catch (RuntimeException failure) {
       refresh.abort(Outcome.failed(failure));
     }

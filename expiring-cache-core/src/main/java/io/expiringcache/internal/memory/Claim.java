@@ -1,6 +1,9 @@
 package io.expiringcache.internal.memory;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -26,6 +29,12 @@ public class Claim<K> {
   /** The same right in a shared store, once that has been asked. */
   public volatile Store.@Nullable Lease lease;
 
+  /** Where the tag evicts stood when it was registered. */
+  TagEvicts.@Nullable Position since;
+
+  /** The tags of the value that was found or loaded under it. Set before others hear of that. */
+  public Tags tags = Tags.none();
+
   public Claim(K key) {
     this.key = key;
   }
@@ -42,6 +51,21 @@ public class Claim<K> {
   public final boolean isValid() {
     Claims.Term<K> current = term;
     return current != null && !current.hasEnded();
+  }
+
+  /** Whether a value with these tags may be saved under it. */
+  final boolean admits(Tags valueTags) {
+    return isValid() && !requireNonNull(since).precedesEvictOf(valueTags, null);
+  }
+
+  /** Whether any tag was evicted between the registration of this claim and that of the other. */
+  public final boolean missedTagEvictsOf(Claim<K> later) {
+    return since != later.since;
+  }
+
+  /** Whether one of its own was, so that its value is of no use to the other's holder. */
+  public final boolean isOutdatedFor(Claim<K> later) {
+    return requireNonNull(since).precedesEvictOf(tags, later.since);
   }
 
   /** Whether a later caller may wait for this claim's holder, instead of taking one of its own. */

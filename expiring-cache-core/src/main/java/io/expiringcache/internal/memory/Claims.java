@@ -28,6 +28,7 @@ public final class Claims<K> {
   private final Map<PinnedKey<K>, TermReference<K>> open =
       new ConcurrentHashMap<>(INITIAL_CAPACITY);
   private final ReferenceQueue<Term<K>> abandoned = new ReferenceQueue<>();
+  final TagEvicts tagEvicts = new TagEvicts();
 
   /** To be taken before the value's source is read. */
   public Claim<K> take(K key) {
@@ -51,6 +52,7 @@ public final class Claims<K> {
 
   private Term<K> join(Claim<K> claim, @Nullable Claim<K> shared) {
     dropAbandoned();
+    claim.since = tagEvicts.latest();
     while (true) {
       Term<K> fresh = new Term<>(new PinnedKey<>(claim.key), shared);
       claim.enter(fresh);

@@ -18,6 +18,7 @@ public final class EntryTable<K, V> {
   final EvictionPolicy<K> policy;
   final ExpiryIndex<K> index;
   final ValueReferences<K, V> values;
+  final TagIndex<K> tags = new TagIndex<>();
 
   private final RemovalNotifier<K, V> notifier;
   volatile long capacity;
@@ -129,6 +130,7 @@ public final class EntryTable<K, V> {
 
   private void retire(Entry<K> entry, RemovalCause cause) {
     bytes -= entry.weight();
+    tags.remove(entry);
     if (entry instanceof TimedEntry<K> timed) {
       index.remove(timed);
     }

@@ -12,15 +12,15 @@ import io.expiringcache.internal.entry.WeighedEntries;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.stats.TrafficObserver;
 import io.expiringcache.internal.support.WriteLock;
-import java.util.List;
+import java.util.Collections;
+import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
-import java.util.concurrent.atomic.AtomicLong;
-import java.util.function.BiPredicate;
 import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
@@ -42,6 +42,7 @@ public final class MemoryCache<K, V> {
   private final RemovalNotifier<K, V> notifier;
   private final StatsCounter counters;
   private final @Nullable ByteLimit<K, V> limit;
+  private final BulkRemover<K, V> bulk;
 
   // The table's own, kept here to spare a hit one indirection.
   private final KeyIndex<K> map;
@@ -66,6 +67,7 @@ public final class MemoryCache<K, V> {
     this.map = table.map;
     this.policy = table.policy;
     this.values = table.values;
+    this.bulk = new BulkRemover<>(this, lock, table, claims, expiry, counters);
   }
 
   /**
@@ -118,6 +120,41 @@ public final class MemoryCache<K, V> {
     return entry != null && expiry.isStale(entry, expiry.now()) ? values.of(entry) : null;
   }
 
+  /**
+   * Like {@link #peek}, and notes the value's tags in the claim. Any put that comes after this
+   * revokes the claim, even one that had begun to write in place.
+   */
+  public @Nullable V peekUnder(Claim<K> claim) {
+    lock.lock();
+    try {
+      Entry<K> entry = map.get(claim.key);
+      if (entry == null) {
+        return null;
+      }
+      entry.seal();
+      V value = table.liveValue(entry, expiry.now());
+      claim.tags = value == null ? Tags.none() : table.tags.of(entry);
+      return value;
+    } finally {
+      lock.unlock();
+    }
+  }
+
+  public Set<K> liveKeys() {
+    Set<K> keys = new HashSet<>();
+    map.forEach(
+        entry -> {
+          if (table.liveValue(entry, expiry.now()) != null) {
+            keys.add(entry.key);
+          }
+        });
+    return Collections.unmodifiableSet(keys);
+  }
+
+  public BulkRemover<K, V> bulk() {
+    return bulk;
+  }
+
   /** Returns the key's entry, live or not. */
   public @Nullable Entry<K> entry(K key) {
     return map.get(key);
@@ -161,7 +198,7 @@ public final class MemoryCache<K, V> {
     long weight =
         limit == null || !write.keepsValue()
             ? 0
-            : limit.weigher.weigh(write.key(), requireNonNull(write.value()));
+            : limit.weigher.weigh(write.key(), requireNonNull(write.value()), write.tags());
     V previous = mayBeInPlace ? overwriteInPlace(write, weight) : null;
     if (previous != null) {
       return previous;
@@ -233,7 +270,7 @@ public final class MemoryCache<K, V> {
     }
   }
 
-  private void endTurn(@Nullable Reservation room) {
+  void endTurn(@Nullable Reservation room) {
     try {
       if (limit != null) {
         limit.settle(room);
@@ -278,6 +315,9 @@ public final class MemoryCache<K, V> {
     } else {
       table.replace(old, entry);
     }
+    if (!write.tags().isEmpty()) {
+      table.tags.add(entry, write.tags());
+    }
     counters.put();
     return true;
   }
@@ -291,7 +331,7 @@ public final class MemoryCache<K, V> {
     return limit == null || room == null ? ByteLimit.Room.MADE : limit.makeRoom(room, old, now);
   }
 
-  private void observe(Write<K, V> write, boolean overwrote) {
+  void observe(Write<K, V> write, boolean overwrote) {
     TrafficObserver observer = counters.observer;
     if (observer == null) {
       return;
@@ -315,77 +355,6 @@ public final class MemoryCache<K, V> {
     if (write.claim() == null || write.replaces() != null) {
       claims.revoke(write.key());
     }
-  }
-
-  /** Under the lock, so that no write which has checked its claim is still to be made. */
-  public void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
-    locked(
-        () -> {
-          inTheSameTurn.run();
-          claims.revokeIf(scope);
-        });
-  }
-
-  /**
-   * Removes the keys that start with these parts, and returns how many were live.
-   *
-   * @param writtenNext keys whose claims stay valid, since the caller goes on to write them
-   */
-  public long removeByPrefix(
-      KeyParts<K> keyParts, List<?> parts, Set<K> writtenNext, Runnable inTheFirstTurn) {
-    TrafficObserver observer = counters.observer;
-    if (observer != null && parts.isEmpty()) {
-      observer.cleared();
-    }
-    Predicate<K> scope = keyParts.startWith(parts);
-    revokeClaims(scope.and(key -> !writtenNext.contains(key)), inTheFirstTurn);
-    return removeAll(scope, (key, value) -> true);
-  }
-
-  /** Revokes every claim, then removes the entries that pass, and returns how many were live. */
-  public long removeIf(BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
-    revokeClaims(key -> true, inTheFirstTurn);
-    return removeAll(key -> true, test);
-  }
-
-  private long removeAll(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
-    AtomicLong removed = new AtomicLong();
-    map.forEach(
-        seen -> {
-          if (scope.test(seen.key) && removeIfPasses(seen, test)) {
-            removed.incrementAndGet();
-          }
-        });
-    return removed.get();
-  }
-
-  private boolean removeIfPasses(Entry<K> seen, BiPredicate<? super K, ? super V> test) {
-    // An entry that was overwritten after its test is not removed unseen: its successor is tested.
-    for (Entry<K> entry = seen; entry != null; entry = successor(entry)) {
-      entry.seal();
-      V value = values.of(entry);
-      if (value != null && !test.test(entry.key, value)) {
-        return false;
-      }
-      lock.lock();
-      try {
-        if (entry.isLinked()) {
-          long now = expiry.now();
-          table.remove(entry, RemovalCause.REMOVED, now);
-          observe(Write.remove(entry.key), false);
-          return value != null && !ExpiryPolicy.isExpired(entry, now);
-        }
-      } finally {
-        endTurn(null);
-      }
-    }
-    return false;
-  }
-
-  private @Nullable Entry<K> successor(Entry<K> gone) {
-    Entry<K> entry = map.get(gone.key);
-    // Still there only if its key was changed in place, and later changed back.
-    return entry == gone ? null : entry;
   }
 
   /** Frees dead entries in turns, and returns how many. See {@link ExpiryIndex#newSweep}. */
@@ -420,7 +389,7 @@ public final class MemoryCache<K, V> {
   }
 
   /** Repeats a job while it returns true, and returns how many entries it removed. */
-  private long inTurns(BooleanSupplier turn) {
+  long inTurns(BooleanSupplier turn) {
     long removed = 0;
     for (boolean more = true; more; ) {
       lock.lock();
@@ -436,7 +405,7 @@ public final class MemoryCache<K, V> {
     return removed;
   }
 
-  private void locked(Runnable action) {
+  void locked(Runnable action) {
     lock.lock();
     try {
       action.run();

@@ -7,18 +7,18 @@ import org.jspecify.annotations.Nullable;
  * Holds a key's place in a map while a loader runs. A method may change its argument, by sorting it
  * for one, and the place must be found again all the same.
  */
-final class PinnedKey<K> {
+public final class PinnedKey<K> {
   final K key;
   private final int hash;
   private volatile boolean leaving;
 
-  PinnedKey(K key) {
+  public PinnedKey(K key) {
     this.key = key;
     this.hash = key.hashCode();
   }
 
   /** Removes the mapping that was put under this very object, if it is still there. */
-  void removeFrom(Map<? extends PinnedKey<?>, ?> map) {
+  public void removeFrom(Map<? extends PinnedKey<?>, ?> map) {
     leaving = true;
     map.remove(this);
   }

@@ -6,6 +6,7 @@ import io.expiringcache.internal.entry.SlottedEntry;
 import io.expiringcache.internal.entry.WeighedEntries;
 import io.expiringcache.internal.sizing.HeapLayout;
 import io.expiringcache.internal.sizing.ObjectSizer;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.FailureLog;
 import java.lang.System.Logger.Level;
 import java.lang.ref.SoftReference;
@@ -51,13 +52,14 @@ public final class Weigher<K, V> {
   }
 
   /** Runs the application's code, so it is called under no lock. A failure costs only the entry. */
-  long weigh(K key, V value) {
+  long weigh(K key, V value, Tags tags) {
     try {
       long bytes = custom == null ? estimate(key, value) : custom.applyAsLong(key, value);
       if (bytes < 0) {
         throw new IllegalStateException("The weigher returned a negative number of bytes");
       }
-      return bytes > TOO_HEAVY - overhead ? TOO_HEAVY : bytes + overhead;
+      long own = overhead + TagIndex.bytesFor(tags);
+      return bytes > TOO_HEAVY - own ? TOO_HEAVY : bytes + own;
     } catch (RuntimeException | LinkageError failure) {
       log.report(failure);
       return TOO_HEAVY;

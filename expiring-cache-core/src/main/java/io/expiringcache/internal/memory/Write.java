@@ -3,6 +3,7 @@ package io.expiringcache.internal.memory;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.spi.Tags;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,55 +23,66 @@ public record Write<K, V>(
     @Nullable Claim<K> claim,
     @Nullable Claim<K> guard,
     @Nullable Entry<K> replaces,
-    @Nullable Long savedAt) {
+    @Nullable Long savedAt,
+    Tags tags) {
 
   public static <K, V> Write<K, V> put(K key, @Nullable V value, Ttl ttl) {
-    return new Write<>(key, value, ttl, false, null, null, null, null);
+    return new Write<>(key, value, ttl, false, null, null, null, null, Tags.none());
   }
 
   public static <K, V> Write<K, V> putIfAbsent(K key, V value, Ttl ttl) {
-    return new Write<>(key, value, ttl, true, null, null, null, null);
+    return new Write<>(key, value, ttl, true, null, null, null, null, Tags.none());
   }
 
   /** A null value says that the source has none, so that a stale one must go. */
   public static <K, V> Write<K, V> fill(Claim<K> claim, @Nullable V value, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, true, claim, null, null, null);
+    return new Write<>(claim.key, value, ttl, true, claim, null, null, null, claim.tags);
   }
 
   public static <K, V> Write<K, V> replace(
       Claim<K> claim, Entry<K> old, @Nullable V value, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, false, claim, null, old, null);
+    return new Write<>(claim.key, value, ttl, false, claim, null, old, null, claim.tags);
   }
 
   public static <K, V> Write<K, V> copy(Claim<K> claim, V value, long savedAt, Ttl ttl) {
-    return new Write<>(claim.key, value, ttl, true, claim, null, null, savedAt);
+    return new Write<>(claim.key, value, ttl, true, claim, null, null, savedAt, claim.tags);
   }
 
   public static <K, V> Write<K, V> remove(K key) {
-    return new Write<>(key, null, Ttl.ZERO, false, null, null, null, null);
+    return new Write<>(key, null, Ttl.ZERO, false, null, null, null, null, Tags.none());
   }
 
   public Write<K, V> withTtl(Ttl other) {
     return other.equals(ttl)
         ? this
-        : new Write<>(key, value, other, onlyIfAbsent, claim, guard, replaces, savedAt);
+        : new Write<>(key, value, other, onlyIfAbsent, claim, guard, replaces, savedAt, tags);
+  }
+
+  /** With null, the value is not kept. */
+  public Write<K, V> withTags(@Nullable Tags other) {
+    if (other == null) {
+      return withTtl(Ttl.ZERO);
+    }
+    return other == tags
+        ? this
+        : new Write<>(key, value, ttl, onlyIfAbsent, claim, guard, replaces, savedAt, other);
   }
 
   /** The claim then tells whether the write was applied. */
   public Write<K, V> guardedBy(Claim<K> since) {
-    return new Write<>(key, value, ttl, onlyIfAbsent, claim, since, replaces, savedAt);
+    return new Write<>(key, value, ttl, onlyIfAbsent, claim, since, replaces, savedAt, tags);
   }
 
   boolean appliesOver(@Nullable Entry<K> current, boolean live) {
-    return (claim == null || claim.isValid())
-        && (guard == null || guard.isValid())
+    return (claim == null || claim.admits(tags))
+        && (guard == null || guard.admits(tags))
         && (replaces == null || replaces == current)
         && !(onlyIfAbsent && live);
   }
 
-  /** Whether it saves a value whatever the key holds. */
+  /** Whether it saves a value whatever the key holds, and nothing beside it. */
   boolean isPlainPut() {
-    return claim == null && guard == null && !onlyIfAbsent && keepsValue();
+    return claim == null && guard == null && !onlyIfAbsent && keepsValue() && tags.isEmpty();
   }
 
   public boolean keepsValue() {

@@ -11,6 +11,14 @@ public interface Load<V> {
   /** Looks in the store and counts the read. If that yields a value, the load has ended. */
   CompletableFuture<@Nullable V> lookUp();
 
+  /**
+   * Whether {@link #lookUp} would run the source in the background, as a stale value is at hand.
+   */
+  boolean wouldRunInBackground();
+
+  /** What the source threw there. The caller then throws that instead of running it again. */
+  @Nullable Throwable backgroundFailure();
+
   /** Saves the source's value. */
   void complete(V value);
 

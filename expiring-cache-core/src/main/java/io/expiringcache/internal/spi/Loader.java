@@ -20,6 +20,16 @@ public interface Loader<K, V> {
     return usual;
   }
 
+  /** Returns a loaded value's tags, or null if they cannot be told, and it must not be kept. */
+  default @Nullable Tags tagsOf(V value) {
+    return Tags.none();
+  }
+
+  /** Whether the loader for a refresh may stand in for this one, on another thread. */
+  default boolean mayRunInBackground() {
+    return true;
+  }
+
   /** Whether other callers may wait for these loads, and this one for theirs. */
   default boolean isShared() {
     return true;
@@ -53,7 +63,7 @@ public interface Loader<K, V> {
     return true;
   }
 
-  /** Returns the loader for a refresh. Called on the thread of the hit, when one is due. */
+  /** Returns the loader for a refresh. Called on the caller's thread. */
   default Loader<K, V> forRefresh() {
     return this;
   }
@@ -62,6 +72,9 @@ public interface Loader<K, V> {
   default Runnable decorate(Runnable refresh) {
     return refresh;
   }
+
+  /** A task that has been decorated, so that an executor need not do so again. */
+  interface Decorated extends Runnable {}
 
   /** Thrown by a loader that gives a refresh up and has said why, so the cache logs nothing. */
   final class RefreshDiscardedException extends RuntimeException {

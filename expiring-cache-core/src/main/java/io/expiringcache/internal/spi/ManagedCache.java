@@ -51,12 +51,26 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   void refreshIfDue(K key, Loader<K, V> loader);
 
   /** Puts a value, or with null removes the key. Returns the live value that memory had. */
-  @Nullable V write(K key, @Nullable V value, Ttl ttl, PendingWrites pending);
+  @Nullable V write(K key, @Nullable V value, Ttl ttl, Tags tags, PendingWrites pending);
+
+  /** Returns the live value that memory had. */
+  default @Nullable V remove(K key, PendingWrites pending) {
+    return write(key, null, Ttl.ZERO, Tags.none(), pending);
+  }
+
+  /** Returns how many entries were live in memory. */
+  long removeByTags(Tags tags, PendingWrites pending);
+
+  /** The same, but leaves the store to the caller. See {@link Tags#evictEverywhere}. */
+  long removeFromMemory(Tags tags);
+
+  /** Returns the tags of the live entry in memory, or null if there is none. */
+  @Nullable Tags tagsOf(K key);
 
   @Nullable V putIfAbsent(K key, V value, Ttl ttl);
 
   /** Prepares a put. If another writer comes before it is applied, it removes the key instead. */
-  DeferredWrite deferPut(K key, V value, Ttl ttl);
+  DeferredWrite deferPut(K key, V value, Ttl ttl, Tags tags);
 
   /**
    * Removes the keys that start with these parts, and returns how many were live in memory.

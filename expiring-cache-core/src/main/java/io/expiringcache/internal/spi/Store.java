@@ -24,12 +24,14 @@ public interface Store<K, V> {
   Reply<Map<K, Found<V>>> read(Collection<K> keys, Intent intent);
 
   /** A value from the application, which outdates every other copy. */
-  Change put(K key, V value, Ttl ttl);
+  Change put(K key, V value, Ttl ttl, Tags tags);
 
   /** A value from a loader. A shared store keeps it only while the lease holds. */
-  Change fill(K key, V value, Ttl ttl, @Nullable Lease lease);
+  Change fill(K key, V value, Ttl ttl, Tags tags, @Nullable Lease lease);
 
   Change remove(K key);
+
+  Change removeByTags(Tags tags);
 
   /** Removes the keys that start with these parts; with none, every key. */
   Change removeByPrefix(List<?> parts);
@@ -82,6 +84,9 @@ public interface Store<K, V> {
   interface Lease {
     /** Gives it up, without blocking. Harmless once it has been used. */
     void release();
+
+    /** Whether it was given because another node's load had outlasted the cache's wait timeout. */
+    boolean followsTimeout();
   }
 
   /**
@@ -89,15 +94,15 @@ public interface Store<K, V> {
    *
    * @param savedAt when the value was saved, as a reading of the cache's ticker
    */
-  record Found<V>(@Nullable V value, long savedAt, Ttl ttl, @Nullable Lease lease) {
+  record Found<V>(@Nullable V value, long savedAt, Ttl ttl, Tags tags, @Nullable Lease lease) {
     public static <V> Found<V> leased(Lease lease) {
-      return new Found<>(null, 0, Ttl.ZERO, lease);
+      return new Found<>(null, 0, Ttl.ZERO, Tags.none(), lease);
     }
 
     /** Backdates it if need be, for a store whose own clock says that less life is left. */
     public Found<V> withAtMost(long nanosLeft, long asOf) {
       long latest = asOf + nanosLeft - ttl.toNanos();
-      return latest - savedAt < 0 ? new Found<>(value, latest, ttl, lease) : this;
+      return latest - savedAt < 0 ? new Found<>(value, latest, ttl, tags, lease) : this;
     }
   }
 }

@@ -1,6 +1,7 @@
 package io.expiringcache.internal.spi;
 
 import io.expiringcache.Ticker;
+import io.expiringcache.Ttl;
 import java.util.List;
 
 /** What a store knows of the cache that it serves, and may ask of it. */
@@ -10,6 +11,9 @@ public interface StoreContext<K> {
   String version();
 
   Ticker ticker();
+
+  /** How long a read may wait for another node's load. Forever if it is not set. */
+  Ttl waitTimeout();
 
   /** A key that is not composite is its own one part. */
   List<?> partsOf(K key);
@@ -21,6 +25,8 @@ public interface StoreContext<K> {
 
   /** With no parts, every key. */
   void dropByPrefix(List<?> parts);
+
+  void dropByTags(Tags tags);
 
   /** Counts an operation that the store failed, or was spared while it was failing. */
   void recordFailure();

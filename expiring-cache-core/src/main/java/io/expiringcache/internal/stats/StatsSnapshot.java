@@ -84,6 +84,16 @@ final class StatsSnapshot implements CacheStats {
   }
 
   @Override
+  public long slowLoadStaleHits() {
+    return count(StatsEvent.SLOW_LOAD);
+  }
+
+  @Override
+  public long waitTimeouts() {
+    return count(StatsEvent.WAIT_TIMEOUT);
+  }
+
+  @Override
   public long storeFailures() {
     return count(StatsEvent.STORE_FAILURE);
   }

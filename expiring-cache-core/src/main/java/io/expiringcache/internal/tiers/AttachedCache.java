@@ -1,12 +1,14 @@
 package io.expiringcache.internal.tiers;
 
 import io.expiringcache.Ticker;
+import io.expiringcache.Ttl;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.StatsEvent;
 import java.util.List;
@@ -17,6 +19,7 @@ public record AttachedCache<K>(
     String name,
     String version,
     Ticker ticker,
+    Ttl waitTimeout,
     KeyParts<K> keyParts,
     MemoryCache<K, ?> memory,
     StatsCounter counters)
@@ -39,7 +42,12 @@ public record AttachedCache<K>(
 
   @Override
   public void dropByPrefix(List<?> parts) {
-    memory.removeByPrefix(keyParts, parts, Set.of(), () -> {});
+    memory.bulk().removeByPrefix(keyParts, parts, Set.of(), () -> {});
+  }
+
+  @Override
+  public void dropByTags(Tags tags) {
+    memory.bulk().removeByTags(tags, () -> {});
   }
 
   @Override

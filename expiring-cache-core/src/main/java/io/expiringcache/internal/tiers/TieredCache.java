@@ -2,9 +2,9 @@ package io.expiringcache.internal.tiers;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.memory.BulkRemover;
 import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Claims;
@@ -15,6 +15,7 @@ import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -81,12 +82,13 @@ public final class TieredCache<K, V> {
   }
 
   /** If another writer comes between this and the put, either value may be the newer. */
-  public DeferredWrite deferPut(K key, @Nullable V value, Ttl ttl) {
+  public DeferredWrite deferPut(Write<K, V> put) {
+    K key = put.key();
     Claim<K> since = claims.take(key);
     return new DeferredWrite() {
       @Override
       public void apply(PendingWrites pending) {
-        write(Write.put(key, value, ttl).guardedBy(since), pending);
+        write(put.guardedBy(since), pending);
         if (!since.wasApplied()) {
           write(Write.remove(key), pending);
         }
@@ -124,9 +126,11 @@ public final class TieredCache<K, V> {
     V value = write.keepsValue() ? write.value() : null;
     Claim<K> claim = write.claim();
     if (claim == null) {
-      return value == null ? store.remove(write.key()) : store.put(write.key(), value, write.ttl());
+      return value == null
+          ? store.remove(write.key())
+          : store.put(write.key(), value, write.ttl(), write.tags());
     } else if (value != null) {
-      return store.fill(write.key(), value, write.ttl(), claim.lease);
+      return store.fill(write.key(), value, write.ttl(), write.tags(), claim.lease);
     }
     // A load that keeps nothing had found nothing stored. A refresh had, and that is now outdated.
     return write.replaces() == null ? Change.none() : store.remove(write.key());
@@ -174,6 +178,7 @@ public final class TieredCache<K, V> {
                 Store.Found<V> found = answers.get(claim.key());
                 V value = found == null ? null : liveValue(claim, found);
                 if (found != null && value != null && accepts.test(value)) {
+                  claim.tags = found.tags();
                   memory.apply(Write.copy(claim, value, found.savedAt(), found.ttl()), null);
                   values.put(claim.key(), value);
                 } else if (value != null && intent != Store.Intent.REFRESH) {
@@ -200,36 +205,48 @@ public final class TieredCache<K, V> {
         .whenComplete((found, failure) -> taken.forEach(this::release));
   }
 
-  /** See {@link MemoryCache#removeByPrefix}. */
+  /** See {@link BulkRemover#removeByPrefix}. */
   public long removeByPrefix(List<?> parts, Set<K> writtenNext, PendingWrites pending) {
     Change change = store == null ? Change.none() : store.removeByPrefix(parts);
-    return memory.removeByPrefix(keyParts, parts, writtenNext, () -> pending.add(change.enqueue()));
+    return memory
+        .bulk()
+        .removeByPrefix(keyParts, parts, writtenNext, () -> pending.add(change.enqueue()));
+  }
+
+  public long removeByTags(Tags tags, PendingWrites pending) {
+    if (store == null) {
+      return memory.bulk().removeByTags(tags, () -> {});
+    }
+    Change change = store.removeByTags(tags);
+    return memory.bulk().removeByTags(tags, () -> pending.add(change.enqueue()));
   }
 
   public long removeIf(BiPredicate<? super K, ? super V> test) {
     if (store == null) {
-      return memory.removeIf(test, () -> {});
+      return memory.bulk().removeIf(test, () -> {});
     }
     // Only this side can run the test, so each match is removed by key, from every tier and node.
-    memory.revokeClaims(key -> true, () -> {});
+    memory.bulk().revokeClaims(key -> true, () -> {});
     AtomicLong removed = new AtomicLong();
     if (!store.scanKeys(keys -> removed.addAndGet(removeStoredIf(store, keys, test)))) {
       Change clear = store.removeByPrefix(List.of());
       PendingWrites pending = new PendingWrites();
-      removed.addAndGet(memory.removeIf(test, () -> pending.add(clear.enqueue())));
+      removed.addAndGet(memory.bulk().removeIf(test, () -> pending.add(clear.enqueue())));
       pending.await();
       return removed.get();
     }
     Set<K> matches = new HashSet<>();
-    memory.removeIf(
-        (key, value) -> {
-          // Only noted here, and removed below.
-          if (test.test(key, value)) {
-            matches.add(key);
-          }
-          return false;
-        },
-        () -> {});
+    memory
+        .bulk()
+        .removeIf(
+            (key, value) -> {
+              // Only noted here, and removed below.
+              if (test.test(key, value)) {
+                matches.add(key);
+              }
+              return false;
+            },
+            () -> {});
     removeKeys(matches);
     return removed.get() + matches.size();
   }

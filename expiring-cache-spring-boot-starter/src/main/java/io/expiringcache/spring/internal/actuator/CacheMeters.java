@@ -112,7 +112,17 @@ final class CacheMeters implements MeterBinder {
       counter("refreshes", "Background refreshes", CacheStats::refreshFailures)
           .tag("result", "failure")
           .register(registry);
-      counter("stale.hits", "Expired values that stood in for a failed load", CacheStats::staleHits)
+      counter(
+              "stale.hits",
+              "Expired values served for a failed or slow load",
+              CacheStats::staleHits)
+          .register(registry);
+      counter("stale.slow", "Expired values served for a slow load", CacheStats::slowLoadStaleHits)
+          .register(registry);
+      counter(
+              "wait.timeouts",
+              "Callers that stopped waiting for another's load",
+              CacheStats::waitTimeouts)
           .register(registry);
       if (store != null) {
         counter("store.failures", "Operations that the store failed", CacheStats::storeFailures)

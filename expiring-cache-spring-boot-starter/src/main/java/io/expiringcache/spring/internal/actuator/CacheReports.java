@@ -111,6 +111,8 @@ record CacheReports(
     loads.put("refreshes", stats.refreshes());
     loads.put("refreshFailures", stats.refreshFailures());
     loads.put("staleHits", stats.staleHits());
+    loads.put("slowLoadStaleHits", stats.slowLoadStaleHits());
+    loads.put("waitTimeouts", stats.waitTimeouts());
     return loads;
   }
 

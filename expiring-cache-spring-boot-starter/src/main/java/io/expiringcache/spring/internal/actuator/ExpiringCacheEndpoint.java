@@ -4,6 +4,8 @@ import io.expiringcache.ExpiringCache;
 import io.expiringcache.MemoryBudget;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.spring.internal.cache.CacheChanger;
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
 import io.expiringcache.spring.internal.cache.SizingEstimators;
@@ -178,14 +180,24 @@ public final class ExpiringCacheEndpoint {
   }
 
   @DeleteOperation
-  public WebEndpointResponse<Map<String, Object>> clearOne(@Selector String name) {
-    return clear(name);
+  public WebEndpointResponse<Map<String, Object>> clearOne(
+      @Selector String name, @Nullable String tag) {
+    return clear(name, tag);
   }
 
   @DeleteOperation
-  public WebEndpointResponse<Map<String, Object>> clear(@Nullable String cache) {
+  public WebEndpointResponse<Map<String, Object>> clear(
+      @Nullable String cache, @Nullable String tag) {
     List<ManagedCache<Object, Object>> chosen = find(cache);
-    chosen.forEach(ExpiringCache::clear);
+    if (tag == null) {
+      chosen.forEach(ExpiringCache::clear);
+    } else if (cache != null) {
+      chosen.forEach(each -> each.removeByTag(tag));
+    } else {
+      PendingWrites pending = new PendingWrites();
+      caches.evictEverywhere(Tags.of(List.of(tag)), pending);
+      pending.await();
+    }
     return cache != null && chosen.isEmpty()
         ? noSuchCache()
         : new WebEndpointResponse<>(WebEndpointResponse.STATUS_NO_CONTENT);

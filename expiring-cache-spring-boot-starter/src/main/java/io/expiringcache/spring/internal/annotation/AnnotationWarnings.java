@@ -159,6 +159,9 @@ final class AnnotationWarnings {
     if (methods.hasTtl(method) && !(operation instanceof CacheEvictOperation)) {
       note(method, "@CacheTtl has no effect on {}, which another manager serves." + fix);
     }
+    if (BeanMethods.hasTags(method) && !(operation instanceof CacheEvictOperation)) {
+      note(method, "@CacheTags has no effect on {}, which another manager serves." + fix);
+    }
     for (String cache : operation.getCacheNames()) {
       if (settings.hasOwnSettings(cache) && !isUsedThroughOurs(cache)) {
         note(
@@ -183,7 +186,9 @@ final class AnnotationWarnings {
     boolean advised =
         beans.getBeanNamesForType(CacheAnnotationValidator.class, true, false).length > 0
             && beans.containsLocalBean(AopConfigUtils.AUTO_PROXY_CREATOR_BEAN_NAME);
-    return methods.hasTtl(method) || (!advised && BeanMethods.hasBulkAnnotation(method));
+    return methods.hasTtl(method)
+        || BeanMethods.hasTags(method)
+        || (!advised && BeanMethods.hasBulkAnnotation(method));
   }
 
   private void checkRead(
@@ -203,12 +208,13 @@ final class AnnotationWarnings {
           false,
           "because AspectJ mode or an interceptor other than the starter's serves them. Use"
               + " Spring's proxies in the starter's context, or add sync = true.");
-    } else if (!settings.of(cache).refreshAfter().isForever()) {
+    } else if (!settings.of(cache).refreshAfter().isForever()
+        || !settings.of(cache).staleIfSlow().isForever()) {
       note(
           method,
           "A refresh of {} cannot be checked for a missing tenant or other context, because AspectJ"
               + " mode or an interceptor other than the starter's serves them. Copy such context in a"
-              + " TaskDecorator bean, or set refresh-after: none.");
+              + " TaskDecorator bean, or set refresh-after: none and stale-if-slow: none.");
     }
   }
 
@@ -235,6 +241,9 @@ final class AnnotationWarnings {
     if (!own.refreshAfter().isForever()) {
       note(method, "The setting refresh-after has no effect on {}, " + reasonAndFix);
     }
+    if (!staleWorks && !own.staleIfSlow().isForever()) {
+      note(method, "The setting stale-if-slow has no effect on {}, " + reasonAndFix);
+    }
     if (!staleWorks && !own.staleIfError().equals(Ttl.ZERO)) {
       note(method, "The setting stale-if-error has no effect on {}, " + reasonAndFix);
     }
@@ -259,7 +268,9 @@ final class AnnotationWarnings {
       Stream.concat(
               Stream.ofNullable(CacheableAllOperation.of(method))
                   .map(CacheableAllOperation::operation),
-              BulkEvictOperation.of(method, beans).stream().map(BulkEvictOperation::operation))
+              BulkEvictOperation.of(method, beans).stream()
+                  .filter(evict -> !evict.isByTag())
+                  .map(BulkEvictOperation::operation))
           .flatMap(operation -> operation.getCacheNames().stream())
           .filter(generated::contains)
           .forEach(

@@ -1,5 +1,6 @@
 package io.expiringcache.spring.internal.annotation;
 
+import io.expiringcache.spring.CacheTags;
 import io.expiringcache.spring.CacheTtl;
 import java.lang.reflect.Method;
 import java.lang.reflect.Proxy;
@@ -37,11 +38,15 @@ public final class BeanMethods {
     BeanMethods methods = new BeanMethods(beans);
     return methods
         .all()
-        .filter(method -> hasBulkAnnotation(method) || methods.hasTtl(method))
+        .filter(method -> hasBulkAnnotation(method) || hasTags(method) || methods.hasTtl(method))
         .map(AnnotatedMethod::toString)
         .distinct()
         .sorted()
         .toList();
+  }
+
+  static boolean hasTags(AnnotatedMethod method) {
+    return method.find(CacheTags.class) != null;
   }
 
   boolean hasTtl(AnnotatedMethod method) {

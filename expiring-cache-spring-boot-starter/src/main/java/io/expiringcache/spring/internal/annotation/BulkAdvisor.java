@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal.annotation;
 
 import io.expiringcache.spring.CacheEvictAll;
 import io.expiringcache.spring.CacheEvictPrefix;
+import io.expiringcache.spring.CacheEvictTags;
 import io.expiringcache.spring.CacheableAll;
 import java.lang.annotation.Annotation;
 import java.lang.reflect.Method;
@@ -13,7 +14,8 @@ import org.springframework.core.annotation.AnnotationUtils;
 @SuppressWarnings("serial") // Advisors are serializable in name only.
 final class BulkAdvisor extends StaticMethodMatcherPointcutAdvisor {
   static final List<Class<? extends Annotation>> ANNOTATIONS =
-      List.of(CacheableAll.class, CacheEvictAll.class, CacheEvictPrefix.class);
+      List.of(
+          CacheableAll.class, CacheEvictAll.class, CacheEvictPrefix.class, CacheEvictTags.class);
 
   BulkAdvisor(BulkInterceptor interceptor) {
     super(interceptor);

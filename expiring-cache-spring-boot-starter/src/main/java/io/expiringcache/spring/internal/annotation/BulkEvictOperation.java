@@ -1,7 +1,9 @@
 package io.expiringcache.spring.internal.annotation;
 
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.spring.CacheEvictAll;
 import io.expiringcache.spring.CacheEvictPrefix;
+import io.expiringcache.spring.CacheEvictTags;
 import io.expiringcache.spring.internal.cache.SpringCache;
 import io.expiringcache.spring.internal.expression.MethodExpression;
 import java.lang.annotation.Annotation;
@@ -19,11 +21,11 @@ import org.springframework.cache.interceptor.SimpleKeyGenerator;
 import org.springframework.util.ClassUtils;
 import org.springframework.util.ObjectUtils;
 
-/** A {@link CacheEvictAll} or a {@link CacheEvictPrefix}. */
+/** A {@link CacheEvictAll}, a {@link CacheEvictPrefix} or a {@link CacheEvictTags}. */
 record BulkEvictOperation(
     CacheOperation operation,
     boolean before,
-    boolean byPrefix,
+    Class<? extends Annotation> annotation,
     List<MethodExpression> expressions,
     OneWarning cleared) {
 
@@ -33,7 +35,30 @@ record BulkEvictOperation(
         .ifPresent(all -> evicts.add(ofKeys(owner, all, beans)));
     Optional.ofNullable(owner.find(CacheEvictPrefix.class))
         .ifPresent(prefix -> evicts.add(ofPrefix(owner, prefix, beans)));
+    Optional.ofNullable(owner.find(CacheEvictTags.class))
+        .ifPresent(tags -> evicts.add(ofTags(owner, tags, beans)));
     return evicts;
+  }
+
+  private static BulkEvictOperation ofTags(
+      AnnotatedMethod owner, CacheEvictTags tags, BeanFactory beans) {
+    if (tags.value().length == 0) {
+      throw owner.misuse(CacheEvictTags.class, "it has no expression", "Give one, or remove it.");
+    }
+    CacheEvictOperation.Builder builder = new CacheEvictOperation.Builder();
+    return new BulkEvictOperation(
+        tags.cacheNames().length == 0
+            ? builder.build()
+            : owner.operation(builder, CacheEvictTags.class, tags.cacheNames()),
+        tags.beforeInvocation(),
+        CacheEvictTags.class,
+        Stream.of(tags.value())
+            .map(
+                text ->
+                    MethodTags.parse(
+                        text, owner, CacheEvictTags.class, !tags.beforeInvocation(), beans))
+            .toList(),
+        new OneWarning());
   }
 
   private static BulkEvictOperation ofKeys(
@@ -50,7 +75,7 @@ record BulkEvictOperation(
     return new BulkEvictOperation(
         owner.operation(new CacheEvictOperation.Builder(), CacheEvictAll.class, all.cacheNames()),
         all.beforeInvocation(),
-        false,
+        CacheEvictAll.class,
         all.keys().isEmpty()
             ? List.of()
             : List.of(
@@ -70,7 +95,7 @@ record BulkEvictOperation(
         owner.operation(
             new CacheEvictOperation.Builder(), CacheEvictPrefix.class, prefix.cacheNames()),
         prefix.beforeInvocation(),
-        true,
+        CacheEvictPrefix.class,
         Stream.of(prefix.parts())
             .map(
                 part ->
@@ -80,15 +105,35 @@ record BulkEvictOperation(
         new OneWarning());
   }
 
-  Class<? extends Annotation> annotation() {
-    return byPrefix ? CacheEvictPrefix.class : CacheEvictAll.class;
+  boolean isByTag() {
+    return annotation == CacheEvictTags.class;
+  }
+
+  boolean reachesAllCaches() {
+    return isByTag()
+        && operation.getCacheNames().isEmpty()
+        && operation.getCacheResolver().isEmpty();
+  }
+
+  Tags tags(OperationContext call, @Nullable Object result) {
+    List<String> texts = new ArrayList<>();
+    expressions.forEach(expression -> MethodTags.collect(expression.evaluate(call, result), texts));
+    return Tags.of(texts);
   }
 
   void apply(Cache cache, OperationContext call, @Nullable Object result) {
+    if (isByTag()) {
+      if (cache instanceof SpringCache ours) {
+        ours.evictByTags(tags(call, result), before);
+      } else {
+        clearInstead(cache, call);
+      }
+      return;
+    }
     List<@Nullable Object> values =
         new ArrayList<>(expressions.isEmpty() ? Arrays.asList(call.getArgs()) : List.of());
     expressions.forEach(expression -> values.add(expression.evaluate(call, result)));
-    if (byPrefix) {
+    if (annotation == CacheEvictPrefix.class) {
       evictByPrefix(cache, values, call);
     } else if (before) {
       keys(values.get(0)).forEach(cache::evictIfPresent);
@@ -99,7 +144,6 @@ record BulkEvictOperation(
     }
   }
 
-  /** Spring has no way to list another provider's keys, and to evict too much is the safe side. */
   private void evictByPrefix(Cache cache, List<@Nullable Object> parts, OperationContext call) {
     if (cache instanceof SpringCache ours) {
       if (before) {
@@ -107,11 +151,18 @@ record BulkEvictOperation(
       } else {
         ours.evictByPrefix(parts);
       }
-      return;
+    } else {
+      clearInstead(cache, call);
     }
+  }
+
+  /** Spring has no way to list another provider's keys, and to evict too much is the safe side. */
+  private void clearInstead(Cache cache, OperationContext call) {
     cleared.log(
         () ->
-            "@CacheEvictPrefix on "
+            "@"
+                + annotation.getSimpleName()
+                + " on "
                 + ClassUtils.getQualifiedMethodName(call.getMethod())
                 + " clears all of its cache, since that is a "
                 + cache.getClass().getName()

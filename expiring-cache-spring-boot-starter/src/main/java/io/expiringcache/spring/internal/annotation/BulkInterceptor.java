@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal.annotation;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.spring.internal.cache.AllCaches;
 import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
 import io.expiringcache.spring.internal.cache.SpringCache;
 import io.expiringcache.spring.internal.settings.Settings;
@@ -23,17 +24,20 @@ import org.springframework.cache.interceptor.CacheOperation;
 import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.cache.interceptor.SimpleCacheResolver;
 import org.springframework.core.ResolvableType;
+import org.springframework.util.function.SingletonSupplier;
 
 /** Carries the bulk annotations out, on the caches that Spring's own annotations would use. */
 final class BulkInterceptor implements MethodInterceptor {
   private final MethodCache<Operations> methods = new MethodCache<>(this::operations);
   private final BeanFactory beans;
   private final Supplier<Settings> settings;
+  private final Supplier<ExpiringCacheManager> manager;
   private volatile @Nullable CacheResolver usualResolver;
 
   BulkInterceptor(BeanFactory beans, Supplier<Settings> settings) {
     this.beans = beans;
     this.settings = settings;
+    this.manager = SingletonSupplier.of(() -> beans.getBean(ExpiringCacheManager.class))::obtain;
   }
 
   private Operations operations(Method called, AnnotatedMethod method) {
@@ -47,6 +51,7 @@ final class BulkInterceptor implements MethodInterceptor {
             this,
             returnType,
             MethodTtl.of(method, settings.get(), beans),
+            MethodTags.of(method, beans),
             new ReturnTypeCheck(method, valueType)),
         read,
         BulkEvictOperation.of(method, beans),
@@ -67,6 +72,10 @@ final class BulkInterceptor implements MethodInterceptor {
     }
     List<Consumer<@Nullable Object>> afterwards = new ArrayList<>();
     for (BulkEvictOperation evict : operations.evicts) {
+      if (evict.reachesAllCaches()) {
+        evictEverywhere(evict, call, target, afterwards);
+        continue;
+      }
       OperationContext context =
           resolve(operations, evict.operation(), target, invocation.getArguments());
       for (Cache cache : context.caches) {
@@ -89,6 +98,23 @@ final class BulkInterceptor implements MethodInterceptor {
               afterwards.forEach(evict -> evict.accept(result));
               return call.stored();
             });
+  }
+
+  private void evictEverywhere(
+      BulkEvictOperation evict,
+      CacheInvocation call,
+      Object target,
+      List<Consumer<@Nullable Object>> afterwards) {
+    OperationContext context =
+        new OperationContext(
+            evict.operation(), call.plan.method(), target, call.invocation.getArguments());
+    // Made now, on the thread that has the transaction.
+    AllCaches all = manager.get().allCaches();
+    if (evict.before()) {
+      call.awaitStore(all.evictNow(evict.tags(context, null)));
+    } else {
+      afterwards.add(result -> call.awaitStore(all.evict(evict.tags(context, result))));
+    }
   }
 
   private OperationContext resolve(
@@ -117,7 +143,7 @@ final class BulkInterceptor implements MethodInterceptor {
     CacheAspectSupport spring = beans.getBeanProvider(CacheAspectSupport.class).getIfUnique();
     CacheResolver resolver = spring == null ? null : spring.getCacheResolver();
     if (resolver == null) {
-      resolver = new SimpleCacheResolver(beans.getBean(ExpiringCacheManager.class));
+      resolver = new SimpleCacheResolver(manager.get());
     }
     resolver = beans.getBean(CacheAnnotationValidator.class).routing.forBulkAnnotations(resolver);
     if (spring == null || spring.getCacheResolver() != null) {

@@ -3,6 +3,8 @@ package io.expiringcache.spring.internal.annotation;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.spring.CacheEvictTags;
+import io.expiringcache.spring.CacheTags;
 import io.expiringcache.spring.CacheTtl;
 import io.expiringcache.spring.CacheableAll;
 import io.expiringcache.spring.internal.settings.CacheSettings;
@@ -81,7 +83,7 @@ public final class CacheAnnotationValidator
 
   /** Returns whether the method saves to a cache. */
   private boolean check(AnnotatedMethod method, Collection<CacheOperation> operations) {
-    Stream.concat(Stream.of(CacheTtl.class), BulkAdvisor.ANNOTATIONS.stream())
+    Stream.concat(Stream.of(CacheTtl.class, CacheTags.class), BulkAdvisor.ANNOTATIONS.stream())
         .filter(annotation -> method.find(annotation) != null)
         .forEach(annotation -> checkReachable(method, annotation));
     CacheableAllOperation read = CacheableAllOperation.of(method);
@@ -125,6 +127,12 @@ public final class CacheAnnotationValidator
           "the method caches nothing",
           "Add @Cacheable, @CachePut or @CacheableAll.");
     }
+    if (MethodTags.of(method, beans) != null && !saves) {
+      throw method.misuse(
+          CacheTags.class,
+          "the method caches nothing",
+          "Add @Cacheable, @CachePut or @CacheableAll.");
+    }
     return saves;
   }
 
@@ -136,9 +144,10 @@ public final class CacheAnnotationValidator
           annotation,
           "a proxy cannot intercept a private, static or final method",
           "Make it a public instance method.");
-    } else if (annotation != CacheTtl.class
+    } else if (BulkAdvisor.ANNOTATIONS.contains(annotation)
         && (ReturnTypeAdapter.of(method.method()) == ReturnTypeAdapter.FOREIGN
-            || KotlinDetector.isSuspendingFunction(method.method()))) {
+            || (annotation != CacheEvictTags.class
+                && KotlinDetector.isSuspendingFunction(method.method())))) {
       throw method.misuse(
           annotation,
           "its return type is not supported",

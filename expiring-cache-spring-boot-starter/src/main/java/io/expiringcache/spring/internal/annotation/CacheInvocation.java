@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.spring.internal.cache.LoadScope;
 import io.expiringcache.spring.internal.cache.NullValues;
@@ -103,6 +104,9 @@ final class CacheInvocation implements CacheOperationInvoker {
     }
     LoadScope.swap(scope);
     try {
+      for (InvocationScopedCache view = firstView; view != null; view = view.next) {
+        view.throwBackgroundFailure();
+      }
       Object returned = plan.returnType().inScope(invocation.proceed(), scope);
       if (plan.returnType().isPublisher()) {
         publisher = returned;
@@ -120,6 +124,11 @@ final class CacheInvocation implements CacheOperationInvoker {
     return plan.ttl() == MethodTtl.NONE
         ? usual
         : plan.ttl().ttlOf(context(operation), result, usual);
+  }
+
+  @Nullable Tags tagsOf(CacheOperation operation, @Nullable Object result) {
+    MethodTags tags = plan.tags();
+    return tags == null ? Tags.none() : tags.tagsOf(context(operation), result);
   }
 
   private OperationContext context(CacheOperation operation) {
@@ -194,7 +203,7 @@ final class CacheInvocation implements CacheOperationInvoker {
   private @Nullable Object resultFor(
       ReturnTypeAdapter.Subscription subscription, @Nullable Object usual) {
     if (views().noneMatch(view -> view.isNestedIn(subscription.scope()))) {
-      views().forEach(view -> view.startRefresh(subscription::withLastingContext));
+      views().forEach(view -> view.subscribed(subscription::withLastingContext));
       return usual;
     }
     Object own = publisher;

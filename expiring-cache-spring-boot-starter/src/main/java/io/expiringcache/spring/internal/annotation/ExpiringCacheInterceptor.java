@@ -71,6 +71,7 @@ final class ExpiringCacheInterceptor extends CacheInterceptor {
             this,
             returnType,
             MethodTtl.of(method, settings.get(), beans),
+            MethodTags.of(method, beans),
             new ReturnTypeCheck(method, returnType.valueType(method)));
     Collection<CacheOperation> operations =
         requireNonNull(getCacheOperationSource()).getCacheOperations(called, method.targetClass());

@@ -6,6 +6,7 @@ import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.Load;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.spring.internal.cache.LoadScope;
 import io.expiringcache.spring.internal.cache.NullValues;
 import io.expiringcache.spring.internal.cache.SpringCache;
@@ -44,6 +45,9 @@ final class InvocationScopedCache extends SpringCache {
 
   /** A refresh that is due, and waits for a subscriber's context. */
   private @Nullable Loader<Object, Object> dueRefresh;
+
+  /** Set if a load in the background waits for that. */
+  private @Nullable CompletableFuture<Boolean> subscription;
 
   InvocationScopedCache(SpringCache original, CacheInvocation call, CacheOperation operation) {
     super(original);
@@ -88,7 +92,12 @@ final class InvocationScopedCache extends SpringCache {
     }
   }
 
-  void startRefresh(UnaryOperator<@Nullable Object> withContext) {
+  /** Starts what has waited for a subscriber's context. */
+  void subscribed(UnaryOperator<@Nullable Object> withContext) {
+    if (subscription != null && !subscription.isDone()) {
+      refresh().subscribeWith(withContext);
+      subscription.complete(true);
+    }
     Loader<Object, Object> due = dueRefresh;
     dueRefresh = null;
     if (due != null) {
@@ -107,7 +116,12 @@ final class InvocationScopedCache extends SpringCache {
           later.begin(wanted, false);
         }
       }
-      lookUp = begun.lookUp();
+      if (call.plan.returnType().isPublisher() && begun.wouldRunInBackground()) {
+        subscription = new CompletableFuture<>();
+        lookUp = subscription.thenCompose(subscribed -> begun.lookUp());
+      } else {
+        lookUp = begun.lookUp();
+      }
     }
     return lookUp;
   }
@@ -184,6 +198,14 @@ final class InvocationScopedCache extends SpringCache {
     return load == null || lookUp == null ? null : load.recover(failure, wantsStale);
   }
 
+  /** The method has been called in the background, and is not called again. */
+  void throwBackgroundFailure() throws Throwable {
+    Throwable failure = load == null ? null : load.backgroundFailure();
+    if (failure != null) {
+      throw failure;
+    }
+  }
+
   void closeLoad() {
     if (load != null) {
       load.close();
@@ -193,6 +215,19 @@ final class InvocationScopedCache extends SpringCache {
   @Override
   protected Ttl chosenTtl(@Nullable Object value, Ttl usual) {
     return call.ttlOf(operation, value, usual);
+  }
+
+  @Override
+  protected @Nullable Tags tagsOf(@Nullable Object value) {
+    return call.tagsOf(operation, value);
+  }
+
+  /** A caller who has left its thread cannot fall back on it, so one discarded load is enough. */
+  @Override
+  protected boolean mayRunInBackground() {
+    ReturnTypeAdapter returnType = call.plan.returnType();
+    return returnType != ReturnTypeAdapter.FOREIGN
+        && (returnType.blocks() || !call.plan.discardedRefresh().wasGiven());
   }
 
   @Override
@@ -222,7 +257,14 @@ final class InvocationScopedCache extends SpringCache {
 
   @Override
   protected Loader<Object, Object> refreshSource(Loader<Object, Object> unused) {
-    return requireNonNull(refresh);
+    return refresh();
+  }
+
+  private MethodRefresh refresh() {
+    if (refresh == null) {
+      refresh = MethodRefresh.ofKey(call, operation, cache, requireNonNull(key));
+    }
+    return refresh;
   }
 
   @Override

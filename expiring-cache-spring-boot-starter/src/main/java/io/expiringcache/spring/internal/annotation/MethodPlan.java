@@ -1,6 +1,7 @@
 package io.expiringcache.spring.internal.annotation;
 
 import org.aopalliance.aop.Advice;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What every call of an annotated method needs to know of it.
@@ -12,6 +13,7 @@ record MethodPlan(
     Advice interceptor,
     ReturnTypeAdapter returnType,
     MethodTtl ttl,
+    @Nullable MethodTags tags,
     ReturnTypeCheck valueType,
     OneWarning discardedRefresh) {
 
@@ -20,7 +22,8 @@ record MethodPlan(
       Advice interceptor,
       ReturnTypeAdapter returnType,
       MethodTtl ttl,
+      @Nullable MethodTags tags,
       ReturnTypeCheck valueType) {
-    this(method, interceptor, returnType, ttl, valueType, new OneWarning());
+    this(method, interceptor, returnType, ttl, tags, valueType, new OneWarning());
   }
 }

@@ -165,7 +165,7 @@ final class MethodRefresh implements Loader<Object, Object> {
                     + reason
                     + ". Its entries expire and are loaded as usual. "
                     + fix
-                    + " Or set refresh-after: none for its cache.");
+                    + " Or set refresh-after: none and stale-if-slow: none for its cache.");
     return new RefreshDiscardedException();
   }
 }

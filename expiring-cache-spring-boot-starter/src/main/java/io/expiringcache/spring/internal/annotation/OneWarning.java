@@ -9,6 +9,10 @@ import org.apache.commons.logging.LogFactory;
 final class OneWarning {
   private final AtomicBoolean given = new AtomicBoolean();
 
+  boolean wasGiven() {
+    return given.get();
+  }
+
   void log(Supplier<String> message) {
     if (!given.get() && given.compareAndSet(false, true)) {
       LogFactory.getLog(OneWarning.class.getPackageName()).warn(FailureLog.oneLine(message.get()));

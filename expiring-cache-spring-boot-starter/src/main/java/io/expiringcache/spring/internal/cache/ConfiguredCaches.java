@@ -3,6 +3,8 @@ package io.expiringcache.spring.internal.cache;
 import io.expiringcache.CacheBuilder;
 import io.expiringcache.CacheRegistry;
 import io.expiringcache.internal.spi.ManagedCache;
+import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import io.expiringcache.spring.internal.settings.MemorySize;
@@ -65,6 +67,9 @@ public final class ConfiguredCaches
     own.applyTo(
         builder.sweepStrategy(settings.sweepStrategy()).keyParts(SimpleKeys::parts),
         refreshExecutor);
+    if (!own.staleIfSlow().isForever()) {
+      builder.staleIfSlow(own.staleIfSlow().toDuration(), refreshExecutor::executeAtOnce);
+    }
     builder.staleIfErrorWhen(staleIfErrorFilter(own));
     if (own.copyOnRead()) {
       builder.copyOnRead(stores.copier());
@@ -122,6 +127,13 @@ public final class ConfiguredCaches
   /** The caches that exist now, by name. */
   public List<ManagedCache<Object, Object>> all() {
     return registry.names().stream().map(this::getOrCreate).toList();
+  }
+
+  /** Also reaches the stored entries, and other nodes' memory, of caches not made here yet. */
+  public void evictEverywhere(Tags tags, PendingWrites pending) {
+    if (!tags.isEmpty()) {
+      tags.evictEverywhere(this::all, stores.forTagEvicts(), pending);
+    }
   }
 
   /** Changes to running caches are made one at a time, so that two never mix. */

@@ -57,6 +57,13 @@ public final class ConfiguredStores
       afterRedis.forEach(Runnable::run);
       throw e;
     }
+    if (redis != null && hasValuesInRedis()) {
+      redis.prepareForValues();
+    }
+  }
+
+  private boolean hasValuesInRedis() {
+    return settings.anyCache(cache -> cache.store() == StoreKind.REDIS);
   }
 
   private static void warnIfSecretIsUnused(Settings settings) {
@@ -127,6 +134,17 @@ public final class ConfiguredStores
       case REDIS -> Optional.of(requireNonNull(redis));
       case DISK -> Optional.of(requireNonNull(disk));
     };
+  }
+
+  List<CacheStore> forTagEvicts() {
+    List<CacheStore> all = new ArrayList<>();
+    Optional.ofNullable(disk).ifPresent(all::add);
+    if (redis != null) {
+      all.add(hasValuesInRedis()
+              ? redis
+              : redis.invalidationsOnly());
+    }
+    return all;
   }
 
   /** The open stores, by kind. */

@@ -24,11 +24,17 @@ public final class ExpiringCacheManager implements CacheManager {
   private final ConfiguredCaches caches;
 
   /** Made on first use, since spring-tx may be missing. */
-  private final Supplier<TransactionBuffers> transactions =
-      SingletonSupplier.of(() -> new TransactionBuffers())::obtain;
+  private final Supplier<TransactionBuffers> transactions;
 
   public ExpiringCacheManager(ConfiguredCaches caches) {
     this.caches = caches;
+    this.transactions = SingletonSupplier.of(() -> new TransactionBuffers(caches))::obtain;
+  }
+
+  /** To be called on the thread that has the transaction. */
+  public AllCaches allCaches() {
+    boolean aware = caches.settings().transactionAware() || !transactionAware.isEmpty();
+    return new AllCaches(caches, aware ? transactions.get().tagsOfAllCaches() : null);
   }
 
   @Override

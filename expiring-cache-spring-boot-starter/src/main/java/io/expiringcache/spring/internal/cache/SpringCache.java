@@ -7,6 +7,7 @@ import io.expiringcache.internal.spi.Load;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.List;
@@ -236,28 +237,34 @@ public class SpringCache implements Cache {
   public void put(Object key, @Nullable Object value) {
     Object held = NullValues.toCache(value);
     PendingWrites pending = new PendingWrites();
-    write(key, held, ttlOf(held), pending);
+    Tags tags = tagsOf(NullValues.fromCache(held));
+    write(
+        key,
+        held,
+        tags == null ? Ttl.ZERO : ttlOf(held),
+        tags == null ? Tags.none() : tags,
+        pending);
     finish(pending);
   }
 
   @Override
   public final void evict(Object key) {
     PendingWrites pending = new PendingWrites();
-    write(key, null, Ttl.ZERO, pending);
+    write(key, null, Ttl.ZERO, Tags.none(), pending);
     finish(pending);
   }
 
   public final void evictAll(List<Object> keys) {
     PendingWrites pending = new PendingWrites();
-    keys.forEach(key -> write(key, null, Ttl.ZERO, pending));
+    keys.forEach(key -> write(key, null, Ttl.ZERO, Tags.none(), pending));
     finish(pending);
   }
 
   /** Applies a write now, or at the commit. */
-  private void write(Object key, @Nullable Object held, Ttl ttl, PendingWrites pending) {
+  private void write(Object key, @Nullable Object held, Ttl ttl, Tags tags, PendingWrites pending) {
     TransactionBuffer transaction = transaction();
-    if (transaction == null || !transaction.deferWrite(key, held, ttl)) {
-      cache.write(key, held, ttl, pending);
+    if (transaction == null || !transaction.deferWrite(key, held, ttl, tags)) {
+      cache.write(key, held, ttl, tags, pending);
     }
   }
 
@@ -278,7 +285,7 @@ public class SpringCache implements Cache {
     TransactionBuffer transaction = transaction();
     if (transaction != null && transaction.hides(key)) {
       // What the transaction has replaced is absent as far as it can tell.
-      cache.write(key, null, Ttl.ZERO, new PendingWrites());
+      cache.remove(key, new PendingWrites());
     }
     Object held = NullValues.toCache(value);
     Object present = cache.putIfAbsent(key, held, ttlOf(held));
@@ -293,10 +300,10 @@ public class SpringCache implements Cache {
   public final boolean evictIfPresent(Object key) {
     TransactionBuffer transaction = transaction();
     if (transaction != null) {
-      transaction.deferWrite(key, null, Ttl.ZERO);
+      transaction.deferWrite(key, null, Ttl.ZERO, Tags.none());
     }
     PendingWrites pending = new PendingWrites();
-    Object previous = cache.write(key, null, Ttl.ZERO, pending);
+    Object previous = cache.remove(key, pending);
     finish(pending);
     return previous != null;
   }
@@ -316,6 +323,17 @@ public class SpringCache implements Cache {
     return removed > 0;
   }
 
+  /** Evicts at the commit, and if asked also now. See {@link #evictIfPresent}. */
+  public final void evictByTags(Tags tags, boolean now) {
+    TransactionBuffer transaction = transaction();
+    boolean deferred = transaction != null && transaction.tags.defer(tags);
+    if ((now || !deferred) && !tags.isEmpty()) {
+      PendingWrites pending = new PendingWrites();
+      cache.removeByTags(tags, pending);
+      finish(pending);
+    }
+  }
+
   private void finish(PendingWrites pending) {
     if (!pending.isEmpty()) {
       awaitStore(pending);
@@ -333,6 +351,15 @@ public class SpringCache implements Cache {
 
   protected Ttl chosenTtl(@Nullable Object value, Ttl usual) {
     return usual;
+  }
+
+  /** Returns null if they cannot be told. */
+  protected @Nullable Tags tagsOf(@Nullable Object value) {
+    return Tags.none();
+  }
+
+  protected boolean mayRunInBackground() {
+    return true;
   }
 
   protected boolean isEmpty(@Nullable Object value) {

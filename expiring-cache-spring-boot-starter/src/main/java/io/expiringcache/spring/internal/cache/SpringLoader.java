@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.spi.Tags;
 import java.util.HashSet;
 import java.util.Set;
 import java.util.concurrent.CompletionStage;
@@ -60,6 +61,16 @@ public record SpringLoader(
     return context == null || cache.keepsRefreshed(NullValues.fromCache(held))
         ? cache.ttlOf(held)
         : null;
+  }
+
+  @Override
+  public @Nullable Tags tagsOf(Object held) {
+    return cache.tagsOf(NullValues.fromCache(held));
+  }
+
+  @Override
+  public boolean mayRunInBackground() {
+    return transaction == null && cache.mayRunInBackground();
   }
 
   @Override

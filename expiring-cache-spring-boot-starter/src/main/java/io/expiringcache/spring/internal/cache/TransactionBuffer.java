@@ -4,6 +4,7 @@ import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
@@ -33,6 +34,8 @@ public final class TransactionBuffer {
   private final Map<List<?>, Predicate<Object>> prefixes = new LinkedHashMap<>();
   private final List<DeferredWrite> fills = new ArrayList<>();
   private final Set<Object> undoOnRollback = new HashSet<>();
+  private final DeferredTags tagsOfAllCaches;
+  final DeferredTags tags = new DeferredTags();
   private boolean overflowed;
   private @Nullable End end;
 
@@ -43,20 +46,23 @@ public final class TransactionBuffer {
     UNKNOWN
   }
 
-  TransactionBuffer(ManagedCache<Object, Object> cache) {
+  TransactionBuffer(ManagedCache<Object, Object> cache, DeferredTags tagsOfAllCaches) {
     this.cache = cache;
+    this.tagsOfAllCaches = tagsOfAllCaches;
   }
 
   synchronized boolean hides(Object key) {
     return overflowed
         || writes.containsKey(key)
-        || prefixes.values().stream().anyMatch(test -> test.test(key));
+        || prefixes.values().stream().anyMatch(test -> test.test(key))
+        || tags.hide(cache, key)
+        || tagsOfAllCaches.hide(cache, key);
   }
 
   /** Takes a put, or with null an evict. */
-  boolean deferWrite(Object key, @Nullable Object held, Ttl ttl) {
+  boolean deferWrite(Object key, @Nullable Object held, Ttl ttl, Tags heldTags) {
     Object kept = ttl.equals(Ttl.ZERO) ? null : held;
-    End ended = holdUnlessEnded(key, kept, ttl);
+    End ended = holdUnlessEnded(key, kept, ttl, heldTags);
     if (ended == null) {
       return true;
     } else if (ended == End.COMMITTED || kept == null) {
@@ -69,9 +75,10 @@ public final class TransactionBuffer {
     return true;
   }
 
-  private synchronized @Nullable End holdUnlessEnded(Object key, @Nullable Object held, Ttl ttl) {
+  private synchronized @Nullable End holdUnlessEnded(
+      Object key, @Nullable Object held, Ttl ttl, Tags heldTags) {
     if (end == null && hasRoom()) {
-      discard(writes.put(key, held == null ? null : cache.deferPut(key, held, ttl)));
+      discard(writes.put(key, held == null ? null : cache.deferPut(key, held, ttl, heldTags)));
     }
     return end;
   }
@@ -146,6 +153,10 @@ public final class TransactionBuffer {
       prefixes.clear();
       overflowed = false;
     }
+    Tags dueTags = tags.end(how);
+    if (!dueTags.isEmpty()) {
+      cache.removeByTags(dueTags, pending);
+    }
     duePrefixes.forEach(prefix -> cache.removeAllStartingWith(prefix, due.keySet(), pending));
     due.forEach(
         (key, put) -> {
@@ -160,6 +171,6 @@ public final class TransactionBuffer {
   }
 
   private void evict(Object key, PendingWrites pending) {
-    cache.write(key, null, Ttl.ZERO, pending);
+    cache.remove(key, pending);
   }
 }

@@ -2,6 +2,7 @@ package io.expiringcache.spring.internal.cache;
 
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -12,8 +13,28 @@ import org.springframework.transaction.support.TransactionSynchronizationManager
 /** Ties deferred changes to the thread's transaction. Loaded only if spring-tx is present. */
 final class TransactionBuffers {
 
+  private final ConfiguredCaches caches;
+
+  TransactionBuffers(ConfiguredCaches caches) {
+    this.caches = caches;
+  }
+
   /** Returns null outside a transaction. */
   @Nullable TransactionBuffer current(ManagedCache<Object, Object> cache) {
+    Changes changes = changes();
+    return changes == null
+        ? null
+        : changes.byCache.computeIfAbsent(
+            cache, own -> new TransactionBuffer(own, changes.everywhere));
+  }
+
+  /** Likewise. */
+  @Nullable DeferredTags tagsOfAllCaches() {
+    Changes changes = changes();
+    return changes == null ? null : changes.everywhere;
+  }
+
+  private @Nullable Changes changes() {
     if (!TransactionSynchronizationManager.isActualTransactionActive()
         || !TransactionSynchronizationManager.isSynchronizationActive()) {
       return null;
@@ -24,12 +45,14 @@ final class TransactionBuffers {
       TransactionSynchronizationManager.registerSynchronization(changes);
       changes.resume();
     }
-    return changes.byCache.computeIfAbsent(cache, TransactionBuffer::new);
+    return changes;
   }
 
   private final class Changes implements TransactionSynchronization {
     private final Map<ManagedCache<Object, Object>, TransactionBuffer> byCache =
         new LinkedHashMap<>();
+
+    private DeferredTags everywhere = new DeferredTags();
 
     /** First, so that the application's own callbacks find the caches up to date. */
     @Override
@@ -73,6 +96,9 @@ final class TransactionBuffers {
       List<TransactionBuffer> ending = List.copyOf(byCache.values());
       byCache.clear();
       PendingWrites pending = new PendingWrites();
+      Tags evicted = everywhere.end(how);
+      everywhere = new DeferredTags();
+      caches.evictEverywhere(evicted, pending);
       ending.forEach(deferred -> deferred.end(how, pending));
       pending.await();
     }

@@ -4,6 +4,8 @@ import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.BR
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.CACHE_NULLS;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.NULL_TTL;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.REFRESH_AFTER;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_ERROR;
+import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_SLOW;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TIME_TO_IDLE;
 import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TTL;
@@ -29,6 +31,7 @@ record CacheSettingConflicts(SettingValues values, Predicate<StoreKind> isOpen) 
             between(broadcastFromDisk(), BROADCAST, STORE),
             between(idleTimeWithStore(), TIME_TO_IDLE, STORE),
             between(lateRefresh(), REFRESH_AFTER, TTL),
+            between(slowWithoutStaleValues(), STALE_IF_SLOW, STALE_IF_ERROR),
             between(closed(STORE, values.get(STORE)), STORE),
             between(
                 closed(BROADCAST, values.get(BROADCAST) ? StoreKind.REDIS : StoreKind.MEMORY),
@@ -110,6 +113,20 @@ record CacheSettingConflicts(SettingValues values, Predicate<StoreKind> isOpen) 
                 written.refuse(
                     "entries expire first, since " + property(TTL) + " is " + ttl,
                     "Make refresh-after shorter than the ttl, or write refresh-after: none for that cache."));
+  }
+
+  private Optional<InvalidSettingException> slowWithoutStaleValues() {
+    return values
+        .written(STALE_IF_SLOW)
+        .filter(
+            written ->
+                !values.get(STALE_IF_SLOW).isForever()
+                    && values.get(STALE_IF_ERROR).equals(Ttl.ZERO))
+        .map(
+            written ->
+                written.refuse(
+                    "no stale value is kept, since " + property(STALE_IF_ERROR) + " is none",
+                    "Set stale-if-error to how long an expired value may be served, or write stale-if-slow: none for that cache."));
   }
 
   private String property(Setting<?> setting) {

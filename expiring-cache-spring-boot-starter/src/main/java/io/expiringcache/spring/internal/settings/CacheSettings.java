@@ -71,6 +71,10 @@ public final class CacheSettings {
     return get(REFRESH_AFTER);
   }
 
+  public Ttl staleIfSlow() {
+    return get(DeclaredCacheSettings.STALE_IF_SLOW);
+  }
+
   public Ttl staleIfError() {
     return get(DeclaredCacheSettings.STALE_IF_ERROR);
   }

@@ -153,6 +153,23 @@ final class DeclaredCacheSettings {
               "none",
               "Exception classes for which a stale value is never served."));
 
+  static final CacheSetting<Ttl> STALE_IF_SLOW =
+      declare(
+          new CacheSetting<>(
+              "stale-if-slow",
+              durationOfAtLeast(Duration.ofMillis(1)).orNone(Ttl.FOREVER),
+              "none",
+              "How long a caller waits for a load before it takes the stale value."));
+
+  static final CacheSetting<Ttl> WAIT_TIMEOUT =
+      declare(
+          new CacheSetting<>(
+                  "wait-timeout",
+                  durationOfAtLeast(Duration.ofMillis(1)).orNone(Ttl.FOREVER),
+                  "none",
+                  "The longest wait for another caller's load.")
+              .appliedBy((builder, timeout) -> builder.waitTimeout(timeout.toDuration())));
+
   static final CacheSetting<StoreKind> STORE =
       declare(
           new CacheSetting<>(

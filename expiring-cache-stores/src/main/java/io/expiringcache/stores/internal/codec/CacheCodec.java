@@ -85,12 +85,14 @@ public final class CacheCodec<K, V> {
 
   /** Returns null if the key had no text, or the value cannot be stored in so many bytes. */
   public byte @Nullable [] record(
-      @Nullable String keyText, V value, long saved, Ttl ttl, long maxBytes) {
+      @Nullable String keyText, V value, long saved, Ttl ttl, TaggedRecord tags, long maxBytes) {
     String atFault = "(the key)";
     try {
       if (keyText != null) {
         byte[] bytes =
-            RecordCodec.write(values, new RecordCodec.Content(value, saved, ttl), place + keyText);
+            tags.wrap(
+                RecordCodec.write(
+                    values, new RecordCodec.Content(value, saved, ttl), placeOf(keyText, tags)));
         if (bytes.length <= maxBytes) {
           return bytes;
         }
@@ -103,6 +105,11 @@ public final class CacheCodec<K, V> {
     }
     cache.recordUnstorable(atFault);
     return null;
+  }
+
+  /** So an encrypted record cannot be stripped of its tags. No key's text has a line break. */
+  private String placeOf(String keyText, TaggedRecord tags) {
+    return tags.head().isEmpty() ? place + keyText : place + keyText + "\n" + tags.head();
   }
 
   private void warnOnce(UnstorableException refusal, Object subject) {
@@ -138,15 +145,16 @@ public final class CacheCodec<K, V> {
   /** Returns null if the record cannot be read. */
   @SuppressWarnings("unchecked") // Only this cache wrote it.
   public Store.@Nullable Found<V> found(String keyText, byte[] record) {
-    RecordCodec.Content content = tryTo(() -> RecordCodec.read(values, record, place + keyText));
-    // One that seems to be saved in the future must not outlive its TTL from now.
-    return content == null
-        ? null
-        : new Store.Found<>(
-            (V) content.value(),
-            Math.min(content.saved(), now()) - timeAtTickZero,
-            content.ttl(),
-            null);
+    return tryTo(
+        () -> {
+          TaggedRecord tagged = TaggedRecord.parse(record);
+          RecordCodec.Content content =
+              RecordCodec.read(values, tagged.unwrap(record), placeOf(keyText, tagged));
+          // One that seems to be saved in the future must not outlive its TTL from now.
+          long savedAt = Math.min(content.saved(), now()) - timeAtTickZero;
+          return new Store.Found<>(
+              (V) content.value(), savedAt, content.ttl(), tagged.tags(), null);
+        });
   }
 
   private <T> @Nullable T tryTo(Supplier<T> read) {

@@ -6,6 +6,9 @@ import org.jspecify.annotations.Nullable;
 
 /** One cache's place in the file. */
 final class CachePartition {
+  /** Stands for all caches in the file, attached or not. No cache has an empty name. */
+  static final CachePartition EVERY = new CachePartition("", "", () -> {});
+
   final String name;
   final String version;
   final Runnable onFailure;

@@ -33,7 +33,7 @@ final class CachePartitions {
 
   /** A closed cache may still be used, when the file is a new one or has forgotten it. */
   void registerAgain(Database db, Stream<CachePartition> used) throws SQLException {
-    for (CachePartition partition : used.toList()) {
+    for (CachePartition partition : used.filter(each -> each != CachePartition.EVERY).toList()) {
       if (partition.registeredIn != db || !db.hasCache(partition.name)) {
         register(db, partition, true);
       }

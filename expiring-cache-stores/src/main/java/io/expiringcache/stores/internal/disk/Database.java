@@ -32,11 +32,13 @@ final class Database {
   private final SizeLimit limit;
   private final Sql sql;
   private final CacheIds ids;
+  private final TagTable tags;
   private final Checkpoints checkpoints;
 
   Database(Path file, SizeLimit limit) throws SQLException {
     sql = new Sql(file);
     ids = new CacheIds(sql);
+    tags = new TagTable(sql);
     checkpoints = new Checkpoints(file, sql, limit);
     this.file = file;
     this.limit = limit;
@@ -45,6 +47,9 @@ final class Database {
       sql.execute("PRAGMA temp_store = MEMORY");
       sql.execute("PRAGMA page_size = " + PAGE_BYTES);
       Schema.checkOrCreate(sql);
+      tags.reload();
+      // Without this, replacing a row does not count as deleting it.
+      sql.execute("PRAGMA recursive_triggers = ON");
       // A commit reaches the operating system, which is all that surviving a kill needs.
       sql.execute("PRAGMA journal_mode = WAL");
       sql.execute("PRAGMA synchronous = NORMAL");
@@ -107,6 +112,7 @@ final class Database {
       sql.inTransaction(work);
     } catch (SQLException | RuntimeException e) {
       ids.reload();
+      tags.reload();
       throw e;
     }
   }
@@ -130,7 +136,7 @@ final class Database {
         noteTime(edit.partition(), now + SEEN_MARGIN);
       }
     }
-    if (edits.size() == 1) {
+    if (edits.size() == 1 && !(edits.get(0) instanceof Edit.Put put && !put.tags().isEmpty())) {
       apply(edits.get(0));
       return;
     }
@@ -143,16 +149,24 @@ final class Database {
   }
 
   private void apply(Edit edit) throws SQLException {
-    long cache = ids.of(edit.partition().name);
+    boolean everyCache = edit.partition() == CachePartition.EVERY;
+    long cache = everyCache ? 0 : ids.of(edit.partition().name);
     if (edit instanceof Edit.Put put) {
       long checksum = checksum(put.key(), put.record());
       sql.update(Query.PUT, cache, put.key(), put.expires(), checksum, put.record());
+      if (!put.tags().isEmpty()) {
+        tags.add(cache, put.key(), put.tags());
+      }
+    } else if (edit instanceof Edit.RemoveByTags removal) {
+      tags.removeRows(cache, removal.tags(), limit.batchRows());
     } else if (edit instanceof Edit.Remove remove) {
       sql.update(Query.DELETE_KEY, cache, remove.key());
     } else if (edit instanceof Edit.RemoveByPrefix removal) {
       removeByPrefix(cache, removal.prefix());
     } else {
-      ids.clear(edit.partition().name);
+      for (String name : everyCache ? cacheNames() : List.of(edit.partition().name)) {
+        ids.clear(name);
+      }
     }
   }
 
@@ -234,7 +248,8 @@ final class Database {
 
   /** Removes one batch of a cache's rows, live or not, and returns whether it found any. */
   boolean removeSome(CachePartition partition) throws SQLException {
-    return removeBatch(ids.of(partition.name), Long.MAX_VALUE, limit.batchRows());
+    return ids.has(partition.name)
+        && removeBatch(ids.of(partition.name), Long.MAX_VALUE, limit.batchRows());
   }
 
   boolean mayHaveCleared() {

@@ -5,9 +5,11 @@ import io.expiringcache.internal.spi.Reply;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.KeyScope;
 import io.expiringcache.stores.internal.codec.LongKeys;
+import io.expiringcache.stores.internal.codec.TaggedRecord;
 import io.expiringcache.stores.internal.codec.ValueCodec;
 import java.util.Collection;
 import java.util.HashMap;
@@ -55,15 +57,16 @@ public final class DiskCache<K, V> implements Store<K, V> {
   }
 
   @Override
-  public Change put(K key, V value, Ttl ttl) {
-    return save(codec.scopeOfKey(key), value, ttl);
+  public Change put(K key, V value, Ttl ttl, Tags tags) {
+    return save(codec.scopeOfKey(key), value, ttl, tags);
   }
 
   /** What cannot be stored still displaces what was. */
-  private Change save(KeyScope scope, V value, Ttl ttl) {
+  private Change save(KeyScope scope, V value, Ttl ttl, Tags tags) {
     String text = scope.key();
     long now = codec.now();
-    byte[] record = codec.record(text, value, now, ttl, disk.limit.maxRecordBytes());
+    byte[] record =
+        codec.record(text, value, now, ttl, TaggedRecord.of(tags, 0), disk.limit.maxRecordBytes());
     if (text == null || record == null) {
       return removal(scope);
     }
@@ -71,15 +74,15 @@ public final class DiskCache<K, V> implements Store<K, V> {
         ttl.toNanos() > Long.MAX_VALUE - now || ttl.isForever()
             ? Long.MAX_VALUE
             : now + ttl.toNanos();
-    return change(new Edit.Put(partition, text, expires, record));
+    return disk.change(new Edit.Put(partition, text, expires, record, tags));
   }
 
   @Override
-  public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
+  public Change fill(K key, V value, Ttl ttl, Tags tags, @Nullable Lease lease) {
     // A load outdates no other key, so it never reaches further than its own.
     return disk.isClosed()
         ? Change.none()
-        : save(new KeyScope(codec.scopeOfKey(key).key(), null), value, ttl);
+        : save(new KeyScope(codec.scopeOfKey(key).key(), null), value, ttl, tags);
   }
 
   @Override
@@ -94,21 +97,19 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   private Change removal(KeyScope scope) {
     if (scope.key() != null) {
-      return change(new Edit.Remove(partition, scope.key()));
+      return disk.change(new Edit.Remove(partition, scope.key()));
     }
     String prefix = scope.prefix();
     if (prefix == null) {
       return Change.none();
     }
-    return change(
+    return disk.change(
         prefix.isEmpty() ? new Edit.Clear(partition) : new Edit.RemoveByPrefix(partition, prefix));
   }
 
-  private Change change(Edit edit) {
-    return () -> {
-      disk.enqueue(edit);
-      return disk.flushed;
-    };
+  @Override
+  public Change removeByTags(Tags tags) {
+    return disk.change(new Edit.RemoveByTags(partition, tags));
   }
 
   @Override
@@ -128,7 +129,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
       // A long key's text does not lead back to it, so it cannot be tested, and may match.
       texts.stream()
           .filter(LongKeys::isHashed)
-          .forEach(text -> change(new Edit.Remove(partition, text)).enqueue().await());
+          .forEach(text -> disk.change(new Edit.Remove(partition, text)).enqueue().await());
       batches.accept(decode(texts.subList(0, Math.min(texts.size(), SCAN_BATCH))));
       if (texts.size() <= SCAN_BATCH) {
         return true;

@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.disk;
 
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.stores.internal.Callbacks;
 import java.io.IOException;
@@ -101,7 +103,18 @@ public final class DiskFile {
     }
   }
 
-  void enqueue(Edit edit) {
+  public Store.Change removeByTags(Tags tags) {
+    return change(new Edit.RemoveByTags(CachePartition.EVERY, tags));
+  }
+
+  Store.Change change(Edit edit) {
+    return () -> {
+      enqueue(edit);
+      return flushed;
+    };
+  }
+
+  private void enqueue(Edit edit) {
     if (queue.add(edit) % EAGER_FLUSH == 0) {
       background.run(this::flush);
     }
@@ -190,7 +203,11 @@ public final class DiskFile {
       if (Files.exists(folder.database)) {
         DiskFile again = new DiskFile(folder.path, limit.maxBytes);
         try {
-          edits.stream().map(Edit::partition).distinct().forEach(again::attach);
+          edits.stream()
+              .map(Edit::partition)
+              .distinct()
+              .filter(each -> each != CachePartition.EVERY)
+              .forEach(again::attach);
           edits.forEach(edit -> again.queue.add(edit.asRemoval()));
         } finally {
           again.close();

@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.disk;
 
+import io.expiringcache.internal.spi.Tags;
+
 /** A change to one cache's rows. */
 sealed interface Edit {
   CachePartition partition();
@@ -15,7 +17,8 @@ sealed interface Edit {
 
   /** Saves a row. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
-  record Put(CachePartition partition, String key, long expires, byte[] record) implements Edit {
+  record Put(CachePartition partition, String key, long expires, byte[] record, Tags tags)
+      implements Edit {
     @Override
     public Edit asRemoval() {
       return new Remove(partition, key);
@@ -32,6 +35,14 @@ sealed interface Edit {
 
   /** Removes the rows whose keys start with these parts, of which there is at least one. */
   record RemoveByPrefix(CachePartition partition, String prefix) implements Edit {}
+
+  /** Removes the rows that have one of the tags. */
+  record RemoveByTags(CachePartition partition, Tags tags) implements Edit {
+    @Override
+    public long bytes() {
+      return 100L * tags.ids().size();
+    }
+  }
 
   /** Puts all rows out of reach. See {@link CacheIds}. */
   record Clear(CachePartition partition) implements Edit {}

@@ -46,6 +46,12 @@ enum Query {
         (SELECT id FROM entries WHERE cache = ? AND expires <= ? ORDER BY expires LIMIT ?)"""),
   DELETE_OLDEST("DELETE FROM entries WHERE id IN (SELECT id FROM entries ORDER BY id LIMIT ?)"),
   DELETE_ALL("DELETE FROM entries"),
+  ENTRY_ID("SELECT id FROM entries WHERE cache = ? AND key = ?"),
+  ADD_TAG("INSERT OR IGNORE INTO tags (tag, entry) VALUES (?, ?)"),
+  DELETE_BY_TAG(
+      """
+      DELETE FROM entries WHERE id IN (SELECT id FROM tags CROSS JOIN entries ON id = entry
+        WHERE tag >= ? AND tag <= ? AND (? = 0 OR cache = ?) LIMIT ?)"""),
 
   BEGIN("BEGIN"),
   COMMIT("COMMIT");

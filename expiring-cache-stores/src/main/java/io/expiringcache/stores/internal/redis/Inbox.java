@@ -29,7 +29,10 @@ final class Inbox {
   private final String node;
   private final Generations generations;
 
-  Inbox(String node, Generations generations) {
+  private final TagMarkers tags;
+
+  Inbox(String node, Generations generations, TagMarkers tags) {
+    this.tags = tags;
     this.node = node;
     this.generations = generations;
   }
@@ -51,9 +54,15 @@ final class Inbox {
       generations.noteReclaimed(message.generation());
       return;
     }
-    // Before memory is dropped, or it would be filled again from the cleared entries.
-    generations.noteClear(message.cache(), message.generation());
-    if (message.cache().isEmpty()) {
+    if (message.kind() == Message.Kind.TAGS) {
+      tags.noteEvict(message.generation());
+    } else {
+      // Before memory is dropped, or it would be filled again from the cleared entries.
+      generations.noteClear(message.cache(), message.generation());
+    }
+    if (message.cache().isEmpty() && message.kind() == Message.Kind.TAGS) {
+      lanes.values().forEach(lane -> lane.add(message));
+    } else if (message.cache().isEmpty()) {
       dropAll("another node found that Redis may have lost evicts");
     } else {
       Optional.ofNullable(lanes.get(message.cache())).ifPresent(lane -> lane.add(message));

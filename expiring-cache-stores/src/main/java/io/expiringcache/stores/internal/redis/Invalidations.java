@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis;
 
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.LongKeys;
 import io.lettuce.core.ScriptOutputType;
 import java.util.List;
@@ -68,7 +69,7 @@ final class Invalidations {
     }
     // The key that is just these parts has no colon after them, so the pattern misses it.
     return CompletableFuture.allOf(
-            delete(session, List.of(redisKey(prefix))),
+            remove(session, List.of(prefix)),
             KeyScan.run(
                 names.key(cache, prefix + ":"),
                 session,
@@ -80,6 +81,10 @@ final class Invalidations {
                 session.refusesScan
                     ? removeByPrefix(session, "").thenApply(sent -> true)
                     : CompletableFuture.failedFuture(failure));
+  }
+
+  CompletableFuture<?> removeByTags(Session session, Tags tags) {
+    return link.tags.evict(session, cache, tags, holdsValues);
   }
 
   /** Makes the other nodes drop these keys from memory. */

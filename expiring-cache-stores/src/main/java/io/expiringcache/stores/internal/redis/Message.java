@@ -11,15 +11,16 @@ import java.util.List;
  * understand goes there, after tabs, and the other lines tell it something that is safe to do.
  *
  * @param database the number of the sender's database, or empty if it is not known
- * @param generation the one that a clear began, or 0
+ * @param generation the one that a clear began, the number of a tag evict, or 0
  * @param cache empty for every cache
- * @param texts keys, or one prefix of keys, where the empty one means every key
+ * @param texts keys, ids of tags, or one prefix of keys, where the empty one means every key
  */
 record Message(
     String node, String database, long generation, Kind kind, String cache, List<String> texts) {
 
   enum Kind {
     KEYS,
+    TAGS,
     PREFIX,
     /** What was cleared up to the generation is deleted. Only the first release has to act. */
     RECLAIMED
@@ -42,8 +43,8 @@ record Message(
     if (sender.size() < 4 || !sender.get(2).matches("[0-9]{1,16}")) {
       return new Message(sender.get(0), "", 0, kind, lines[1], texts);
     }
-    if (sender.get(3).equals("keys")) {
-      kind = Kind.KEYS;
+    if (sender.get(3).equals("keys") || sender.get(3).equals("tags")) {
+      kind = sender.get(3).equals("keys") ? Kind.KEYS : Kind.TAGS;
       texts = sender.subList(4, sender.size());
     } else if (sender.get(3).equals("reclaimed")) {
       kind = Kind.RECLAIMED;
@@ -64,8 +65,9 @@ record Message(
 
   private String text() {
     String sender = node + "\t" + database + "\t" + generation + "\t";
-    if (kind == Kind.KEYS && texts.size() != 1) {
-      return String.join("\n", sender + "keys\t" + String.join("\t", texts), cache, "prefix", "");
+    if (kind == Kind.TAGS || (kind == Kind.KEYS && texts.size() != 1)) {
+      String list = (kind == Kind.TAGS ? "tags\t" : "keys\t") + String.join("\t", texts);
+      return String.join("\n", sender + list, cache, "prefix", "");
     }
     return String.join(
         "\n",

@@ -2,6 +2,7 @@ package io.expiringcache.stores.internal.redis;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.KeyCodec;
 import java.util.ArrayList;
 import java.util.HashSet;
@@ -37,6 +38,7 @@ final class Outbox {
   private final RemovalQueue queue;
   private final List<String> removing = new ArrayList<>();
   private final Set<String> missedPrefixes = new HashSet<>();
+  private final Tags.Backlog missedTags = new Tags.Backlog();
   private boolean missedDrop;
   private int singles;
   private boolean sendingBatch;
@@ -154,6 +156,11 @@ final class Outbox {
     removing.remove(prefix);
   }
 
+  /** Reads need not wait for it: their check of an entry's tags follows it on one connection. */
+  synchronized CompletableFuture<?> removeByTags(Tags tags) {
+    return attempt(open -> commands.removeByTags(open, tags), () -> missedTags.add(tags));
+  }
+
   /** For a key that has no text: other nodes can only be told to drop all their copies. */
   synchronized CompletableFuture<?> dropElsewhere() {
     return attempt(open -> commands.announce(open, ""), () -> missedDrop = true);
@@ -232,6 +239,9 @@ final class Outbox {
     List<String> prefixes = List.copyOf(missedPrefixes);
     missedPrefixes.clear();
     prefixes.forEach(this::removeByPrefix);
+    if (!missedTags.isEmpty()) {
+      removeByTags(missedTags.take());
+    }
     sendNextBatch();
     if (missedDrop) {
       missedDrop = false;
@@ -241,6 +251,10 @@ final class Outbox {
 
   /** How many invalidations Redis has not confirmed. A batch in flight counts as one. */
   synchronized int undelivered() {
-    return unfinished + queue.size() + missedPrefixes.size() + (missedDrop ? 1 : 0);
+    return unfinished
+        + queue.size()
+        + missedPrefixes.size()
+        + (missedDrop ? 1 : 0)
+        + (missedTags.isEmpty() ? 0 : 1);
   }
 }

@@ -50,6 +50,7 @@ final class Recovery {
       purge(fresh, loss);
     }
     if (link.holdsValues()) {
+      link.tags.update(fresh).get();
       link.generations.update(fresh).get();
     }
     if (!link.isClosing() && (loss != null || !heardEverything(fresh))) {

@@ -8,9 +8,11 @@ import io.expiringcache.internal.spi.Reply;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.StoreContext;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.CacheCodec;
 import io.expiringcache.stores.internal.codec.KeyCodec;
 import io.expiringcache.stores.internal.codec.KeyScope;
+import io.expiringcache.stores.internal.codec.TaggedRecord;
 import io.expiringcache.stores.internal.codec.ValueCodec;
 import java.util.Collection;
 import java.util.List;
@@ -61,6 +63,10 @@ public final class RedisCache<K, V> implements Store<K, V> {
     return List.of();
   }
 
+  Ttl waitTimeout() {
+    return cache.waitTimeout();
+  }
+
   boolean isExpired(Found<V> value) {
     return cache.isExpired(value);
   }
@@ -78,26 +84,40 @@ public final class RedisCache<K, V> implements Store<K, V> {
   }
 
   @Override
-  public Change put(K key, V value, Ttl ttl) {
+  public Change put(K key, V value, Ttl ttl, Tags tags) {
     KeyScope scope = codec.scopeOfKey(key);
     String text = scope.key();
+    TaggedRecord tagged = TaggedRecord.of(tags, link.tags.latest());
     byte[] record =
-        holdsValues ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE) : null;
-    return text == null || record == null
-        ? removal(scope)
-        : () ->
-            reply(
-                outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl)),
-                () -> {});
+        holdsValues ? codec.record(text, value, codec.now(), ttl, tagged, Long.MAX_VALUE) : null;
+    if (text == null || record == null) {
+      return removal(scope);
+    }
+    return () -> {
+      CompletableFuture<Boolean> admitted = admit(tagged, ttl);
+      CompletableFuture<?> sent =
+          outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl));
+      return reply(tags.isEmpty() ? sent : CompletableFuture.allOf(admitted, sent), () -> {});
+    };
+  }
+
+  /** Yields false only if a tag may have been evicted. After a failure, the entry is a miss. */
+  private CompletableFuture<Boolean> admit(TaggedRecord entry, Ttl ttl) {
+    Session session = entry.tags().isEmpty() ? null : outbox.open();
+    return session == null || session.isBusy()
+        ? Outbox.DONE
+        : link.tags.admit(session, name, entry, millis(ttl)).exceptionally(failure -> true);
   }
 
   /** Not announced: a fill outdates nobody's copy. */
   @Override
-  public Change fill(K key, V value, Ttl ttl, @Nullable Lease lease) {
+  public Change fill(K key, V value, Ttl ttl, Tags tags, @Nullable Lease lease) {
+    TaggedRecord tagged =
+        TaggedRecord.of(tags, lease instanceof RedisLease own ? own.tagsSince : 0);
     String text = holdsValues ? codec.scopeOfKey(key).key() : null;
     byte[] record =
         holdsValues && (text == null || lease != null)
-            ? codec.record(text, value, codec.now(), ttl, Long.MAX_VALUE)
+            ? codec.record(text, value, codec.now(), ttl, tagged, Long.MAX_VALUE)
             : null;
     if (text == null || !(lease instanceof RedisLease held)) {
       return Change.none();
@@ -108,7 +128,8 @@ public final class RedisCache<K, V> implements Store<K, V> {
       if (outbox.isBeingRemoved(text)) {
         return Reply.of(true);
       }
-      CompletableFuture<Boolean> saved = held.finish(record, millis(ttl));
+      CompletableFuture<Boolean> saved =
+          admit(tagged, ttl).thenCombine(held.finish(record, millis(ttl)), Boolean::logicalAnd);
       // The invalidation's own message may still be on its way.
       return reply(
           saved,
@@ -134,6 +155,11 @@ public final class RedisCache<K, V> implements Store<K, V> {
     return removal(codec.scopeOfPrefix(parts));
   }
 
+  @Override
+  public Change removeByTags(Tags tags) {
+    return () -> reply(outbox.removeByTags(tags), () -> {});
+  }
+
   private Change removal(KeyScope scope) {
     return () -> reply(sendRemoval(scope), () -> {});
   }
@@ -152,6 +178,10 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   /** A key that this version cannot read may still equal one of its own, so then all go. */
   void hear(Message message) {
+    if (message.kind() == Message.Kind.TAGS) {
+      cache.dropByTags(Tags.ofIds(message.texts()));
+      return;
+    }
     for (String text : message.texts()) {
       K key = message.kind() == Message.Kind.KEYS ? codec.key(text) : null;
       List<?> parts = message.kind() == Message.Kind.PREFIX ? codec.prefix(text) : null;

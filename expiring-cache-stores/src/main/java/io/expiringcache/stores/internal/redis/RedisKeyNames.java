@@ -53,6 +53,15 @@ public final class RedisKeyNames {
     return prefix + "probe-" + node;
   }
 
+  /** See {@link TagMarkers}. The braces put these keys in one slot of a cluster. */
+  String tagLog() {
+    return prefix + "{tags}";
+  }
+
+  String tag(String id) {
+    return tagLog() + "-" + id;
+  }
+
   String invalidations() {
     return prefix + "invalidations";
   }

@@ -12,6 +12,12 @@ final class RedisLease implements Store.Lease {
   /** Set if Redis has a value that the load is to replace. */
   final boolean replacing;
 
+  /** The latest tag evict that this node knew of when the load began. */
+  final long tagsSince;
+
+  /** Set before the lease is handed out. */
+  boolean followsTimeout;
+
   private final RedisLink link;
   private final Outbox outbox;
   private final List<String> key;
@@ -30,6 +36,7 @@ final class RedisLease implements Store.Lease {
       String holder,
       Store.Intent intent) {
     this.link = link;
+    this.tagsSince = link.tags.latest();
     this.outbox = outbox;
     this.key = List.of(key);
     this.version = version;
@@ -39,6 +46,11 @@ final class RedisLease implements Store.Lease {
     if (intent == Store.Intent.LOAD_ALONE) {
       link.renewed.add(this);
     }
+  }
+
+  @Override
+  public boolean followsTimeout() {
+    return followsTimeout;
   }
 
   /** Returns false once it is not worth renewing. */

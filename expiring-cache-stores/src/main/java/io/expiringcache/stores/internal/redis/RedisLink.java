@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.redis;
 
+import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.Callbacks;
 import io.lettuce.core.AbstractRedisClient;
@@ -25,6 +27,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** This node's tie to Redis: it keeps a {@link Session} open, and replaces one that fails. */
@@ -36,6 +39,7 @@ public final class RedisLink {
   final String node = UUID.randomUUID().toString();
   final RedisKeyNames names;
   final Generations generations;
+  final TagMarkers tags;
   final WriteHistory history = new WriteHistory();
   final LinkState state = new LinkState();
   final Reclaimer reclaimer = new Reclaimer(this);
@@ -56,6 +60,13 @@ public final class RedisLink {
   private final AtomicInteger failedAttempts = new AtomicInteger();
   private final AtomicBoolean closed = new AtomicBoolean();
   private final Inbox inbox;
+
+  /**
+   * For tag evicts from all caches: of those that hold values, and of those that only broadcast.
+   */
+  private final Outbox storeWide;
+
+  private final Outbox broadcastWide;
   private final Clients clients;
   private final Connector connector;
   private final Recovery recovery;
@@ -72,7 +83,10 @@ public final class RedisLink {
     this.names = names;
     this.timeout = timeout;
     this.generations = new Generations(names, node, this::notePurge);
-    this.inbox = new Inbox(node, generations);
+    this.tags = new TagMarkers(names, node);
+    this.inbox = new Inbox(node, generations, tags);
+    this.storeWide = new Outbox(this, Generations.ALL, true, () -> {});
+    this.broadcastWide = new Outbox(this, Generations.ALL, false, () -> {});
     this.clients = new Clients(client);
     this.connector =
         new Connector(() -> new Connections(clients.get(), names, node, inbox::accept), timeout);
@@ -100,6 +114,19 @@ public final class RedisLink {
     return refused;
   }
 
+  /** Evicts tags from every cache of the application, on every node. */
+  public Store.Change removeByTags(Tags evicted, boolean fromValues) {
+    return () ->
+        callbacks.replyAfter(
+            (fromValues ? storeWide : broadcastWide).removeByTags(evicted), () -> {});
+  }
+
+  /** The first two come first, since their replay must be ahead of every cache's reads. */
+  private Stream<Outbox> outboxes() {
+    return Stream.concat(
+        Stream.of(storeWide, broadcastWide), caches.values().stream().map(cache -> cache.outbox));
+  }
+
   /** An application that only broadcasts has no use for generations. */
   boolean holdsValues() {
     return holdsValues;
@@ -114,19 +141,26 @@ public final class RedisLink {
       throw new IllegalStateException("The Redis store already has a cache named '" + name + "'");
     }
     inbox.attach(name, cache);
-    holdsValues |= cache.holdsValues();
-    Session current = session;
-    if (current != null) {
-      learnGenerations(current);
-      cache.outbox.resume(current);
+    if (cache.holdsValues()) {
+      prepareForValues();
     }
+    Optional.ofNullable(session).ifPresent(cache.outbox::resume);
+  }
+
+  public synchronized void prepareForValues() {
+    holdsValues = true;
+    Optional.ofNullable(session).ifPresent(this::learnGenerations);
   }
 
   /** Waits for Redis, once: no entry can be judged without them. */
   private void learnGenerations(Session current) {
     try {
-      if (holdsValues && !generations.areKnown()) {
-        heartbeat.probe(current).thenCompose(done -> generations.update(current)).join();
+      if (holdsValues && !generations.areKnown() && current.isOpen()) {
+        heartbeat
+            .probe(current)
+            .thenCompose(done -> tags.update(current))
+            .thenCompose(done -> generations.update(current))
+            .join();
       }
     } catch (CompletionException e) {
       current.fail(e);
@@ -215,7 +249,7 @@ public final class RedisLink {
     }
     synchronized (this) {
       learnGenerations(fresh);
-      caches.values().forEach(cache -> cache.outbox.resume(fresh));
+      outboxes().forEach(outbox -> outbox.resume(fresh));
       session = fresh;
     }
     fresh.expectHeartbeats();
@@ -267,7 +301,7 @@ public final class RedisLink {
   }
 
   private int undelivered() {
-    return caches.values().stream().mapToInt(cache -> cache.outbox.undelivered()).sum();
+    return outboxes().mapToInt(Outbox::undelivered).sum();
   }
 
   public void close() {

@@ -2,10 +2,12 @@ package io.expiringcache.stores.internal.redis;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.Reply;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Threads;
+import io.expiringcache.stores.internal.codec.TaggedRecord;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.ScriptOutputType;
 import java.nio.charset.StandardCharsets;
@@ -30,8 +32,13 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
   private final Map<String, K> keys;
   private final long start = System.nanoTime();
   private final Map<K, Store.Found<V>> found = new HashMap<>();
+  private final List<TagCheck> checks = new ArrayList<>();
   private Store.Intent intent;
+  private boolean timedOut;
   private boolean peeked;
+
+  /** The question whether a tagged entry that was found still counts. */
+  private record TagCheck(String text, TaggedRecord entry, CompletableFuture<Boolean> counts) {}
 
   RedisLookup(RedisCache<K, V> cache, Map<String, K> keysByText, Store.Intent intent) {
     this.cache = cache;
@@ -78,22 +85,64 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
 
   /** Returns false if another node is loading the key. */
   private boolean attempt() {
-    if (intent == Store.Intent.LOAD_ALONE
-        && (System.nanoTime() - start > MAX_WAIT_NANOS || Thread.currentThread().isInterrupted())) {
+    if (intent == Store.Intent.LOAD_ALONE && Thread.currentThread().isInterrupted()) {
       intent = Store.Intent.LOAD;
     }
     if (!peeked && keys.size() == 1 && intent != Store.Intent.REFRESH) {
       peeked = true;
-      if (peek(keys.keySet().iterator().next())) {
+      boolean settled = peek(keys.keySet().iterator().next());
+      if (dropEvicted().isEmpty() && settled) {
         return true;
       }
     }
     List<String> unusable = new ArrayList<>();
     boolean answered = ask(List.copyOf(keys.keySet()), intent, unusable);
-    if (!unusable.isEmpty() && intent != Store.Intent.READ) {
-      ask(unusable, Store.Intent.REFRESH, new ArrayList<>());
+    List<String> evicted = dropEvicted();
+    if (intent == Store.Intent.READ) {
+      return true;
     }
-    return answered;
+    answered &= ask(evicted, intent, unusable);
+    unusable.addAll(dropEvicted());
+    ask(unusable, Store.Intent.REFRESH, new ArrayList<>());
+    return answered || (stopsWaiting() && attempt());
+  }
+
+  private boolean stopsWaiting() {
+    Ttl timeout = cache.waitTimeout();
+    if (System.nanoTime() - start < (timeout.isForever() ? MAX_WAIT_NANOS : timeout.toNanos())) {
+      return false;
+    }
+    intent = Store.Intent.LOAD;
+    timedOut = !timeout.isForever();
+    return true;
+  }
+
+  /** Forgets the values that have an evicted tag, here and in Redis, and returns their keys. */
+  @SuppressWarnings("FutureReturnValueIgnored") // At worst the next reader discards it.
+  private List<String> dropEvicted() {
+    List<String> evicted = new ArrayList<>();
+    for (TagCheck check : checks) {
+      if (!check.counts.exceptionally(this::failedCheck).join()) {
+        found.remove(keys.get(check.text));
+        evicted.add(check.text);
+        Session session = cache.outbox.open();
+        if (session != null) {
+          session.eval(
+              TagScripts.DISCARD,
+              ScriptOutputType.INTEGER,
+              List.of(cache.redisKey(check.text)),
+              cache.version,
+              check.entry.head());
+        }
+      }
+    }
+    checks.clear();
+    return evicted;
+  }
+
+  private boolean failedCheck(Throwable failure) {
+    cache.failed(failure);
+    return false;
   }
 
   /** A script costs Redis several times what a plain read does. Returns whether this settled it. */
@@ -197,17 +246,17 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     long millisLeft = (Long) row.get(0);
     K key = requireNonNull(keys.get(text));
     if (millisLeft == 0) {
-      found.put(
-          key,
-          Store.Found.leased(
-              new RedisLease(
-                  cache.link,
-                  cache.outbox,
-                  cache.redisKey(text),
-                  cache.version,
-                  (byte[]) row.get(1),
-                  holder,
-                  why)));
+      RedisLease lease =
+          new RedisLease(
+              cache.link,
+              cache.outbox,
+              cache.redisKey(text),
+              cache.version,
+              (byte[]) row.get(1),
+              holder,
+              why);
+      lease.followsTimeout = timedOut;
+      found.put(key, Store.Found.leased(lease));
     } else if (millisLeft > 0 && !takeValue(text, (byte[]) row.get(1), millisLeft, asked)) {
       unusable.add(text);
     }
@@ -219,6 +268,14 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     Store.Found<V> value = cache.codec.found(text, record);
     if (value == null || cache.isExpired(value)) {
       return false;
+    }
+    if (!value.tags().isEmpty()) {
+      Session session = cache.outbox.open();
+      if (session == null) {
+        return false;
+      }
+      TaggedRecord entry = TaggedRecord.parse(record);
+      checks.add(new TagCheck(text, entry, cache.link.tags.check(session, cache.name, entry)));
     }
     found.put(keys.get(text), value.withAtMost(TimeUnit.MILLISECONDS.toNanos(millisLeft), asked));
     return true;

@@ -114,7 +114,10 @@ final class Scripts {
       return 1
       """;
 
-  /** One that arrives late, or finds Redis full, only removes. */
+  /**
+   * One that arrives late, or finds Redis full, only removes. Only where slots can move does it
+   * remove the old fields one by one.
+   */
   static final String PUT =
       NOW
           + GENERATION
@@ -123,9 +126,10 @@ final class Scripts {
       local probe = redis.pcall('HSET', KEYS[1], 'until', 0)
       local refused = type(probe) == 'table'
       local keep = now <= tonumber(ARGV[8]) and not (refused and string.find(probe.err, 'OOM'))
-      if refused or not keep then redis.call('DEL', KEYS[1]) end
+      local wipe = refused or not keep or count < #KEYS
+      if wipe then redis.call('DEL', KEYS[1]) end
       if keep then
-        for _, field in ipairs(redis.call('HKEYS', KEYS[1])) do
+        for _, field in ipairs(wipe and {} or redis.call('HKEYS', KEYS[1])) do
           if field ~= 'until' then redis.call('HDEL', KEYS[1], field) end
         end
         redis.call('HSET', KEYS[1], 'value:' .. ARGV[5], ARGV[6], 'until:' .. ARGV[5], deadline, 'until', deadline, 'generation', generation)

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
+import io.expiringcache.internal.spi.Tags;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.nio.file.Files;
@@ -31,7 +32,7 @@ class CheckpointsTest {
 
   /** Each value is more than the log is meant to hold. */
   private void put(String key) throws SQLException {
-    db.apply(List.of(new Edit.Put(partition, key, Long.MAX_VALUE, new byte[150_000])));
+    db.apply(List.of(new Edit.Put(partition, key, Long.MAX_VALUE, new byte[150_000], Tags.none())));
   }
 
   @Test
@@ -66,7 +67,7 @@ class CheckpointsTest {
 
   @Test
   void aDetachedCheckpointCopiesTheLog() throws Exception {
-    db.apply(List.of(new Edit.Put(partition, "1", Long.MAX_VALUE, new byte[50_000])));
+    db.apply(List.of(new Edit.Put(partition, "1", Long.MAX_VALUE, new byte[50_000], Tags.none())));
     db.apply(List.of(new Edit.Clear(partition)));
     assertThat(Files.size(file)).isLessThan(50_000);
     db.removeClearedAndDetachCheckpoint().orElseThrow().run();

@@ -51,7 +51,13 @@ class QueryPlanTest {
           // These two scans stop at their LIMIT.
           entry(Query.COUNT_UP_TO, "SCAN entries"),
           entry(Query.DELETE_OLDEST, BY_ID + "SCAN entries"),
-          entry(Query.DELETE_ALL, ""),
+          // Only in a file with tags, whose trigger must see each row.
+          entry(Query.DELETE_ALL, "SCAN entries"),
+          entry(Query.ENTRY_ID, BY_KEY),
+          entry(Query.ADD_TAG, ""),
+          entry(
+              Query.DELETE_BY_TAG,
+              BY_ID + "SEARCH tags USING PRIMARY KEY (tag>? AND tag<?), SEARCH entries (rowid=?)"),
           entry(Query.BEGIN, ""),
           entry(Query.COMMIT, ""));
 
@@ -59,6 +65,9 @@ class QueryPlanTest {
   void everyStatementHasThePlanThatItWasWrittenFor(@TempDir Path folder) throws SQLException {
     Path file = folder.resolve("cache.db");
     new Database(file, new SizeLimit(1 << 30, () -> Long.MAX_VALUE)).close();
+    Sql sql = new Sql(file);
+    new TagTable(sql).create();
+    sql.close();
     Map<Query, String> plans = new EnumMap<>(Query.class);
     try (Connection connection = SqliteDriver.connect(file)) {
       for (Query query : Query.values()) {

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
+import io.expiringcache.internal.spi.Tags;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -39,7 +40,7 @@ class SizeLimitTest {
     for (int key = from; key < to; key++) {
       SpaceReclaimer.write(
           db,
-          List.of(new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[900])),
+          List.of(new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[900], Tags.none())),
           List.of(partition));
     }
   }
@@ -48,11 +49,11 @@ class SizeLimitTest {
   private void fillAndClear(Database db, int size, int rows) throws Exception {
     db.register(other, false);
     db.register(partition, false);
-    db.apply(List.of(new Edit.Put(other, "kept", Long.MAX_VALUE, new byte[900])));
+    db.apply(List.of(new Edit.Put(other, "kept", Long.MAX_VALUE, new byte[900], Tags.none())));
     db.apply(
         IntStream.range(0, rows)
             .<Edit>mapToObj(
-                key -> new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[size]))
+                key -> new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[size], Tags.none()))
             .toList());
     db.apply(List.of(new Edit.Clear(partition)));
   }
@@ -64,7 +65,7 @@ class SizeLimitTest {
 
     SpaceReclaimer.write(
         db,
-        List.of(new Edit.Put(partition, "large", Long.MAX_VALUE, new byte[500_000])),
+        List.of(new Edit.Put(partition, "large", Long.MAX_VALUE, new byte[500_000], Tags.none())),
         List.of(partition, other));
     put(db, 0, 150);
 
@@ -98,7 +99,7 @@ class SizeLimitTest {
     List<Edit> edits =
         List.of(
             new Edit.Clear(partition),
-            new Edit.Put(partition, "1", Long.MAX_VALUE, new byte[300_000]));
+            new Edit.Put(partition, "1", Long.MAX_VALUE, new byte[300_000], Tags.none()));
 
     assertThatThrownBy(() -> db.apply(edits)).matches(Sql::isFull);
     assertThat(db.removeCleared()).isFalse();
@@ -117,7 +118,7 @@ class SizeLimitTest {
 
     SpaceReclaimer.write(
         db,
-        List.of(new Edit.Put(partition, "0", Long.MAX_VALUE, new byte[300_000])),
+        List.of(new Edit.Put(partition, "0", Long.MAX_VALUE, new byte[300_000], Tags.none())),
         List.of(partition));
 
     assertThat(db.read(partition, List.of("0"))).isEmpty();

@@ -1,0 +1,147 @@
+package io.expiringcache.internal.memory;
+
+import io.expiringcache.RemovalCause;
+import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.expiry.ExpiryPolicy;
+import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.stats.TrafficObserver;
+import io.expiringcache.internal.support.WriteLock;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.BiPredicate;
+import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
+
+/** Removes many entries from a {@link MemoryCache}: by prefix, by a test or by tag. */
+public final class BulkRemover<K, V> {
+  private final MemoryCache<K, V> memory;
+  private final WriteLock lock;
+  private final EntryTable<K, V> table;
+  private final Claims<K> claims;
+  private final ExpiryPolicy expiry;
+  private final StatsCounter counters;
+
+  BulkRemover(
+      MemoryCache<K, V> memory,
+      WriteLock lock,
+      EntryTable<K, V> table,
+      Claims<K> claims,
+      ExpiryPolicy expiry,
+      StatsCounter counters) {
+    this.memory = memory;
+    this.lock = lock;
+    this.table = table;
+    this.claims = claims;
+    this.expiry = expiry;
+    this.counters = counters;
+  }
+
+  /** Under the lock, so that no write which has checked its claim is still to be made. */
+  public void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
+    memory.locked(
+        () -> {
+          inTheSameTurn.run();
+          claims.revokeIf(scope);
+        });
+  }
+
+  /**
+   * Removes the keys that start with these parts, and returns how many were live.
+   *
+   * @param writtenNext keys whose claims stay valid, since the caller goes on to write them
+   */
+  public long removeByPrefix(
+      KeyParts<K> keyParts, List<?> parts, Set<K> writtenNext, Runnable inTheFirstTurn) {
+    TrafficObserver observer = counters.observer;
+    if (observer != null && parts.isEmpty()) {
+      observer.cleared();
+    }
+    Predicate<K> scope = keyParts.startWith(parts);
+    revokeClaims(scope.and(key -> !writtenNext.contains(key)), inTheFirstTurn);
+    return removeAll(scope, (key, value) -> true);
+  }
+
+  /** Revokes every claim, then removes the entries that pass, and returns how many were live. */
+  public long removeIf(BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
+    revokeClaims(key -> true, inTheFirstTurn);
+    return removeAll(key -> true, test);
+  }
+
+  private long removeAll(Predicate<? super K> scope, BiPredicate<? super K, ? super V> test) {
+    AtomicLong removed = new AtomicLong();
+    table.map.forEach(
+        seen -> {
+          if (scope.test(seen.key) && removeIfPasses(seen, test)) {
+            removed.incrementAndGet();
+          }
+        });
+    return removed.get();
+  }
+
+  private boolean removeIfPasses(Entry<K> seen, BiPredicate<? super K, ? super V> test) {
+    // An entry that was overwritten after its test is not removed unseen: its successor is tested.
+    for (Entry<K> entry = seen; entry != null; entry = successor(entry)) {
+      entry.seal();
+      V value = table.values.of(entry);
+      if (value != null && !test.test(entry.key, value)) {
+        return false;
+      }
+      lock.lock();
+      try {
+        if (entry.isLinked()) {
+          long now = expiry.now();
+          table.remove(entry, RemovalCause.REMOVED, now);
+          memory.observe(Write.remove(entry.key), false);
+          return value != null && !ExpiryPolicy.isExpired(entry, now);
+        }
+      } finally {
+        memory.endTurn(null);
+      }
+    }
+    return false;
+  }
+
+  private @Nullable Entry<K> successor(Entry<K> gone) {
+    Entry<K> entry = table.map.get(gone.key);
+    // Still there only if its key was changed in place, and later changed back.
+    return entry == gone ? null : entry;
+  }
+
+  /** Defeats the loads that turn out to have one of the tags, and returns how many were live. */
+  public long removeByTags(Tags tags, Runnable inTheFirstTurn) {
+    Deque<TagIndex.Removal<K>> removals = new ArrayDeque<>();
+    AtomicLong live = new AtomicLong();
+    memory.locked(
+        () -> {
+          inTheFirstTurn.run();
+          claims.tagEvicts.add(tags);
+          removals.addAll(table.tags.removalsOf(tags));
+        });
+    if (!removals.isEmpty()) {
+      memory.inTurns(() -> removeSome(removals, live));
+    }
+    return live.get();
+  }
+
+  /** Returns whether there may be more. */
+  private boolean removeSome(Deque<TagIndex.Removal<K>> removals, AtomicLong live) {
+    long now = expiry.now();
+    for (int i = 0; i < WriteLock.TURN && !removals.isEmpty(); i++) {
+      Entry<K> entry = removals.element().next();
+      if (entry == null) {
+        removals.remove();
+        continue;
+      }
+      live.addAndGet(table.liveValue(entry, now) == null ? 0 : 1);
+      table.remove(entry, RemovalCause.REMOVED, now);
+      // A compute may have read this entry since the first turn.
+      claims.revoke(entry.key);
+      memory.observe(Write.remove(entry.key), false);
+    }
+    return !removals.isEmpty();
+  }
+}

@@ -1,0 +1,64 @@
+package io.expiringcache.internal.memory;
+
+import io.expiringcache.internal.spi.Tags;
+import java.lang.ref.WeakReference;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The tags that have been evicted since each running load began. A load learns its own only when it
+ * ends, and looks here then.
+ *
+ * <p>The evicts form a chain from the oldest to the newest. The cache holds only its end, and each
+ * claim the place where it began, so the garbage collector frees what no load needs. A load that
+ * never ends would keep it all, so the chain is cut behind each stretch of evicts. A load that
+ * finds a cut must assume the worst.
+ */
+public final class TagEvicts {
+  private static final int STRETCH = 10_000;
+  private static final Position CUT = new Position(Tags.every());
+
+  private volatile Position latest = new Position(Tags.none());
+  private WeakReference<Position> stretchStart = new WeakReference<>(latest);
+  private int stretchLength;
+
+  /** A moment in the order of tag evicts. */
+  public static final class Position {
+    private final Tags evicted;
+    private volatile @Nullable Position next;
+
+    private Position(Tags evicted) {
+      this.evicted = evicted;
+    }
+
+    /** Whether one of the tags was evicted after this moment, and up to the other or to now. */
+    public boolean precedesEvictOf(Tags tags, @Nullable Position until) {
+      for (Position at = this; at != until && !tags.isEmpty(); ) {
+        at = at.next;
+        if (at == null || at.evicted.reach(tags)) {
+          return at != null;
+        }
+      }
+      return false;
+    }
+  }
+
+  Position latest() {
+    return latest;
+  }
+
+  /** Requires the write lock. */
+  void add(Tags tags) {
+    Position added = new Position(tags);
+    latest.next = added;
+    latest = added;
+    stretchLength += tags.ids().size();
+    if (stretchLength >= STRETCH) {
+      Position behind = stretchStart.get();
+      if (behind != null) {
+        behind.next = CUT;
+      }
+      stretchStart = new WeakReference<>(added);
+      stretchLength = 0;
+    }
+  }
+}

@@ -1,0 +1,120 @@
+package io.expiringcache.stores.internal.redis;
+
+import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.stores.internal.codec.TaggedRecord;
+import io.lettuce.core.ScriptOutputType;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.stream.Stream;
+
+/**
+ * Decides whether a tagged entry in Redis still counts.
+ *
+ * <p>Tag evicts are numbered, and an entry carries the latest number that its node knew when its
+ * load began. Each tag that entries have has a marker: the lowest such number that counts. An evict
+ * only deletes the marker, so it takes one round trip, leaves nothing behind, and a marker that
+ * Redis loses looks like an evict. Markers expire with their longest-lived entry.
+ *
+ * <p>A load that began before an evict must not make the marker again. So the evict's number is
+ * also noted in a log with a fixed number of stripes, which the tags share. Another tag's evict in
+ * the same stripe can cost a running load its save, but never an entry that is saved already.
+ *
+ * <p>All of these keys share one slot of a cluster, so that one script can use them together.
+ */
+final class TagMarkers {
+  private static final int STRIPES = 1 << 14;
+  private static final int TAGS_PER_EVICT = 1000;
+
+  /** Entries that never expire would otherwise leave their markers behind for good. */
+  private static final long MAX_MILLIS = TimeUnit.DAYS.toMillis(30);
+
+  private static final long MARGIN_MILLIS = 10_000;
+
+  private final RedisKeyNames names;
+  private final String node;
+  private final AtomicLong latest = new AtomicLong();
+
+  TagMarkers(RedisKeyNames names, String node) {
+    this.names = names;
+    this.node = node;
+  }
+
+  /** To be asked before a value's source is read. */
+  long latest() {
+    return latest.get();
+  }
+
+  void noteEvict(long number) {
+    latest.accumulateAndGet(number, Math::max);
+  }
+
+  CompletableFuture<?> update(Session session) {
+    return session
+        .<Long>eval(TagScripts.LATEST, ScriptOutputType.INTEGER, keysOf(List.of()), latest(), "")
+        .thenAccept(this::noteEvict);
+  }
+
+  /** Yields false if the entry will not count, since one of its tags may have been evicted. */
+  CompletableFuture<Boolean> admit(Session session, String cache, TaggedRecord entry, long millis) {
+    List<String> ids = List.copyOf(entry.tags().ids());
+    Object[] arguments =
+        withStripes(ids, entry.since(), cache, Math.min(millis, MAX_MILLIS) + MARGIN_MILLIS);
+    return session
+        .<List<Long>>eval(TagScripts.ADMIT, ScriptOutputType.MULTI, keysOf(ids), arguments)
+        .thenApply(
+            reply -> {
+              noteEvict(reply.get(1));
+              return reply.get(0) != 0;
+            });
+  }
+
+  CompletableFuture<Boolean> check(Session session, String cache, TaggedRecord entry) {
+    return session
+        .<Long>eval(
+            TagScripts.CHECK,
+            ScriptOutputType.INTEGER,
+            keysOf(List.copyOf(entry.tags().ids())),
+            entry.since(),
+            cache)
+        .thenApply(counts -> counts != 0);
+  }
+
+  /** The cache's name is empty for all. Without values, only the other nodes are told. */
+  CompletableFuture<?> evict(Session session, String cache, Tags tags, boolean holdsValues) {
+    List<String> all = List.copyOf(tags.ids());
+    List<CompletableFuture<?>> sent = new ArrayList<>();
+    for (int from = 0; from < all.size(); from += TAGS_PER_EVICT) {
+      List<String> ids = all.subList(from, Math.min(all.size(), from + TAGS_PER_EVICT));
+      Message message =
+          new Message(node, session.connections.database, 0, Message.Kind.TAGS, cache, ids);
+      sent.add(
+          holdsValues
+              ? evict(session, message, tags.isEvery() ? List.of() : ids)
+              : session.publish(names.invalidations(), List.of(message.bytes())));
+    }
+    return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new));
+  }
+
+  private CompletableFuture<?> evict(Session session, Message message, List<String> ids) {
+    List<String> text = message.template();
+    Object[] arguments =
+        withStripes(
+            ids, latest(), message.cache(), names.invalidations(), text.get(0), text.get(1));
+    return session
+        .<Long>eval(TagScripts.EVICT, ScriptOutputType.INTEGER, keysOf(ids), arguments)
+        .thenAccept(this::noteEvict);
+  }
+
+  private List<String> keysOf(List<String> ids) {
+    return Stream.concat(Stream.of(names.tagLog()), ids.stream().map(names::tag)).toList();
+  }
+
+  private static Object[] withStripes(List<String> ids, Object... first) {
+    return Stream.concat(
+            Stream.of(first), ids.stream().map(id -> Math.floorMod(id.hashCode(), STRIPES)))
+        .toArray();
+  }
+}
