@@ -1,12 +1,14 @@
 package io.expiringcache.benchmarks;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.ExpiringCache;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Random;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.LongStream;
-import static java.util.Objects.requireNonNull;
+
 /** What tags cost in memory: a hit, an evict among few and many entries, and many evicts. */
 final class TagSpeed {
   private static final int HOT = 16_384;
@@ -28,9 +30,11 @@ final class TagSpeed {
     List<ExpiringCache<Long, Long>> caches = new ArrayList<>();
     List<List<Double>> scores = new ArrayList<>();
     for (int count : counts) {
-      ExpiringCache<Long, Long> cache = ExpiringCache.<Long, Long>builder().maxEntries(2L * size).build();
+      ExpiringCache<Long, Long> cache =
+          ExpiringCache.<Long, Long>builder().maxEntries(2L * size).build();
       for (Long key : keys) {
-        cache.put(key, key, LongStream.range(key, key + count).mapToObj(id -> "product:" + id).toList());
+        cache.put(
+            key, key, LongStream.range(key, key + count).mapToObj(id -> "product:" + id).toList());
       }
       caches.add(cache);
       scores.add(new ArrayList<>());
@@ -41,8 +45,10 @@ final class TagSpeed {
         scores.get(i).add(hitsAMicrosecond(caches.get(i), keys));
       }
     }
-    List<Double> medians = scores.stream().map(all -> Report.median(all.subList(turns / 2, turns))).toList();
-    try (Report report = new Report("Hits on tagged entries", "Tags an entry", "Millions a second", "Ratio")) {
+    List<Double> medians =
+        scores.stream().map(all -> Report.median(all.subList(turns / 2, turns))).toList();
+    try (Report report =
+        new Report("Hits on tagged entries", "Tags an entry", "Millions a second", "Ratio")) {
       for (int i = 0; i < counts.size(); i++) {
         report.row(counts.get(i), medians.get(i), medians.get(i) / medians.get(0));
       }
@@ -58,8 +64,10 @@ final class TagSpeed {
     return hits * 1e3 / (double) (System.nanoTime() - start);
   }
 
+  @SuppressWarnings("FutureReturnValueIgnored") // That load never ends.
   private static void evicts(Options options) {
-    try (Report report = new Report("Evicting a tag of 10 entries", "Entries in the cache", "Microseconds")) {
+    try (Report report =
+        new Report("Evicting a tag of 10 entries", "Entries in the cache", "Microseconds")) {
       evictMicros(10_000, options.quick() ? 10 : 20_000);
       for (int size : List.of(10_000, options.quick() ? 10_000 : 1_000_000)) {
         report.row(size, evictMicros(size, options.quick() ? 10 : 5000));
@@ -67,14 +75,19 @@ final class TagSpeed {
     }
     ExpiringCache<Long, Long> cache = ExpiringCache.<Long, Long>builder().build();
     cache.getAsync(0L, key -> HUNG);
-    try (Report report = new Report("Evicts of distinct tags, beside a load that never ends", "Evicts", "Heap, MB")) {
+    try (Report report =
+        new Report(
+            "Evicts of distinct tags, beside a load that never ends", "Evicts", "Heap, MB")) {
       long done = 0;
       for (long count : options.quick() ? List.of(10L) : List.of(100_000L, 10_000_000L)) {
         for (; done < count; done++) {
           cache.removeByTag("product:" + done);
         }
         System.gc();
-        report.row(count, (double) (Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory()) / 1e6);
+        report.row(
+            count,
+            (double) (Runtime.getRuntime().totalMemory() - Runtime.getRuntime().freeMemory())
+                / 1e6);
       }
     }
   }

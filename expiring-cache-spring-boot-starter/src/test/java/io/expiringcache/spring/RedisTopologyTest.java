@@ -1,6 +1,5 @@
 package io.expiringcache.spring;
 
-import org.junit.jupiter.api.Tag;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
@@ -9,6 +8,7 @@ import java.net.ServerSocket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.springframework.data.redis.connection.RedisStaticMasterReplicaConfiguration;
 import org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory;
@@ -126,9 +126,11 @@ class RedisTopologyTest extends RedisFixture {
                 added.command("CLUSTER INFO").contains("cluster_state:ok")
                     && old.command("CLUSTER NODES").contains(id));
 
+    // An import raises its epoch, without which the old master could take the slot back.
+    added.command("CLUSTER SETSLOT 0 IMPORTING " + old.command("CLUSTER MYID"));
     List.of(added, old).forEach(master -> master.command("CLUSTER SETSLOT 0 NODE " + id));
 
-    eventually().until(() -> added.calls("eval") > 0 && node.isConnected());
+    eventually().until(() -> added.calls("time") > 0 && node.isConnected());
     assertThat(node.holds(1)).isTrue();
     assertThat(node.cache().stats().storePurges()).isZero();
   }

@@ -1,6 +1,5 @@
 package io.expiringcache.spring;
 
-import org.junit.jupiter.api.Tag;
 import static io.expiringcache.spring.Contexts.nativeCache;
 import static io.expiringcache.spring.Contexts.runner;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -13,6 +12,7 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.stream.IntStream;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.core.OverridingClassLoader;

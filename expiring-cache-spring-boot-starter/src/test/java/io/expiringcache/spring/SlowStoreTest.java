@@ -26,7 +26,9 @@ class SlowStoreTest extends RedisFixture {
     assertThat(node.cache().stats().misses()).as("reads that have ended").isZero();
     redis.freeze(false);
     assertThat(call.get()).isEqualTo("first");
-    assertThat(node.cache().stats().storeFailures()).as("calls that waited out the timeout").isZero();
+    assertThat(node.cache().stats().storeFailures())
+        .as("calls that waited out the timeout")
+        .isZero();
   }
 
   static class Streams {

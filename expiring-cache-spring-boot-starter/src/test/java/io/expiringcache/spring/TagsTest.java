@@ -113,8 +113,6 @@ class TagsTest extends AnnotationFixture {
             });
   }
 
-  
-
   @Test
   void suspendMethodsTagAndEvict() {
     application()

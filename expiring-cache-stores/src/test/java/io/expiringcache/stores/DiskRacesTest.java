@@ -1,6 +1,5 @@
 package io.expiringcache.stores;
 
-import io.expiringcache.internal.spi.Tags;
 import static java.util.concurrent.CompletableFuture.completedFuture;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -8,6 +7,7 @@ import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
+import io.expiringcache.internal.spi.Tags;
 import java.time.Duration;
 import java.util.List;
 import java.util.Random;

@@ -140,9 +140,7 @@ public final class ConfiguredStores
     List<CacheStore> all = new ArrayList<>();
     Optional.ofNullable(disk).ifPresent(all::add);
     if (redis != null) {
-      all.add(hasValuesInRedis()
-              ? redis
-              : redis.invalidationsOnly());
+      all.add(hasValuesInRedis() ? redis : redis.invalidationsOnly());
     }
     return all;
   }

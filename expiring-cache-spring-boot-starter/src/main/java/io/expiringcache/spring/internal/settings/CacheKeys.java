@@ -7,7 +7,8 @@ package io.expiringcache.spring.internal.settings;
  * <p>Do not edit: SettingsDeclarationsTest generates it from {@link DeclaredCacheSettings}.
  *
  * @param ttl How long an entry lives after it is saved: a duration or a tier.
- * @param maxEntries The most entries in memory, or unbounded. Under max-memory, the default is unbounded.
+ * @param maxEntries The most entries in memory, or unbounded. Under max-memory, the default is
+ *     unbounded.
  * @param maxMemory This cache's own limit: a size such as 64MB, or a part of the heap such as 5%.
  * @param eviction Which entry leaves a full cache.
  * @param timeToIdle Also expires an entry that is not read or written for this long.
@@ -18,7 +19,8 @@ package io.expiringcache.spring.internal.settings;
  * @param jitter Shortens each TTL by a random share up to this one.
  * @param refreshAfter The first hit past this age reloads the entry in the background.
  * @param staleIfError How long after expiry a value may be served if the method throws.
- * @param staleIfErrorInclude Exception classes. If there are any, a stale value is served for these only.
+ * @param staleIfErrorInclude Exception classes. If there are any, a stale value is served for these
+ *     only.
  * @param staleIfErrorExclude Exception classes for which a stale value is never served.
  * @param staleIfSlow How long a caller waits for a load before it takes the stale value.
  * @param waitTimeout The longest wait for another caller's load.
@@ -27,4 +29,24 @@ package io.expiringcache.spring.internal.settings;
  * @param broadcast Whether a memory cache's invalidations reach other nodes, through Redis.
  * @param advice Whether to estimate the hit ratio at other sizes and policies.
  */
-public record CacheKeys(String ttl, String maxEntries, String maxMemory, io.expiringcache.Eviction eviction, String timeToIdle, Boolean softValues, Boolean copyOnRead, Boolean cacheNulls, String nullTtl, Double jitter, String refreshAfter, String staleIfError, java.util.List<String> staleIfErrorInclude, java.util.List<String> staleIfErrorExclude, String staleIfSlow, String waitTimeout, StoreKind store, String version, Boolean broadcast, Boolean advice) {}
+public record CacheKeys(
+    String ttl,
+    String maxEntries,
+    String maxMemory,
+    io.expiringcache.Eviction eviction,
+    String timeToIdle,
+    Boolean softValues,
+    Boolean copyOnRead,
+    Boolean cacheNulls,
+    String nullTtl,
+    Double jitter,
+    String refreshAfter,
+    String staleIfError,
+    java.util.List<String> staleIfErrorInclude,
+    java.util.List<String> staleIfErrorExclude,
+    String staleIfSlow,
+    String waitTimeout,
+    StoreKind store,
+    String version,
+    Boolean broadcast,
+    Boolean advice) {}

@@ -1,8 +1,8 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.spi.Tags;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.internal.spi.Tags;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;

@@ -1,9 +1,9 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.spi.Tags;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.expiringcache.internal.spi.Tags;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -53,7 +53,8 @@ class SizeLimitTest {
     db.apply(
         IntStream.range(0, rows)
             .<Edit>mapToObj(
-                key -> new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[size], Tags.none()))
+                key ->
+                    new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[size], Tags.none()))
             .toList());
     db.apply(List.of(new Edit.Clear(partition)));
   }
