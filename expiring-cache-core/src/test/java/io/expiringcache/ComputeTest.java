@@ -61,6 +61,43 @@ class ComputeTest extends CacheFixture {
   }
 
   @Test
+  void aLoadAfterTheEntryExpiredRunsItAgainAndATaggersOldTagsGo() {
+    var cache = cache(builder -> builder.tagger((key, count) -> List.of("count " + count)));
+    cache.put(1, 1);
+
+    cache.compute(
+        1,
+        (key, count) -> {
+          pass(count.equals(1) ? 6 : 0);
+          cache.get(1, k -> 10);
+          return increment(key, count);
+        });
+
+    assertThat(cache.removeByTag("count 10")).isZero();
+    assertThat(cache.get(1)).isEqualTo(11);
+  }
+
+  @Test
+  void noResultStemsFromAValueThatATagEvictHasRemoved() {
+    var cache = ExpiringCache.builder().build();
+    for (int round = 0; round < 500; round++) {
+      cache.put(1, 1_000_000, List.of("red"));
+      Caller.inParallel(
+          2,
+          thread -> {
+            for (int i = 0; i < 20; i++) {
+              if (thread == 0) {
+                cache.compute(1, ComputeTest::increment);
+              } else if (i == 0) {
+                cache.removeByTag("red");
+              }
+            }
+          });
+      assertThat((int) cache.compute(1, ComputeTest::increment)).isLessThan(100);
+    }
+  }
+
+  @Test
   void aFunctionThatFailsOrUsesItsOwnKeyIsAnErrorAndNoHang() {
     var cache = cache();
     cache.put(1, 1);

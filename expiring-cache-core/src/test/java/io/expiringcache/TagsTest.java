@@ -72,8 +72,9 @@ class TagsTest extends CacheFixture {
     cache.getAsync(1, key -> source);
     var early = cache.getAsync(1, key -> CompletableFuture.completedFuture("never"));
     cache.removeByTag("red");
-    var late = cache.getAsync(1, key -> CompletableFuture.completedFuture("red new"));
     var blocked = Caller.blocked(() -> cache.get(1, key -> "red new"));
+    var late = cache.getAsync(1, key -> CompletableFuture.completedFuture("red new"));
+    assertThat(late).as("loaded on its own thread").isDone();
 
     source.complete("red old");
 

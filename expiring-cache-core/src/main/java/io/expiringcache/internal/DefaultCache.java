@@ -324,6 +324,11 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   }
 
   @Override
+  public Runnable holdBack(Tags tags) {
+    return memory.bulk().holdBack(tags);
+  }
+
+  @Override
   public @Nullable Tags tagsOf(K key) {
     Claim<K> unregistered = new Claim<>(key);
     return memory.peekUnder(unregistered) == null ? null : unregistered.tags;

@@ -116,6 +116,8 @@ class StarterArchitectureTest {
             "CacheableAll",
             "CacheEvictAll",
             "CacheEvictPrefix",
+            "CacheTags",
+            "CacheEvictTags",
             "CacheWarmer",
             "ExpiringCacheCustomizer",
             "JsonCodecCustomizer",

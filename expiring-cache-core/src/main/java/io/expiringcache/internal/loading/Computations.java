@@ -1,15 +1,19 @@
 package io.expiringcache.internal.loading;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.PinnedKey;
+import io.expiringcache.internal.memory.RemovalNotifier;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Tags;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -58,16 +62,21 @@ public final class Computations<K, V> {
       Claim<K> since = cache.claims().take(key);
       try {
         V old = read(since);
+        Entry<K> entry = old == null ? null : cache.memory().entry(key);
         V result = function.apply(key, cache.copies().of(old));
         PendingWrites pending = new PendingWrites();
 
         if (old == null && result == null) {
           return null;
         }
-        cache.tiers().write(writeOf(since, old == null, result).guardedBy(since), pending);
+        cache.tiers().write(writeOf(since, old, result).over(entry).guardedBy(since), pending);
         pending.await();
         if (since.wasApplied()) {
           return result;
+        }
+        // A listener would wait for the evict that called it.
+        while (cache.claims().isEvicting(since.tags) && !RemovalNotifier.isTelling()) {
+          LockSupport.parkNanos(100_000);
         }
       } finally {
         cache.claims().release(since);
@@ -94,7 +103,7 @@ public final class Computations<K, V> {
   }
 
   /** A load revokes no claim, so a key that was absent must be so still. */
-  private Write<K, V> writeOf(Claim<K> since, boolean wasAbsent, @Nullable V result) {
+  private Write<K, V> writeOf(Claim<K> since, @Nullable V old, @Nullable V result) {
     K key = since.key();
     if (result == null) {
       return Write.remove(key);
@@ -102,7 +111,9 @@ public final class Computations<K, V> {
     V kept = cache.copies().of(result);
     Ttl ttl = kept == null ? Ttl.ZERO : cache.expiry().usualTtl();
     V value = kept == null ? result : kept;
-    Write<K, V> write = wasAbsent ? Write.putIfAbsent(key, value, ttl) : Write.put(key, value, ttl);
-    return write.withTags(cache.tagger().tagsOf(key, result, since.tags));
+    Write<K, V> write =
+        old == null ? Write.putIfAbsent(key, value, ttl) : Write.put(key, value, ttl);
+    Tags given = old == null ? Tags.none() : cache.tagger().givenTags(key, old, since.tags);
+    return write.withTags(cache.tagger().tagsOf(key, result, given));
   }
 }

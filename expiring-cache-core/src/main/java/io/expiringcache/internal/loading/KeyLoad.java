@@ -34,6 +34,9 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   /** The other caller's load that its own caller waits for instead, if any. */
   @Nullable KeyLoad<K, V> joined;
 
+  /** Set if its value's tags could not be told. */
+  boolean hasUnknownTags;
+
   /** Set once it has outlasted the wait timeout. */
   volatile boolean overdue;
 
@@ -60,8 +63,20 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
    * while it is being saved, as a callback on another of its keys could try to.
    */
   @Override
-  protected boolean canBeShared() {
-    return isValid() && !overdue && !invocation.broken && !invocation.isSavingOnThisThread();
+  protected boolean canBeSharedWith(Claim<K> later) {
+    // A caller who does not block could not load on its own thread, if the value proved outdated.
+    boolean mustBeCurrent = later instanceof KeyLoad<K, ?> load && !load.invocation.blocking;
+    return isValid()
+        && !overdue
+        && !invocation.broken
+        && !invocation.isSavingOnThisThread()
+        && !(mustBeCurrent && mayBeOutdatedFor(later));
+  }
+
+  /** Whether a tag that its value may have was evicted before the other claim was taken. */
+  boolean mayBeOutdatedFor(Claim<K> later) {
+    return missedTagEvictsOf(later)
+        && (invocation.loader.mayTag() || invocation.cache.tagger().tagsEveryEntry());
   }
 
   @Override

@@ -312,6 +312,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
   private @Nullable Ttl tagAndTime(KeyLoad<K, V> load, V value) {
     Ttl ttl = loader.ttlOf(value, cache.expiry().usualTtl());
     Tags tags = cache.tagger().tagsOf(load.key(), value, loader.tagsOf(value));
+    load.hasUnknownTags = tags == null;
     if (tags != null) {
       load.tags = tags;
     }

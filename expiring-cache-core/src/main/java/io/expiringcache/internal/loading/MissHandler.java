@@ -127,7 +127,7 @@ public final class MissHandler<K, V> {
           if (open.isEmpty()) {
             return completedFuture(outcomes);
           }
-          return retry(pick(keys, open), pick(loads, open), own, elsewhere, hasSource)
+          return retry(pick(keys, open), own, elsewhere, hasSource)
               .thenApply(
                   more -> {
                     IntStream.range(0, open.size())
@@ -150,12 +150,11 @@ public final class MissHandler<K, V> {
   private boolean mayLoadLater(KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
     return !own.blocking
         && !isOwn(load, own)
-        && (slow.hasTimeout() || load.source().missedTagEvictsOf(load));
+        && (slow.hasTimeout() || load.source().mayBeOutdatedFor(load));
   }
 
   private CompletableFuture<List<Outcome<V>>> retry(
       List<K> keys,
-      List<KeyLoad<K, V>> awaited,
       LoaderInvocation<K, V> own,
       @Nullable LoaderInvocation<K, V> elsewhere,
       boolean hasSource) {
@@ -167,16 +166,13 @@ public final class MissHandler<K, V> {
     }
     List<CompletableFuture<Outcome<V>>> outcomes = new ArrayList<>();
     for (int i = 0; i < keys.size(); i++) {
-      KeyLoad<K, V> first = awaited.get(i).source();
+
       cache.counters().read(keys.get(i), false);
-      // If the context has not followed, the load that it waited for is all that is left.
       outcomes.add(
           loads
               .get(i)
               .outcome
-              .thenCompose(
-                  outcome ->
-                      outcome.isDiscarded() ? first.sharedOutcome() : completedFuture(outcome)));
+              .thenApply(outcome -> outcome.isDiscarded() ? slow.contextLost() : outcome));
     }
     return CompletableFuture.allOf(outcomes.toArray(CompletableFuture<?>[]::new))
         .thenApply(all -> outcomes.stream().map(CompletableFuture::join).toList());
@@ -222,8 +218,8 @@ public final class MissHandler<K, V> {
   /** A caller who came after a tag's evict must not get a value from before it. */
   private boolean isOutdated(KeyLoad<K, V> load, Outcome<V> outcome) {
     // The tags of a value that was found in memory are not looked up.
-    return outcome.cached()
-        ? load.source().missedTagEvictsOf(load)
+    return outcome.cached() || load.source().hasUnknownTags
+        ? load.source().mayBeOutdatedFor(load)
         : outcome.kind() == Outcome.Kind.LOADED && load.source().isOutdatedFor(load);
   }
 

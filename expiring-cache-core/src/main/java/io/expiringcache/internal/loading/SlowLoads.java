@@ -139,7 +139,15 @@ public final class SlowLoads<K, V> {
       Outcome<V> outcome, KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
     return own.blocking || !outcome.isDiscarded()
         ? outcome
-        : Objects.requireNonNullElse(serveStale(load, own), outcome);
+        : Objects.requireNonNullElseGet(serveStale(load, own), this::contextLost);
+  }
+
+  Outcome<V> contextLost() {
+    return Outcome.failed(
+        new IllegalStateException(
+            "Cache '"
+                + cache.cacheName()
+                + "' has no value for this call, and could not load one on another thread, where the caller's context is missing. Copy that context in a TaskDecorator bean."));
   }
 
   /** The value is looked up only now, since an evict meanwhile rules it out. */

@@ -120,11 +120,24 @@ public final class BulkRemover<K, V> {
           inTheFirstTurn.run();
           claims.tagEvicts.add(tags);
           removals.addAll(table.tags.removalsOf(tags));
+          if (!removals.isEmpty()) {
+            claims.tagEvicts.begin(tags);
+          }
         });
     if (!removals.isEmpty()) {
-      memory.inTurns(() -> removeSome(removals, live));
+      try {
+        memory.inTurns(() -> removeSome(removals, live));
+      } finally {
+        memory.locked(() -> claims.tagEvicts.end(tags));
+      }
     }
     return live.get();
+  }
+
+  /** Begins an evict that has further steps outside memory, and returns what ends it. */
+  public Runnable holdBack(Tags tags) {
+    memory.locked(() -> claims.tagEvicts.begin(tags));
+    return () -> memory.locked(() -> claims.tagEvicts.end(tags));
   }
 
   /** Returns whether there may be more. */
@@ -138,7 +151,7 @@ public final class BulkRemover<K, V> {
       }
       live.addAndGet(table.liveValue(entry, now) == null ? 0 : 1);
       table.remove(entry, RemovalCause.REMOVED, now);
-      // A compute may have read this entry since the first turn.
+      // So later callers do not wait for a load that was to replace this entry.
       claims.revoke(entry.key);
       memory.observe(Write.remove(entry.key), false);
     }

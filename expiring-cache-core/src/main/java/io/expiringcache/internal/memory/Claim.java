@@ -69,7 +69,7 @@ public class Claim<K> {
   }
 
   /** Whether a later caller may wait for this claim's holder, instead of taking one of its own. */
-  protected boolean canBeShared() {
+  protected boolean canBeSharedWith(Claim<K> later) {
     return isValid();
   }
 

@@ -1,5 +1,6 @@
 package io.expiringcache.internal.memory;
 
+import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Handles;
 import io.expiringcache.internal.support.WriteLock;
 import java.lang.invoke.MethodHandles;
@@ -67,6 +68,10 @@ public final class Claims<K> {
       }
       other.place.removeFrom(open);
     }
+  }
+
+  public boolean isEvicting(Tags tags) {
+    return tagEvicts.isUnfinished(tags);
   }
 
   /** Gives up a claim. Harmless if it has been released or revoked. */
@@ -159,7 +164,7 @@ public final class Claims<K> {
     Claim<K> share(Claim<K> candidate) {
       while (true) {
         Claim<K> current = shared;
-        if (current == candidate || (current != null && current.canBeShared())) {
+        if (current == candidate || (current != null && current.canBeSharedWith(candidate))) {
           return current;
         } else if (SHARED.compareAndSet(this, current, candidate)) {
           return candidate;

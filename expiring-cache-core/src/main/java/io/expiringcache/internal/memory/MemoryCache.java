@@ -245,7 +245,8 @@ public final class MemoryCache<K, V> {
         }
         long now = expiry.now();
         V previous = table.liveValue(old, now);
-        if (!write.appliesOver(old, previous != null)) {
+        if (!write.appliesOver(old, previous != null)
+            || (write.isComputed() && claims.isEvicting(write.tags()))) {
 
           return previous;
         }

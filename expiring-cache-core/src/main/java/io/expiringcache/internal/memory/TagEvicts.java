@@ -2,6 +2,8 @@ package io.expiringcache.internal.memory;
 
 import io.expiringcache.internal.spi.Tags;
 import java.lang.ref.WeakReference;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -20,6 +22,7 @@ public final class TagEvicts {
   private volatile Position latest = new Position(Tags.none());
   private WeakReference<Position> stretchStart = new WeakReference<>(latest);
   private int stretchLength;
+  private final List<Tags> unfinished = new CopyOnWriteArrayList<>();
 
   /** A moment in the order of tag evicts. */
   public static final class Position {
@@ -46,11 +49,31 @@ public final class TagEvicts {
     return latest;
   }
 
-  /** Requires the write lock. */
-  void add(Tags tags) {
+  /** Whether an evict of one of the tags is under way, so that its entries can still be read. */
+  boolean isUnfinished(Tags tags) {
+    return !tags.isEmpty() && unfinished.stream().anyMatch(evicted -> evicted.reach(tags));
+  }
+
+  /** This and the methods below require the write lock. */
+  void begin(Tags tags) {
+    unfinished.add(tags);
+  }
+
+  /** What was computed meanwhile may stem from such an entry, so the evict is noted again. */
+  void end(Tags tags) {
+    append(tags);
+    unfinished.remove(tags);
+  }
+
+  private Position append(Tags tags) {
     Position added = new Position(tags);
     latest.next = added;
     latest = added;
+    return added;
+  }
+
+  void add(Tags tags) {
+    Position added = append(tags);
     stretchLength += tags.ids().size();
     if (stretchLength >= STRETCH) {
       Position behind = stretchStart.get();

@@ -44,6 +44,16 @@ public final class Tagger<K, V> {
     }
   }
 
+  public boolean tagsEveryEntry() {
+    return own != null;
+  }
+
+  /** Returns those of an entry's tags that came from a caller. */
+  public Tags givenTags(K key, V value, Tags all) {
+    Tags fromCache = own == null ? null : tagsOf(key, value, Tags.none());
+    return fromCache == null ? all : all.minus(fromCache);
+  }
+
   private void warnOnce(String excess) {
     if (!warned.getAndSet(true)) {
       String message =

@@ -73,6 +73,16 @@ public record Write<K, V>(
     return new Write<>(key, value, ttl, onlyIfAbsent, claim, since, replaces, savedAt, tags);
   }
 
+  /** It then applies only over that entry, if one is given. */
+  public Write<K, V> over(@Nullable Entry<K> read) {
+    return new Write<>(key, value, ttl, onlyIfAbsent, claim, guard, read, savedAt, tags);
+  }
+
+  /** Whether its value stems from something that was read earlier. */
+  boolean isComputed() {
+    return claim != null || guard != null;
+  }
+
   boolean appliesOver(@Nullable Entry<K> current, boolean live) {
     return (claim == null || claim.admits(tags))
         && (guard == null || guard.admits(tags))

@@ -25,6 +25,11 @@ public interface Loader<K, V> {
     return Tags.none();
   }
 
+  /** False if {@link #tagsOf} never gives any. */
+  default boolean mayTag() {
+    return false;
+  }
+
   /** Whether the loader for a refresh may stand in for this one, on another thread. */
   default boolean mayRunInBackground() {
     return true;

@@ -64,6 +64,9 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** The same, but leaves the store to the caller. See {@link Tags#evictEverywhere}. */
   long removeFromMemory(Tags tags);
 
+  /** Saves no computed value with one of the tags that began before the returned action is run. */
+  Runnable holdBack(Tags tags);
+
   /** Returns the tags of the live entry in memory, or null if there is none. */
   @Nullable Tags tagsOf(K key);
 

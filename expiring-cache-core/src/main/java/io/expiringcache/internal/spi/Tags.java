@@ -11,6 +11,7 @@ import java.util.Base64;
 import java.util.Collection;
 import java.util.Collections;
 import java.util.HashSet;
+import java.util.List;
 import java.util.Optional;
 import java.util.Set;
 import java.util.function.Supplier;
@@ -113,6 +114,12 @@ public final class Tags {
     return new Tags(all, hasLongTag || other.hasLongTag);
   }
 
+  public Tags minus(Tags other) {
+    Set<String> rest = new HashSet<>(ids);
+    rest.removeAll(other.ids);
+    return new Tags(rest, false);
+  }
+
   /** Whether an evict of these tags reaches an entry that has those. */
   public boolean reach(Tags entrys) {
     return isEvery() ? !entrys.isEmpty() : !Collections.disjoint(entrys.ids, ids);
@@ -122,21 +129,24 @@ public final class Tags {
    * Evicts these tags from every cache, and returns how many entries were live in memory. The
    * stores also drop those of caches that this process has not made.
    *
-   * <p>The caches are told twice. The first time keeps running loads from reaching a store after
-   * the evict. The second takes back what was read from a store before it.
+   * <p>The stores go first, or memory would be filled from them again. Until memory has followed,
+   * no load may save these tags, since its value would reach a store after the evict.
    */
   public long evictEverywhere(
       Supplier<? extends Collection<? extends ManagedCache<?, ?>>> caches,
       Collection<CacheStore> stores,
       PendingWrites pending) {
-    long removed = caches.get().stream().mapToLong(cache -> cache.removeFromMemory(this)).sum();
-    if (!stores.isEmpty()) {
+    List<Runnable> holds =
+        caches.get().stream()
+            .filter(cache -> cache.describe().store() != null)
+            .map(cache -> cache.holdBack(this))
+            .toList();
+    try {
       stores.forEach(store -> pending.add(store.removeByTags(this).enqueue()));
-      caches.get().stream()
-          .filter(cache -> cache.describe().store() != null)
-          .forEach(cache -> cache.removeFromMemory(this));
+      return caches.get().stream().mapToLong(cache -> cache.removeFromMemory(this)).sum();
+    } finally {
+      holds.forEach(Runnable::run);
     }
-    return removed;
   }
 
   /** Collects the tags of evicts that must wait. Past its bound, it stands for every tag. */

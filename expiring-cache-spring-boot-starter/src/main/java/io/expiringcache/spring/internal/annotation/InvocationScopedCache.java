@@ -118,12 +118,31 @@ final class InvocationScopedCache extends SpringCache {
       }
       if (call.plan.returnType().isPublisher() && begun.wouldRunInBackground()) {
         subscription = new CompletableFuture<>();
-        lookUp = subscription.thenCompose(subscribed -> begun.lookUp());
+        Thread caller = Thread.currentThread();
+        lookUp =
+            subscription
+                .thenCompose(subscribed -> begun.lookUp())
+                .thenApply(found -> unsavedIfMoved(found, caller));
       } else {
         lookUp = begun.lookUp();
       }
     }
     return lookUp;
+  }
+
+  /** After a miss Spring calls the method here, where the key's tenant may be missing. */
+  private @Nullable Object unsavedIfMoved(@Nullable Object found, Thread caller) {
+    if (found == null
+        && requireNonNull(load).backgroundFailure() == null
+        && !Thread.currentThread().equals(caller)) {
+      closeLoad();
+    }
+    return found;
+  }
+
+  @Override
+  protected boolean mayTag() {
+    return call.plan.tags() != null;
   }
 
   private Load<Object> begin(Object wanted, boolean blocking) {

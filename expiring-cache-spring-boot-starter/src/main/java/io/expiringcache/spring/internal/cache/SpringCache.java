@@ -358,6 +358,10 @@ public class SpringCache implements Cache {
     return Tags.none();
   }
 
+  protected boolean mayTag() {
+    return false;
+  }
+
   protected boolean mayRunInBackground() {
     return true;
   }

@@ -69,6 +69,11 @@ public record SpringLoader(
   }
 
   @Override
+  public boolean mayTag() {
+    return cache.mayTag();
+  }
+
+  @Override
   public boolean mayRunInBackground() {
     return transaction == null && cache.mayRunInBackground();
   }

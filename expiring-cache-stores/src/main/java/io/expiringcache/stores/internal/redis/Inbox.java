@@ -54,9 +54,7 @@ final class Inbox {
       generations.noteReclaimed(message.generation());
       return;
     }
-    if (message.kind() == Message.Kind.TAGS) {
-      tags.noteEvict(message.generation());
-    } else {
+    if (message.kind() != Message.Kind.TAGS) {
       // Before memory is dropped, or it would be filled again from the cleared entries.
       generations.noteClear(message.cache(), message.generation());
     }
@@ -66,6 +64,9 @@ final class Inbox {
       dropAll("another node found that Redis may have lost evicts");
     } else {
       Optional.ofNullable(lanes.get(message.cache())).ifPresent(lane -> lane.add(message));
+    }
+    if (message.kind() == Message.Kind.TAGS) {
+      tags.noteEvict(message.generation());
     }
   }
 
@@ -98,6 +99,9 @@ final class Inbox {
     }
 
     synchronized void add(Message message) {
+      if (message.kind() == Message.Kind.TAGS && message.generation() > 0) {
+        cache.tagsHeardUpTo = Math.min(cache.tagsHeardUpTo, message.generation() - 1);
+      }
       if (messages.size() >= MAX_MESSAGES || characters > MAX_CHARACTERS) {
         dropAll("other nodes' evicts arrived faster than it could apply them");
       } else if (reasonToDrop == null) {
@@ -147,6 +151,8 @@ final class Inbox {
       scheduled = false;
       if (reasonToDrop != null || !messages.isEmpty()) {
         schedule();
+      } else {
+        cache.tagsHeardUpTo = Long.MAX_VALUE;
       }
     }
   }

@@ -33,6 +33,10 @@ public final class RedisCache<K, V> implements Store<K, V> {
 
   final String name;
   private final StoreContext<K> cache;
+
+  /** Below the first tag evict that memory has yet to hear of, and so a put's guard. */
+  volatile long tagsHeardUpTo = Long.MAX_VALUE;
+
   private final boolean holdsValues;
   private final AtomicLong reads = new AtomicLong();
 
@@ -87,7 +91,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
   public Change put(K key, V value, Ttl ttl, Tags tags) {
     KeyScope scope = codec.scopeOfKey(key);
     String text = scope.key();
-    TaggedRecord tagged = TaggedRecord.of(tags, link.tags.latest());
+    TaggedRecord tagged = TaggedRecord.of(tags, Math.min(link.tags.latest(), tagsHeardUpTo));
     byte[] record =
         holdsValues ? codec.record(text, value, codec.now(), ttl, tagged, Long.MAX_VALUE) : null;
     if (text == null || record == null) {

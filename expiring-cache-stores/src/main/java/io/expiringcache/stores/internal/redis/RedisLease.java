@@ -15,6 +15,9 @@ final class RedisLease implements Store.Lease {
   /** The latest tag evict that this node knew of when the load began. */
   final long tagsSince;
 
+  /** After this long, its load is taken to hang, and others may start theirs. */
+  volatile long renewedForNanos = TimeUnit.MILLISECONDS.toNanos(Scripts.TOKEN_MILLIS);
+
   /** Set before the lease is handed out. */
   boolean followsTimeout;
 
@@ -57,7 +60,7 @@ final class RedisLease implements Store.Lease {
   @SuppressWarnings("FutureReturnValueIgnored") // At worst another node loads too.
   boolean renew(Session session) {
     session.eval(Scripts.RENEW, ScriptOutputType.INTEGER, key, version, holder);
-    return System.nanoTime() - takenAt < TimeUnit.MILLISECONDS.toNanos(Scripts.TOKEN_MILLIS);
+    return System.nanoTime() - takenAt < renewedForNanos;
   }
 
   /**

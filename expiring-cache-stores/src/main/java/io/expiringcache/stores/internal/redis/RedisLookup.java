@@ -256,6 +256,7 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
               holder,
               why);
       lease.followsTimeout = timedOut;
+      lease.renewedForNanos = Math.min(lease.renewedForNanos, cache.waitTimeout().toNanos());
       found.put(key, Store.Found.leased(lease));
     } else if (millisLeft > 0 && !takeValue(text, (byte[]) row.get(1), millisLeft, asked)) {
       unusable.add(text);
