@@ -45,10 +45,10 @@ public class BudgetSpeed {
   record Item(long id, String name, int stock) {}
 
   static void report(Options options) throws IOException, InterruptedException, RunnerException {
+    reportSteps(options);
     BudgetSplit.report(options);
     BudgetHeap.report(options);
     reportSpeed(options);
-    reportSteps(options);
   }
 
   static void reportSpeed(Options options) throws RunnerException {
