@@ -159,7 +159,7 @@
 
   <profiles>
     <profile>
-      <!-- Adds the tests that mostly wait for clusters, failovers and restarts. -->
+      <!-- Adds Lincheck, and the tests that mostly wait for clusters, failovers and restarts. -->
       <id>slow</id>
       <properties>
         <excludedGroups />

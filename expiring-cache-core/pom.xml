@@ -90,6 +90,7 @@
       <id>long</id>
       <properties>
         <lincheck.effort>5</lincheck.effort>
+        <excludedGroups />
       </properties>
     </profile>
   </profiles>

@@ -127,9 +127,9 @@ class ManagedRedisTest extends RedisFixture {
     RedisProcess redis = redis(PLAIN);
     Node node = node(redis.port, "redis.timeout=500ms");
     Node other = node(redis.port);
-    node.cache().put(1, "old");
-    other.sees(1, "old");
-    redis.command("ACL SETUSER default resetkeys ~shop::generations ~shop::probe-*");
+    node.cache().get(1, key -> "old");
+    assertThat(other.cache().get(1)).isEqualTo("old");
+    redis.command("ACL SETUSER default resetkeys ~shop::generations ~shop::{tags} ~shop::probe-*");
 
     node.cache().remove(1);
 

@@ -109,7 +109,9 @@ class OtherManagersTest extends AnnotationFixture {
         .withPropertyValues("spring.cache.type=simple")
         .withBean(Shop.class)
         .run(context -> {});
+    // Boot 4 without its cache module has no simple provider, which gets a warning of its own.
     assertThat(warnings(output))
+        .filteredOn(line -> !line.contains("Boot's providers are missing"))
         .allSatisfy(line -> assertThat(line).contains("remove that", "coexist"))
         .satisfiesExactly(
             line -> assertThat(line).contains("'other'", "expiring-cache.caches.products.ttl"),
