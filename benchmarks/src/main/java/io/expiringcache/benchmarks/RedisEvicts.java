@@ -32,7 +32,7 @@ final class RedisEvicts {
     try (Report report =
         new Report(
             "Redis evicts, ms", "Operation", "Expiring Cache", "RedisCacheManager", "Ratio")) {
-      int count = options.quick() ? 200 : 200_000;
+      int count = options.quick() ? 2000 : 200_000;
       List<Double> bulk = new ArrayList<>();
       for (int round = 0; round <= options.rounds(); round++) {
         bulk.add(bulkEvict(redis, ours, count));
