@@ -131,7 +131,7 @@ public final class ExpiryPolicy {
   }
 
   /** Returns whether a read may have this entry, and if so restarts its idle time. */
-  public boolean admitsRead(Entry<?> entry) {
+  private boolean admitsRead(Entry<?> entry) {
 
     if (!(entry instanceof TimedEntry<?> timed)) {
       return true;
@@ -144,6 +144,21 @@ public final class ExpiryPolicy {
     }
     ((IdleEntry<?>) entry).keepUntil(now + timeToIdle);
     return true;
+  }
+
+  /**
+   * Returns what the entry holds if {@link #admitsRead}. Reading the clock stalls the processor, so
+   * that comes last. If the deadline seems to have passed, a put may just have moved it.
+   */
+  public @Nullable Object heldIfLive(Entry<?> entry) {
+    if (timeToIdle == NEVER && entry instanceof TimedEntry<?> timed) {
+      long deadline = timed.deadline;
+      Object held = entry.held;
+      if (!hasPassed(deadline, hitTicker.read())) {
+        return held;
+      }
+    }
+    return admitsRead(entry) ? entry.held : null;
   }
 
   /** Whether the entry is due for a refresh, or one has begun and may yet succeed. */

@@ -80,7 +80,8 @@ public final class MemoryCache<K, V> {
     if (entry == null) {
       return null;
     }
-    V value = expiry.admitsRead(entry) ? values.of(entry) : null;
+    Object held = expiry.heldIfLive(entry);
+    V value = held == null ? null : values.unwrap(held);
     if (value == null) {
       freeIfDead(entry);
       return null;
