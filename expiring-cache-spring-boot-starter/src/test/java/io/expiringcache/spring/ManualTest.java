@@ -1,13 +1,15 @@
 package io.expiringcache.spring;
 
 import static io.expiringcache.spring.Contexts.runner;
+import static io.expiringcache.spring.Manual.ROOT;
+import static io.expiringcache.spring.Manual.blocks;
+import static io.expiringcache.spring.Manual.matches;
+import static io.expiringcache.spring.Manual.page;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.spring.internal.settings.Settings;
 import io.micrometer.core.instrument.binder.MeterBinder;
 import java.io.IOException;
-import java.io.StringWriter;
-import java.net.URI;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -16,48 +18,16 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
-import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import javax.tools.JavaFileObject;
-import javax.tools.SimpleJavaFileObject;
-import javax.tools.ToolProvider;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.core.env.MapPropertySource;
 import org.springframework.core.env.StandardEnvironment;
 import org.springframework.core.io.ByteArrayResource;
 
 /** Holds the manual against the product. */
 class ManualTest {
-  private static final Path ROOT = Path.of("..");
-  private static final String IMPORTS =
-      Stream.of(
-              "io.expiringcache",
-              "io.expiringcache.spring",
-              "io.expiringcache.stores",
-              "java.math",
-              "java.nio.file",
-              "java.time",
-              "java.util",
-              "java.util.concurrent",
-              "java.util.regex",
-              "java.util.stream",
-              "org.springframework.cache",
-              "org.springframework.cache.annotation",
-              "org.springframework.context.annotation",
-              "org.springframework.core.task",
-              "org.springframework.boot.test.context",
-              "org.springframework.beans.factory.annotation",
-              "org.junit.jupiter.api",
-              "static org.assertj.core.api.Assertions")
-          .map(name -> "import " + name + ".*;")
-          .collect(Collectors.joining());
-
-  private static String page(String name) throws IOException {
-    return Files.readString(ROOT.resolve("docs").resolve(name));
-  }
-
   private static List<Path> pages() throws IOException {
     try (Stream<Path> docs = Files.list(ROOT.resolve("docs"))) {
       return Stream.concat(
@@ -67,46 +37,51 @@ class ManualTest {
     }
   }
 
-  private static List<String> matches(String regex, String text) {
-    return Pattern.compile(regex).matcher(text).results().map(match -> match.group(1)).toList();
-  }
-
   private static List<String> examples(String language) throws IOException {
     List<String> examples = new ArrayList<>();
     for (Path page : pages()) {
-      examples.addAll(matches("(?s)```" + language + "\n(.*?)```", Files.readString(page)));
+      examples.addAll(blocks(language, Files.readString(page)));
     }
     return examples;
   }
 
   @Test
   void javaExamplesCompile(@TempDir Path classes) throws IOException {
-    List<JavaFileObject> sources = new ArrayList<>();
-    for (String example : examples("java")) {
-      String name = "Example" + sources.size();
-      // An example is either members of a class, which start with an annotation, or statements.
-      String body =
-          example.startsWith("@") ? example : "void run() throws Exception {" + example + "}";
-      sources.add(
-          new SimpleJavaFileObject(
-              URI.create("string:///" + name + ".java"), JavaFileObject.Kind.SOURCE) {
-            @Override
-            public CharSequence getCharContent(boolean ignoreErrors) {
-              return IMPORTS + "class " + name + " {" + body + "}";
-            }
-          });
+    Map<String, String> sources = new HashMap<>();
+    for (Path page : pages()) {
+      String prefix = page.getFileName().toString().replaceAll("\\W", "_");
+      for (String example : blocks("java", Files.readString(page))) {
+        if (!Manual.isWholeFile(example)) {
+          String name = prefix + sources.size();
+          // It is either members of a class, which start with an annotation, or statements.
+          String body =
+              example.startsWith("@") ? example : "void run() throws Exception {" + example + "}";
+          sources.put(name + ".java", Manual.IMPORTS + "class " + name + " {" + body + "}");
+        }
+      }
     }
-    StringWriter errors = new StringWriter();
-    List<String> options =
-        List.of(
-            "-proc:none", "-d", classes.toString(), "-cp", System.getProperty("java.class.path"));
     assertThat(sources).hasSizeGreaterThan(5);
-    assertThat(
-            ToolProvider.getSystemJavaCompiler()
-                .getTask(errors, null, null, options, null, sources)
-                .call())
-        .as(errors::toString)
-        .isTrue();
+    Manual.compile(sources, classes);
+  }
+
+  /** The files of one page see each other. A page may show a file again, with changes. */
+  @Test
+  void wholeFilesCompile(@TempDir Path classes) throws IOException {
+    for (Path page : pages()) {
+      Map<String, String> files = new HashMap<>();
+      for (String example : blocks("java", Files.readString(page))) {
+        if (Manual.isWholeFile(example)) {
+          String path = Manual.pathOf(example);
+          if (files.containsKey(path)) {
+            Manual.compile(files, classes);
+          }
+          files.put(path, example);
+        }
+      }
+      if (!files.isEmpty()) {
+        Manual.compile(files, classes);
+      }
+    }
   }
 
   @Test
@@ -117,6 +92,10 @@ class ManualTest {
             example -> {
               StandardEnvironment environment = new StandardEnvironment();
               org.springframework.boot.env.RandomValuePropertySource.addToEnvironment(environment);
+              environment
+                  .getPropertySources()
+                  .addFirst(
+                      new MapPropertySource("variables", Map.of("CACHE_SECRET", "x".repeat(32))));
               new YamlPropertySourceLoader()
                   .load("example", new ByteArrayResource(example.getBytes(StandardCharsets.UTF_8)))
                   .forEach(environment.getPropertySources()::addFirst);
@@ -143,21 +122,25 @@ class ManualTest {
 
   @Test
   void linksLeadToPagesAndHeadingsThatExist() throws IOException {
+    List<String> broken = new ArrayList<>();
     for (Path page : pages()) {
       for (String link : matches("]\\(([^)]+)", Files.readString(page))) {
         String[] parts = link.split("#");
         Path target = parts[0].isEmpty() ? page : page.resolveSibling(parts[0]);
-        assertThat(target).isNotEmptyFile();
-        if (parts.length > 1) {
-          assertThat(matches("(?m)^#+ (.*)", Files.readString(target)))
-              .map(
-                  heading ->
-                      heading.toLowerCase(Locale.ROOT).replace(' ', '-').replaceAll("[^\\w-]", ""))
-              .as(link)
-              .contains(parts[1]);
+        if (!Files.isRegularFile(target)
+            || Files.size(target) == 0
+            || (parts.length > 1 && !anchors(target).contains(parts[1]))) {
+          broken.add(page.getFileName() + " -> " + link);
         }
       }
     }
+    assertThat(broken).isEmpty();
+  }
+
+  private static List<String> anchors(Path page) throws IOException {
+    return matches("(?m)^#+ (.*)", Files.readString(page)).stream()
+        .map(text -> text.toLowerCase(Locale.ROOT).replace(' ', '-').replaceAll("[^\\w-]", ""))
+        .toList();
   }
 
   @Test
