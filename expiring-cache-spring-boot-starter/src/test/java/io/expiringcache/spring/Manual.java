@@ -1,10 +1,13 @@
 package io.expiringcache.spring;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.io.IOException;
 import java.io.StringWriter;
 import java.net.URI;
+import java.net.URL;
+import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
@@ -15,6 +18,11 @@ import java.util.stream.Stream;
 import javax.tools.JavaFileObject;
 import javax.tools.SimpleJavaFileObject;
 import javax.tools.ToolProvider;
+import org.springframework.boot.env.YamlPropertySourceLoader;
+import org.springframework.context.ApplicationContextInitializer;
+import org.springframework.context.ConfigurableApplicationContext;
+import org.springframework.core.env.PropertySource;
+import org.springframework.core.io.ByteArrayResource;
 
 /** Reads the manual's pages, and compiles the examples that are on them. */
 final class Manual {
@@ -44,6 +52,7 @@ final class Manual {
               "org.springframework.beans.factory.annotation.*",
               "org.springframework.data.domain.Page",
               "org.springframework.data.domain.Pageable",
+              "org.springframework.data.jpa.repository.EntityGraph",
               "org.springframework.data.jpa.repository.JpaRepository",
               "org.springframework.stereotype.*",
               "org.springframework.transaction.annotation.Transactional",
@@ -65,6 +74,23 @@ final class Manual {
 
   static List<String> blocks(String language, String text) {
     return matches("(?s)```" + language + "\n(.*?)```", text);
+  }
+
+  /** The text from a heading of the second level to the next one. */
+  static String section(String page, String heading) {
+    return matches("(?s)\n## " + Pattern.quote(heading) + "\n(.*?)(?=\n## |\\z)", page).get(0);
+  }
+
+  /** Adds a YAML example to a context's settings, below those that it has. */
+  static ApplicationContextInitializer<ConfigurableApplicationContext> settings(String yaml)
+      throws IOException {
+    List<PropertySource<?>> documents =
+        new YamlPropertySourceLoader().load("example", new ByteArrayResource(yaml.getBytes(UTF_8)));
+    return context -> documents.forEach(context.getEnvironment().getPropertySources()::addLast);
+  }
+
+  static URLClassLoader loader(Path classes) throws IOException {
+    return new URLClassLoader(new URL[] {classes.toUri().toURL()}, Manual.class.getClassLoader());
   }
 
   static boolean isWholeFile(String example) {
