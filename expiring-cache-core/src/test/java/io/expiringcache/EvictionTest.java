@@ -97,7 +97,7 @@ class EvictionTest extends CacheFixture {
 
     cache.put("new", 1);
 
-    assertThat(removals).endsWith(WriteLock.TURN + "=" + WriteLock.TURN + " EVICTED");
+    assertThat(removals).endsWith(WriteLock.BATCH + "=" + WriteLock.BATCH + " EVICTED");
   }
 
   @ParameterizedTest

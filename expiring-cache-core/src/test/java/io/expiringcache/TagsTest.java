@@ -128,7 +128,7 @@ class TagsTest extends CacheFixture {
       plain.removeByTag("absent" + i);
     }
     Object index = field(plain, "memory", "table", "tags");
-    Object evicts = field(plain, "memory", "claims", "tagEvicts", "latest");
+    Object evicts = field(plain, "memory", "claims", "tagInvalidations", "latest");
     assertThat(GraphLayout.parseInstance(index, evicts).totalSize()).isBetween(1000L, 5000L);
   }
 

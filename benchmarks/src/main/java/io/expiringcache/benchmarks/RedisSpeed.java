@@ -6,7 +6,6 @@ import io.expiringcache.ExpiringCache;
 import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
 import java.io.IOException;
 import java.math.BigDecimal;
-import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
@@ -21,7 +20,6 @@ import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.data.redis.cache.RedisCacheConfiguration;
 import org.springframework.data.redis.cache.RedisCacheManager;
 import org.springframework.data.redis.connection.RedisConnectionFactory;
-import redis.embedded.RedisServer;
 
 /** Reads and evicts beside Boot's RedisCacheManager, and the lag of an evict between two nodes. */
 final class RedisSpeed {
@@ -34,20 +32,12 @@ final class RedisSpeed {
       implements java.io.Serializable {}
 
   static void report(Options options) throws IOException {
-    int port;
-    try (ServerSocket free = new ServerSocket(0)) {
-      port = free.getLocalPort();
-    }
-    RedisServer redis =
-        RedisServer.newRedisServer().bind("127.0.0.1").port(port).setting("save \"\"").build();
-    redis.start();
-    try (ConfigurableApplicationContext first = node(port);
-        ConfigurableApplicationContext second = node(port)) {
+    try (LocalRedis redis = new LocalRedis();
+        ConfigurableApplicationContext first = node(redis.port);
+        ConfigurableApplicationContext second = node(redis.port)) {
       reads(options, first);
       lag(options, Applications.cache(first), Applications.cache(second));
       RedisEvicts.report(options, first);
-    } finally {
-      redis.stop();
     }
   }
 

@@ -4,7 +4,6 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
 import java.io.IOException;
-import java.net.ServerSocket;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -22,7 +21,6 @@ import org.springframework.data.redis.connection.RedisConnectionFactory;
 import org.springframework.data.redis.serializer.GenericJacksonJsonRedisSerializer;
 import org.springframework.data.redis.serializer.RedisSerializationContext.SerializationPair;
 import org.springframework.data.redis.serializer.RedisSerializer;
-import redis.embedded.RedisServer;
 
 /**
  * Writes and reads of values through Redis, on one thread, beside Boot's RedisCacheManager with
@@ -35,15 +33,10 @@ final class ValueSpeed {
   private ValueSpeed() {}
 
   static void report(Options options) throws IOException {
-    int port;
-    try (ServerSocket free = new ServerSocket(0)) {
-      port = free.getLocalPort();
-    }
-    RedisServer redis =
-        RedisServer.newRedisServer().bind("127.0.0.1").port(port).setting("save \"\"").build();
-    redis.start();
-    try (ConfigurableApplicationContext plain = node(port, "plain", "none");
-        ConfigurableApplicationContext encrypted = node(port, "encrypted", "a benchmark's secret");
+    try (LocalRedis redis = new LocalRedis();
+        ConfigurableApplicationContext plain = node(redis.port, "plain", "none");
+        ConfigurableApplicationContext encrypted =
+            node(redis.port, "encrypted", "a benchmark's secret");
         Report report =
             new Report(
                 "Values through Redis, operations a second",
@@ -62,8 +55,6 @@ final class ValueSpeed {
               boots(plain, "java", RedisSerializer.java()),
               boots(plain, "json", json));
       StoredValues.byName().forEach((name, value) -> measure(options, report, caches, name, value));
-    } finally {
-      redis.stop();
     }
   }
 

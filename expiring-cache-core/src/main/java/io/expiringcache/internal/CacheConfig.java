@@ -7,8 +7,8 @@ import io.expiringcache.SweepStrategy;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
+import io.expiringcache.internal.budget.Member;
 import io.expiringcache.internal.budget.SharedBudget;
-import io.expiringcache.internal.budget.Tenant;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
@@ -80,14 +80,14 @@ public final class CacheConfig<K, V> {
     return budget != null || maxMemory != ByteLimit.NONE;
   }
 
-  long entryBound() {
+  long entryLimit() {
     return maxEntries != null ? maxEntries : countsBytes() ? EvictionPolicy.UNBOUNDED : 10_000;
   }
 
   CacheDescription describe() {
     return new CacheDescription(
         ttl,
-        entryBound(),
+        entryLimit(),
         maxMemory,
         eviction,
         timeToIdle,
@@ -105,18 +105,18 @@ public final class CacheConfig<K, V> {
     boolean weighed = countsBytes();
     EntryTable<K, V> table =
         new EntryTable<>(
-            EvictionPolicy.of(eviction, weighed ? 1 : entryBound(), lock),
+            EvictionPolicy.of(eviction, weighed ? 1 : entryLimit(), lock),
             ExpiryIndex.of(sweepStrategy),
             softValues,
             notifier,
-            entryBound(),
+            entryLimit(),
             weighed);
     SharedBudget shared = budget;
-    Function<Tenant, @Nullable Account> accounts =
-        tenant ->
+    Function<Member, @Nullable Account> accounts =
+        member ->
             shared == null
                 ? null
-                : shared.newAccount(tenant, counters, expiry::now, ttl, timeToIdle);
+                : shared.newAccount(member, counters, expiry::now, ttl, timeToIdle);
     ByteLimit<K, V> limit =
         weighed
             ? new ByteLimit<>(

@@ -22,7 +22,6 @@ import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Tagger;
 import io.expiringcache.internal.memory.ValueCopies;
-import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.Load;
@@ -37,6 +36,7 @@ import io.expiringcache.internal.stats.TrafficObserver;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Progress;
 import io.expiringcache.internal.tiers.AttachedCache;
+import io.expiringcache.internal.tiers.CacheWriter;
 import io.expiringcache.internal.tiers.TieredCache;
 import java.util.Collection;
 import java.util.List;
@@ -65,7 +65,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   private final MemoryCache<K, V> memory;
   private final TieredCache<K, V> tiers;
   private final ValueCopies<V> copies;
-  private final Tagger<K, V> tagger;
+  private final CacheWriter<K, V> writer;
   private final MissHandler<K, V> misses;
   private final SlowLoads<K, V> slowLoads;
   private final Computations<K, V> computations;
@@ -86,7 +86,8 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
             name, config.version, config.ticker, config.waitTimeout, keyParts, memory, counters);
     tiers = new TieredCache<>(memory, claims, config.attachStore(self), expiry, keyParts);
     copies = new ValueCopies<>(name, config.copier);
-    tagger = new Tagger<>(name, config.tagger, config.failureLog("Tagging an entry"));
+    Tagger<K, V> tagger = new Tagger<>(name, config.tagger, config.failureLog("Tagging an entry"));
+    writer = new CacheWriter<>(tiers, copies, tagger);
     LoadContext<K, V> loads =
         new LoadContext<>(
             name,
@@ -248,13 +249,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public @Nullable V put(K key, V value, Ttl ttl, Collection<String> tags) {
-    return writeAndWait(
-        putOf(key, requireNonNull(value, "value"), requireNonNull(ttl, "ttl"), Tags.of(tags)));
-  }
-
-  private Write<K, V> putOf(K key, @Nullable V value, Ttl ttl, Tags tags) {
-    Write<K, V> put = Write.put(key, copies.of(value), ttl);
-    return value == null ? put : put.withTags(tagger.tagsOf(key, value, tags));
+    return writer.put(key, value, ttl, Tags.of(tags));
   }
 
   @Override
@@ -275,42 +270,27 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public @Nullable V putIfAbsent(K key, V value, Ttl ttl) {
-    V kept = copies.of(requireNonNull(value, "value"));
-    Write<K, V> put =
-        kept == null ? Write.putIfAbsent(key, value, Ttl.ZERO) : Write.putIfAbsent(key, kept, ttl);
-    return writeAndWait(put.withTags(tagger.tagsOf(key, value, Tags.none())));
+    return writer.putIfAbsent(key, value, ttl);
   }
 
   @Override
   public @Nullable V remove(K key) {
-    return writeAndWait(Write.remove(key));
-  }
-
-  private @Nullable V writeAndWait(Write<K, V> write) {
-    requireNonNull(write.key(), "key");
-    PendingWrites pending = new PendingWrites();
-    V previous =
-        write.onlyIfAbsent() ? tiers.writeIfAbsent(write, pending) : tiers.write(write, pending);
-    pending.await();
-    return copies.of(previous);
+    return writer.remove(key);
   }
 
   @Override
   public @Nullable V write(K key, @Nullable V value, Ttl ttl, Tags tags, PendingWrites pending) {
-    return tiers.write(putOf(key, value, ttl, tags), pending);
+    return tiers.write(writer.prepare(key, value, ttl, tags), pending);
   }
 
   @Override
   public DeferredWrite deferPut(K key, V value, Ttl ttl, Tags tags) {
-    return tiers.deferPut(putOf(key, value, ttl, tags));
+    return tiers.deferPut(writer.prepare(key, value, ttl, tags));
   }
 
   @Override
   public long removeByTag(String tag) {
-    PendingWrites pending = new PendingWrites();
-    long removed = removeByTags(Tags.of(List.of(tag)), pending);
-    pending.await();
-    return removed;
+    return writer.removeByTags(Tags.of(List.of(tag)));
   }
 
   @Override
@@ -336,12 +316,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public void removeAll(Iterable<? extends K> keys) {
-    PendingWrites pending = new PendingWrites();
-    try {
-      keys.forEach(key -> tiers.write(Write.remove(requireNonNull(key, "key")), pending));
-    } finally {
-      pending.await();
-    }
+    writer.removeAll(keys);
   }
 
   @Override
@@ -351,10 +326,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public long removeByPrefix(@Nullable Object... prefix) {
-    PendingWrites pending = new PendingWrites();
-    long removed = tiers.removeByPrefix(CacheKey.of(prefix).parts(), Set.of(), pending);
-    pending.await();
-    return removed;
+    return writer.removeByPrefix(CacheKey.of(prefix).parts());
   }
 
   @Override

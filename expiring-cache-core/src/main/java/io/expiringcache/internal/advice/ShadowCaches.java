@@ -18,7 +18,7 @@ import java.util.concurrent.locks.ReentrantLock;
 /**
  * Miniature caches that replay a sample of a real one's traffic (Waldspurger et al. 2017).
  *
- * <p>A cache that sees a share of the keys, and has that share of the room, misses about as often
+ * <p>A cache that sees a share of the keys, and has that share of the space, misses about as often
  * as the whole would, under any policy. So each shadow is a real cache, scaled down. Whether a few
  * very hot keys fall in the sample would swing the count of hits, so only misses are scaled up, and
  * are set against all the real reads (the adjustment of SHARDS, Waldspurger et al. 2015).

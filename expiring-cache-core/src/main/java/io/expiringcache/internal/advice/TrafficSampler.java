@@ -150,7 +150,7 @@ final class TrafficSampler implements TrafficObserver {
 
   /** Replays some events, and returns whether there are more. One thread at a time. */
   boolean replay(Replay target) {
-    long end = Math.min(written, replayed + WriteLock.TURN);
+    long end = Math.min(written, replayed + WriteLock.BATCH);
     for (long next = replayed; next < end; next++) {
       int slot = (int) (next % CAPACITY);
       target.accept(kinds[slot], numbers[slot], times[slot]);

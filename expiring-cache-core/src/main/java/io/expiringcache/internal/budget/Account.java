@@ -22,7 +22,7 @@ public final class Account {
   private final StatsCounter counters;
   private final MeanCost loads = new MeanCost();
   private final MeanCost storeReads = new MeanCost();
-  final Tenant tenant;
+  final Member member;
   final ReuseProfile profile;
   volatile long share;
   private volatile double savedNanos;
@@ -38,9 +38,9 @@ public final class Account {
   private double recentReadRate;
   private double missRate;
 
-  Account(SharedBudget budget, Tenant tenant, ReuseProfile profile, StatsCounter counters) {
+  Account(SharedBudget budget, Member member, ReuseProfile profile, StatsCounter counters) {
     this.budget = budget;
-    this.tenant = tenant;
+    this.member = member;
     this.profile = profile;
     this.counters = counters;
   }
@@ -71,7 +71,7 @@ public final class Account {
   }
 
   long excess() {
-    return tenant.bytes() - share;
+    return member.bytes() - share;
   }
 
   /** Whether an entry could be had without taking any cache below its share. */
@@ -80,7 +80,7 @@ public final class Account {
   }
 
   /**
-   * Names the cache that is to make room for this one to grow, or returns null if none can.
+   * Names the cache that is to make space for this one to grow, or returns null if none can.
    * Requires this cache's lock.
    */
   public @Nullable Account donorFor(long growth, boolean hasVictim) {
@@ -135,8 +135,8 @@ public final class Account {
     double reads = eager ? Math.max(readRate, recentReadRate / 2) : readRate;
     return new Demand(
         profile.hitRatios(),
-        (double) tenant.entryBytes(),
+        (double) member.entryBytes(),
         reads * missCost(),
-        (double) tenant.ceiling());
+        (double) member.ceiling());
   }
 }

@@ -3,7 +3,7 @@ package io.expiringcache.internal.budget;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The room that one write has gathered so far. Nobody else can take it, so a large write gets
+ * The space that one write has gathered so far. Nobody else can take it, so a large write gets
  * through however many small ones run beside it. It belongs to the writing thread.
  */
 public final class Reservation {
@@ -16,13 +16,13 @@ public final class Reservation {
   /** The same under the cache's own limit. */
   public long own;
 
-  /** The cache that is to evict before the write's next turn. */
+  /** The cache that is to evict before the write's next batch. */
   public @Nullable Account donor;
 
   /** The bytes of the budget that the write still lacks. */
   public long lacking;
 
-  /** Set during a turn that the write will have to follow with another. */
+  /** Set during a batch that the write will have to follow with another. */
   public boolean waiting;
 
   public Reservation(long weight) {

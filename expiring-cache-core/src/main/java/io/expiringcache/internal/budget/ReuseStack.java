@@ -5,7 +5,7 @@ import java.util.Arrays;
 /**
  * The most recently used keys of one sample, in order, with a count of how deep each read found its
  * key. An LRU cache of that many entries would have had a hit (Mattson et al. 1970). A key that has
- * expired or been removed is a miss at any size, and takes no room. Not thread-safe.
+ * expired or been removed is a miss at any size, and takes no space. Not thread-safe.
  */
 final class ReuseStack {
   static final int DEPTH = 256;

@@ -67,9 +67,9 @@ public final class SharedBudget implements MemoryBudget {
 
   /** Prepares a cache's account, which counts for nothing until it has joined. */
   public Account newAccount(
-      Tenant tenant, StatsCounter counters, LongSupplier clock, Ttl ttl, Ttl timeToIdle) {
+      Member member, StatsCounter counters, LongSupplier clock, Ttl ttl, Ttl timeToIdle) {
     return new Account(
-        this, tenant, new ReuseProfile(clock, counters::reads, ttl, timeToIdle), counters);
+        this, member, new ReuseProfile(clock, counters::reads, ttl, timeToIdle), counters);
   }
 
   /** A new cache starts with an equal share. Its bookkeeping needs a {@link #shrinkToFit} after. */
@@ -172,7 +172,7 @@ public final class SharedBudget implements MemoryBudget {
     return donor != null;
   }
 
-  /** A write that gathered its room before the limit was lowered evicts what it has added. */
+  /** A write that gathered its space before the limit was lowered evicts what it has added. */
   public void repayIfLowered(long added) {
     if (taken.get() > capacity && !isEvicting()) {
       repay(added);
@@ -201,7 +201,7 @@ public final class SharedBudget implements MemoryBudget {
     Boolean outer = EVICTING.get();
     EVICTING.set(true);
     try {
-      donor.tenant.evict(bytes, reservation);
+      donor.member.evict(bytes, reservation);
     } finally {
       EVICTING.set(outer);
     }
@@ -220,7 +220,7 @@ public final class SharedBudget implements MemoryBudget {
     Account furthest = null;
     long most = Long.MIN_VALUE;
     for (Account account : accounts) {
-      long bytes = account.tenant.bytes();
+      long bytes = account.member.bytes();
       if (account != except && bytes > 0 && bytes - account.share > most) {
         furthest = account;
         most = bytes - account.share;
@@ -236,7 +236,7 @@ public final class SharedBudget implements MemoryBudget {
   long obtainableBy(Account asking) {
     long bytes = capacity;
     for (Account account : accounts) {
-      bytes -= account == asking ? 0 : Math.min(account.tenant.bytes(), account.share);
+      bytes -= account == asking ? 0 : Math.min(account.member.bytes(), account.share);
     }
     return bytes;
   }
@@ -252,7 +252,7 @@ public final class SharedBudget implements MemoryBudget {
       for (Account account : all) {
         long own = account.endStep(eventsInAStep);
         reads += own;
-        entries += account.tenant.entries();
+        entries += account.member.entries();
         busy += own >= MIN_EVENTS ? 1 : 0;
       }
       eventsInAStep = Math.max(MIN_EVENTS, Math.min(MAX_EVENTS, ALL_EVENTS / Math.max(1, busy)));

@@ -5,7 +5,7 @@ import io.expiringcache.internal.support.WriteLock;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the entries that are reused soonest, and learns how much room to give to new ones.
+ * Keeps the entries that are reused soonest, and learns how much space to give to new ones.
  *
  * <p>New entries pass through a FIFO window, so a scan disturbs nothing else. One that is hit there
  * moves on to main, which is a CLOCK with counts up to three (as in S3-FIFO, Yang et al. 2023). A
@@ -180,7 +180,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
   @Override
   public Entry<K> victim(@Nullable Entry<K> spared) {
     hasEvicted = true;
-    budget = WriteLock.TURN;
+    budget = WriteLock.BATCH;
     while (!window.isEmpty() && (windowSize >= windowTarget || main.isEmpty())) {
       Entry<K> candidate = window.first();
       if (candidate != spared && (budget-- <= 0 || !deservesMain(candidate.mark))) {
@@ -218,7 +218,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
     return false;
   }
 
-  /** A returned entry's mark has no room for its insertion, which was one window ago. */
+  /** A returned entry's mark has no space for its insertion, which was one window ago. */
   private int lastUse(int mark) {
     return (mark & RETURNED) == 0
         ? mark >>> TIME_SHIFT
@@ -232,7 +232,7 @@ final class AdaptivePolicy<K> implements EvictionPolicy<K> {
     mainSize++;
   }
 
-  /** Turns the clock to an entry without hits, or as far as one turn of the lock allows. */
+  /** Turns the clock to an entry without hits, or as far as one batch allows. */
   private Entry<K> nextInMain() {
     Entry<K> entry = main.first();
     while (budget > 0 && (entry.mark & COUNT) > 0) {

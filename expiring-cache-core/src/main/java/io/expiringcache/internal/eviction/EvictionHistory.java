@@ -37,7 +37,7 @@ final class EvictionHistory {
   private static final int RUN_BITS = 7;
   private static final int BUCKETS_PER_PAGE = 1024;
 
-  /** A miss is a near one if this much more room in its queue would have made it a hit. */
+  /** A miss is a near one if this much more space in its queue would have made it a hit. */
   private static final double RECENT = 0.1;
 
   /** The number of buckets before any doubling or halving. */

@@ -48,13 +48,13 @@ public interface EvictionPolicy<K> {
     entry.unlink();
   }
 
-  /** Adapts to a new bound, and keeps what it has learnt. The cache does any evicting. */
+  /** Adapts to a new limit, and keeps what it has learnt. The cache does any evicting. */
   default void resize(long capacity) {}
 
   /**
    * Names the entry to evict, in bounded time. The cache will remove it.
    *
-   * @param spared an entry that room is being made for. The cache holds at least one other.
+   * @param spared an entry that space is being freed for. The cache holds at least one other.
    */
   Entry<K> victim(@Nullable Entry<K> spared);
 }

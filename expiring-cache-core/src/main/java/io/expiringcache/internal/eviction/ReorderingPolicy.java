@@ -99,7 +99,7 @@ abstract class ReorderingPolicy<K> implements EvictionPolicy<K> {
   @Override
   public final Entry<K> victim(@Nullable Entry<K> spared) {
     Entry<K> entry = firstBut(spared);
-    for (int i = 0; i < WriteLock.TURN && (entry.mark & FLAGGED) != 0; i++) {
+    for (int i = 0; i < WriteLock.BATCH && (entry.mark & FLAGGED) != 0; i++) {
       useAndUnflag(entry);
       entry = firstBut(spared);
     }

@@ -76,7 +76,7 @@ final class DeadlineIndex<K> implements ExpiryIndex<K> {
   @Override
   public Sweep<K> newSweep(boolean complete) {
     return (now, remover) -> {
-      for (int i = 0; i < WriteLock.TURN && hasDue(now); i++) {
+      for (int i = 0; i < WriteLock.BATCH && hasDue(now); i++) {
         TimedEntry<K> expired = nextExpired(now);
         if (expired != null) {
           remover.accept(expired);

@@ -34,9 +34,9 @@ public interface ExpiryIndex<K> {
   /** Starts a sweep. One that is not complete may leave expired entries, as its strategy allows. */
   Sweep<K> newSweep(boolean complete);
 
-  /** A sweep in progress. The lock is released between its turns. */
+  /** A sweep in progress. The lock is released between its batches. */
   interface Sweep<K> {
-    /** Does a bounded amount of work, and returns whether another turn is needed. */
-    boolean turn(long now, Consumer<Entry<K>> remover);
+    /** Does a bounded amount of work, and returns whether another batch is needed. */
+    boolean batch(long now, Consumer<Entry<K>> remover);
   }
 }

@@ -125,14 +125,13 @@ public final class ExpiryPolicy {
     return now - staleIfError;
   }
 
-  /** Whether an entry has expired, but may still stand in for a failed load. */
+  /** Whether an entry has expired, but may still be the fallback for a failed load. */
   public boolean isStale(Entry<?> entry, long now) {
     return isExpired(entry, now) && !isExpired(entry, spentBefore(now));
   }
 
   /** Returns whether a read may have this entry, and if so restarts its idle time. */
   private boolean admitsRead(Entry<?> entry) {
-
     if (!(entry instanceof TimedEntry<?> timed)) {
       return true;
     }
@@ -163,22 +162,18 @@ public final class ExpiryPolicy {
 
   /** Whether the entry is due for a refresh, or one has begun and may yet succeed. */
   public boolean awaitsRefresh(RefreshEntry<?> entry) {
-    return isRefreshDue(entry);
+    return hasPassed(entry.refreshAt, hitTicker.read());
   }
 
   /** Returns true to one caller only, once the entry is due for a refresh. */
   public boolean winsRefresh(RefreshEntry<?> entry) {
-    if (!isRefreshDue(entry) || !entry.tryBeginRefresh()) {
+    if (!awaitsRefresh(entry) || !entry.tryBeginRefresh()) {
       return false;
     }
     // A whole refresh may have begun and failed in between.
-    boolean due = isRefreshDue(entry);
+    boolean due = awaitsRefresh(entry);
     entry.refreshing = due;
     return due;
-  }
-
-  private boolean isRefreshDue(RefreshEntry<?> entry) {
-    return hasPassed(entry.refreshAt, hitTicker.read());
   }
 
   /**

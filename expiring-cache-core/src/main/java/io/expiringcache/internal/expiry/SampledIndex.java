@@ -63,9 +63,9 @@ final class SampledIndex<K> implements ExpiryIndex<K> {
     private int unseen = Integer.MAX_VALUE;
 
     @Override
-    public boolean turn(long now, Consumer<Entry<K>> remover) {
+    public boolean batch(long now, Consumer<Entry<K>> remover) {
       unseen = Math.min(unseen, slots.size());
-      for (int i = 0; i < WriteLock.TURN && unseen > 0; i++) {
+      for (int i = 0; i < WriteLock.BATCH && unseen > 0; i++) {
         removeIfExpired(--unseen, now, remover);
       }
       return unseen > 0;
@@ -76,7 +76,7 @@ final class SampledIndex<K> implements ExpiryIndex<K> {
     private int rounds;
 
     @Override
-    public boolean turn(long now, Consumer<Entry<K>> remover) {
+    public boolean batch(long now, Consumer<Entry<K>> remover) {
       int sample = Math.min(settings.sampleSize(), slots.size());
       boolean all = sample == slots.size();
       int expired = 0;

@@ -74,8 +74,8 @@ public final class Computations<K, V> {
         if (since.wasApplied()) {
           return result;
         }
-        // A listener would wait for the evict that called it.
-        while (cache.claims().isEvicting(since.tags) && !RemovalNotifier.isTelling()) {
+        // A listener would wait for the invalidation that called it.
+        while (cache.claims().isInvalidating(since.tags) && !RemovalNotifier.isTelling()) {
           LockSupport.parkNanos(100_000);
         }
       } finally {

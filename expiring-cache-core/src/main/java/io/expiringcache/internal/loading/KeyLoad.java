@@ -73,9 +73,9 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
         && !(mustBeCurrent && mayBeOutdatedFor(later));
   }
 
-  /** Whether a tag that its value may have was evicted before the other claim was taken. */
+  /** Whether a tag that its value may have was invalidated before the other claim was taken. */
   boolean mayBeOutdatedFor(Claim<K> later) {
-    return missedTagEvictsOf(later)
+    return missedTagInvalidationsOf(later)
         && (invocation.loader.mayTag() || invocation.cache.tagger().tagsEveryEntry());
   }
 

@@ -7,6 +7,7 @@ import io.expiringcache.internal.spi.Load;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.Failures;
+import io.expiringcache.internal.support.Futures;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.HashMap;
@@ -75,9 +76,20 @@ public final class MissHandler<K, V> {
       own.abort(Outcome.failed(e));
       throw e;
     }
-    return load.joined == null
-        ? load.outcome
-        : await(List.of(key), List.of(load), own, true).thenApply(all -> all.get(0));
+    return load.joined == null ? load.outcome : awaitJoined(key, load, own);
+  }
+
+  /** Takes the steps of {@link #await} without its lists, since a stampede comes this way. */
+  private CompletableFuture<Outcome<V>> awaitJoined(
+      K key, KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
+    LoaderInvocation<K, V> elsewhere = mayLoadLater(load, own) ? slow.prepare(own) : null;
+    return then(
+        join(load.source(), own, System.nanoTime()),
+        outcome ->
+            adopts(key, load, outcome, own)
+                ? completedFuture(outcome)
+                : retry(List.of(key), own, elsewhere, true).thenApply(all -> all.get(0)),
+        own.blocking);
   }
 
   private CompletableFuture<List<Outcome<V>>> outcomesOf(List<K> keys, LoaderInvocation<K, V> own) {
@@ -112,10 +124,9 @@ public final class MissHandler<K, V> {
             .map(load -> isOwn(load, own) ? load.outcome : join(load.source(), own, since))
             .toList();
     return then(
-        CompletableFuture.allOf(waits.toArray(CompletableFuture<?>[]::new)),
-        all -> {
-          List<Outcome<V>> outcomes =
-              new ArrayList<>(waits.stream().map(CompletableFuture::join).toList());
+        Futures.valuesOf(waits),
+        awaited -> {
+          List<Outcome<V>> outcomes = new ArrayList<>(awaited);
           List<Integer> open =
               IntStream.range(0, keys.size())
                   .filter(
@@ -166,7 +177,6 @@ public final class MissHandler<K, V> {
     }
     List<CompletableFuture<Outcome<V>>> outcomes = new ArrayList<>();
     for (int i = 0; i < keys.size(); i++) {
-
       cache.counters().read(keys.get(i), false);
       outcomes.add(
           loads
@@ -174,8 +184,7 @@ public final class MissHandler<K, V> {
               .outcome
               .thenApply(outcome -> outcome.isDiscarded() ? slow.contextLost() : outcome));
     }
-    return CompletableFuture.allOf(outcomes.toArray(CompletableFuture<?>[]::new))
-        .thenApply(all -> outcomes.stream().map(CompletableFuture::join).toList());
+    return Futures.valuesOf(outcomes);
   }
 
   private boolean mayShare(LoaderInvocation<K, V> own) {
@@ -215,7 +224,7 @@ public final class MissHandler<K, V> {
     return true;
   }
 
-  /** A caller who came after a tag's evict must not get a value from before it. */
+  /** A caller who came after a tag's invalidation must not get a value from before it. */
   private boolean isOutdated(KeyLoad<K, V> load, Outcome<V> outcome) {
     // The tags of a value that was found in memory are not looked up.
     return outcome.cached() || load.source().hasUnknownTags

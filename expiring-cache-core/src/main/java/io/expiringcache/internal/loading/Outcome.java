@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 record Outcome<T>(@Nullable T value, @Nullable Throwable failure, Kind kind) {
   enum Kind {
     LOADED,
-    /** The value turned out to be in a tier, so no loader was needed. */
+    /** The value turned out to be in memory or the store, so no loader was needed. */
     CACHED,
     FAILED,
     /** It failed because the loading thread was interrupted. */

@@ -9,7 +9,6 @@ import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.support.Futures;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -69,9 +68,7 @@ public final class Refresher<K, V> {
     List<KeyLoad<K, V>> loads =
         Stream.iterate(refresh.first, Objects::nonNull, load -> load.next).toList();
     Futures.whenDone(
-        CompletableFuture.allOf(
-            loads.stream().map(load -> load.outcome).toArray(CompletableFuture<?>[]::new)),
-        (all, never) -> ended(loads));
+        Futures.all(loads.stream().map(load -> load.outcome)), (all, never) -> ended(loads));
     try {
       refresh.loader = refresh.loader.forRefresh();
       refresh.runOn(executor);

@@ -150,7 +150,7 @@ public final class SlowLoads<K, V> {
                 + "' has no value for this call, and could not load one on another thread, where the caller's context is missing. Copy that context in a TaskDecorator bean."));
   }
 
-  /** The value is looked up only now, since an evict meanwhile rules it out. */
+  /** The value is looked up only now, since an invalidation meanwhile rules it out. */
   private @Nullable Outcome<V> serveStale(KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
     V stale = cache.copies().of(own.heldStaleValue(load.key()));
     if (stale == null) {

@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** Removes many entries from a {@link MemoryCache}: by prefix, by a test or by tag. */
 public final class BulkRemover<K, V> {
-  private final MemoryCache<K, V> memory;
+  private final MemoryWriter<K, V> writer;
   private final WriteLock lock;
   private final EntryTable<K, V> table;
   private final Claims<K> claims;
@@ -26,13 +26,13 @@ public final class BulkRemover<K, V> {
   private final StatsCounter counters;
 
   BulkRemover(
-      MemoryCache<K, V> memory,
+      MemoryWriter<K, V> writer,
       WriteLock lock,
       EntryTable<K, V> table,
       Claims<K> claims,
       ExpiryPolicy expiry,
       StatsCounter counters) {
-    this.memory = memory;
+    this.writer = writer;
     this.lock = lock;
     this.table = table;
     this.claims = claims;
@@ -41,10 +41,10 @@ public final class BulkRemover<K, V> {
   }
 
   /** Under the lock, so that no write which has checked its claim is still to be made. */
-  public void revokeClaims(Predicate<? super K> scope, Runnable inTheSameTurn) {
-    memory.locked(
+  public void revokeClaims(Predicate<? super K> scope, Runnable underLock) {
+    writer.locked(
         () -> {
-          inTheSameTurn.run();
+          underLock.run();
           claims.revokeIf(scope);
         });
   }
@@ -55,19 +55,19 @@ public final class BulkRemover<K, V> {
    * @param writtenNext keys whose claims stay valid, since the caller goes on to write them
    */
   public long removeByPrefix(
-      KeyParts<K> keyParts, List<?> parts, Set<K> writtenNext, Runnable inTheFirstTurn) {
+      KeyParts<K> keyParts, List<?> parts, Set<K> writtenNext, Runnable atTheStart) {
     TrafficObserver observer = counters.observer;
     if (observer != null && parts.isEmpty()) {
       observer.cleared();
     }
     Predicate<K> scope = keyParts.startWith(parts);
-    revokeClaims(scope.and(key -> !writtenNext.contains(key)), inTheFirstTurn);
+    revokeClaims(scope.and(key -> !writtenNext.contains(key)), atTheStart);
     return removeAll(scope, (key, value) -> true);
   }
 
   /** Revokes every claim, then removes the entries that pass, and returns how many were live. */
-  public long removeIf(BiPredicate<? super K, ? super V> test, Runnable inTheFirstTurn) {
-    revokeClaims(key -> true, inTheFirstTurn);
+  public long removeIf(BiPredicate<? super K, ? super V> test, Runnable atTheStart) {
+    revokeClaims(key -> true, atTheStart);
     return removeAll(key -> true, test);
   }
 
@@ -95,11 +95,11 @@ public final class BulkRemover<K, V> {
         if (entry.isLinked()) {
           long now = expiry.now();
           table.remove(entry, RemovalCause.REMOVED, now);
-          memory.observe(Write.remove(entry.key), false);
+          writer.observe(Write.remove(entry.key), false);
           return value != null && !ExpiryPolicy.isExpired(entry, now);
         }
       } finally {
-        memory.endTurn(null);
+        writer.unlock(null);
       }
     }
     return false;
@@ -112,38 +112,38 @@ public final class BulkRemover<K, V> {
   }
 
   /** Defeats the loads that turn out to have one of the tags, and returns how many were live. */
-  public long removeByTags(Tags tags, Runnable inTheFirstTurn) {
+  public long removeByTags(Tags tags, Runnable atTheStart) {
     Deque<TagIndex.Removal<K>> removals = new ArrayDeque<>();
     AtomicLong live = new AtomicLong();
-    memory.locked(
+    writer.locked(
         () -> {
-          inTheFirstTurn.run();
-          claims.tagEvicts.add(tags);
+          atTheStart.run();
+          claims.tagInvalidations.add(tags);
           removals.addAll(table.tags.removalsOf(tags));
           if (!removals.isEmpty()) {
-            claims.tagEvicts.begin(tags);
+            claims.tagInvalidations.begin(tags);
           }
         });
     if (!removals.isEmpty()) {
       try {
-        memory.inTurns(() -> removeSome(removals, live));
+        writer.inBatches(() -> removeSome(removals, live));
       } finally {
-        memory.locked(() -> claims.tagEvicts.end(tags));
+        writer.locked(() -> claims.tagInvalidations.end(tags));
       }
     }
     return live.get();
   }
 
-  /** Begins an evict that has further steps outside memory, and returns what ends it. */
+  /** Begins an invalidation that has further steps outside memory, and returns what ends it. */
   public Runnable holdBack(Tags tags) {
-    memory.locked(() -> claims.tagEvicts.begin(tags));
-    return () -> memory.locked(() -> claims.tagEvicts.end(tags));
+    writer.locked(() -> claims.tagInvalidations.begin(tags));
+    return () -> writer.locked(() -> claims.tagInvalidations.end(tags));
   }
 
   /** Returns whether there may be more. */
   private boolean removeSome(Deque<TagIndex.Removal<K>> removals, AtomicLong live) {
     long now = expiry.now();
-    for (int i = 0; i < WriteLock.TURN && !removals.isEmpty(); i++) {
+    for (int i = 0; i < WriteLock.BATCH && !removals.isEmpty(); i++) {
       Entry<K> entry = removals.element().next();
       if (entry == null) {
         removals.remove();
@@ -153,7 +153,7 @@ public final class BulkRemover<K, V> {
       table.remove(entry, RemovalCause.REMOVED, now);
       // So later callers do not wait for a load that was to replace this entry.
       claims.revoke(entry.key);
-      memory.observe(Write.remove(entry.key), false);
+      writer.observe(Write.remove(entry.key), false);
     }
     return !removals.isEmpty();
   }

@@ -1,8 +1,8 @@
 package io.expiringcache.internal.memory;
 
 import io.expiringcache.internal.budget.Account;
+import io.expiringcache.internal.budget.Member;
 import io.expiringcache.internal.budget.Reservation;
-import io.expiringcache.internal.budget.Tenant;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.support.WriteLock;
@@ -13,21 +13,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * A cache's limit in bytes: its own, its budget's, or both.
  *
- * <p>Room is made before an entry is added, so neither is ever passed. The table only adds up its
- * entries. At the end of each turn of the lock, {@link #settle} publishes that sum and passes the
- * difference on to the budget, so a write that replaces as many bytes as it evicts does not touch
- * the counter that all caches share.
+ * <p>Space is freed before an entry is added, so neither is ever passed. The table only adds up its
+ * entries. At the end of each batch, {@link #settle} publishes that sum and passes the difference
+ * on to the budget, so a write that replaces as many bytes as it evicts does not touch the counter
+ * that all caches share.
  */
-public final class ByteLimit<K, V> implements Tenant {
+public final class ByteLimit<K, V> implements Member {
   public static final long NONE = Long.MAX_VALUE;
 
   /** So many entries give a better mean than the recent writes do. */
   private static final int REPRESENTATIVE = 32;
 
-  /** Whether a write has its room. */
-  enum Room {
-    MADE,
-    NEEDS_ANOTHER_TURN,
+  /** Whether a write has its space. */
+  enum Space {
+    FOUND,
+    NEEDS_ANOTHER_BATCH,
     REFUSED
   }
 
@@ -38,7 +38,7 @@ public final class ByteLimit<K, V> implements Tenant {
   private final RemovalNotifier<K, V> notifier;
   private final @Nullable Account account;
 
-  /** What writes that are between two turns have gathered under the cache's own limit. */
+  /** What writes that are between two batches have gathered under the cache's own limit. */
   private final AtomicLong reserved = new AtomicLong();
 
   private volatile long maxBytes;
@@ -58,7 +58,7 @@ public final class ByteLimit<K, V> implements Tenant {
       RemovalNotifier<K, V> notifier,
       Weigher<K, V> weigher,
       long maxBytes,
-      Function<Tenant, @Nullable Account> accounts) {
+      Function<Member, @Nullable Account> accounts) {
     this.lock = lock;
     this.table = table;
     this.expiry = expiry;
@@ -102,9 +102,9 @@ public final class ByteLimit<K, V> implements Tenant {
 
   /** How many usual entries the cache could hold now, without taking another below its share. */
   public long entriesThatFit() {
-    long room =
+    long space =
         account == null ? NONE : Math.max(account.share(), bytes + account.budget().freeBytes());
-    return entryBytes() == 0 ? 0 : Math.min(room, maxBytes) / entryBytes();
+    return entryBytes() == 0 ? 0 : Math.min(space, maxBytes) / entryBytes();
   }
 
   /** Whether it is worth evicting anything for an entry of this weight. Requires the lock. */
@@ -119,54 +119,54 @@ public final class ByteLimit<K, V> implements Tenant {
   }
 
   /**
-   * Evicts until the write's entry fits, for one turn at most. Requires the lock.
+   * Evicts until the write's entry fits, for one batch at most. Requires the lock.
    *
    * @param old the live entry that it is to replace, if any
    */
-  Room makeRoom(Reservation room, @Nullable Entry<K> old, long now) {
-    long growth = room.weight - (old == null ? 0 : old.weight());
-    releaseOwn(room);
-    for (int i = 0; i < WriteLock.TURN; i++) {
+  Space freeSpace(Reservation reservation, @Nullable Entry<K> old, long now) {
+    long growth = reservation.weight - (old == null ? 0 : old.weight());
+    releaseOwn(reservation);
+    for (int i = 0; i < WriteLock.BATCH; i++) {
       boolean hasVictim = table.lockedSize() > (old == null ? 0 : 1);
-      if (growth <= 0 || growth <= ownRoom()) {
-        if (account == null || takeShared(account, room, growth)) {
-          return Room.MADE;
+      if (growth <= 0 || growth <= ownSpace()) {
+        if (account == null || takeShared(account, reservation, growth)) {
+          return Space.FOUND;
         }
         Account donor = account.donorFor(growth, hasVictim);
         if (donor == null) {
-          return Room.REFUSED;
+          return Space.REFUSED;
         } else if (donor != account) {
-          room.donor = donor;
+          reservation.donor = donor;
           break;
         }
       } else if (!hasVictim) {
-        return Room.REFUSED;
+        return Space.REFUSED;
       }
       table.freeOne(old, now);
-      credit(room);
+      credit(reservation);
     }
-    room.own = maxBytes == NONE ? 0 : Math.max(0, Math.min(growth, ownRoom()));
-    reserved.addAndGet(room.own);
-    room.waiting = true;
-    return Room.NEEDS_ANOTHER_TURN;
+    reservation.own = maxBytes == NONE ? 0 : Math.max(0, Math.min(growth, ownSpace()));
+    reserved.addAndGet(reservation.own);
+    reservation.waiting = true;
+    return Space.NEEDS_ANOTHER_BATCH;
   }
 
-  private long ownRoom() {
+  private long ownSpace() {
     return maxBytes - table.bytes - reserved.get();
   }
 
-  private boolean takeShared(Account account, Reservation room, long growth) {
-    credit(room);
-    if (room.shared < growth) {
-      room.shared += account.budget().take(growth - room.shared);
+  private boolean takeShared(Account account, Reservation reservation, long growth) {
+    credit(reservation);
+    if (reservation.shared < growth) {
+      reservation.shared += account.budget().take(growth - reservation.shared);
     }
-    room.lacking = growth - room.shared;
-    return room.lacking <= 0;
+    reservation.lacking = growth - reservation.shared;
+    return reservation.lacking <= 0;
   }
 
   /** Publishes the table's bytes, and gives the reservation what was freed less what was added. */
-  private void credit(Reservation room) {
-    room.shared += publish();
+  private void credit(Reservation reservation) {
+    reservation.shared += publish();
   }
 
   private long publish() {
@@ -179,45 +179,45 @@ public final class ByteLimit<K, V> implements Tenant {
   }
 
   /**
-   * Ends a turn of the lock.
+   * Ends a batch, before the lock is released.
    *
-   * @param room set if the turn was a write's
+   * @param reservation set if the batch was a write's
    */
-  void settle(@Nullable Reservation room) {
-    if (room == null) {
+  void settle(@Nullable Reservation reservation) {
+    if (reservation == null) {
       giveBack(publish());
       return;
     }
-    credit(room);
-    if (!room.waiting) {
-      release(room);
+    credit(reservation);
+    if (!reservation.waiting) {
+      release(reservation);
     }
-    room.waiting = false;
+    reservation.waiting = false;
   }
 
-  /** Between two turns of a write, returns whether another cache had to evict for it. */
-  boolean collect(Reservation room) {
-    return account != null && account.budget().collect(room);
+  /** Between two batches of a write, returns whether another cache had to evict for it. */
+  boolean collect(Reservation reservation) {
+    return account != null && account.budget().collect(reservation);
   }
 
   /** Ends a write, however it went. The caller holds no lock. */
-  void finish(Reservation room) {
-    release(room);
+  void finish(Reservation reservation) {
+    release(reservation);
     if (account != null) {
-      account.budget().repayIfLowered(room.weight);
+      account.budget().repayIfLowered(reservation.weight);
     }
   }
 
-  private void release(Reservation room) {
-    releaseOwn(room);
-    giveBack(room.shared);
-    room.shared = 0;
+  private void release(Reservation reservation) {
+    releaseOwn(reservation);
+    giveBack(reservation.shared);
+    reservation.shared = 0;
   }
 
-  private void releaseOwn(Reservation room) {
-    if (room.own != 0) {
-      reserved.addAndGet(-room.own);
-      room.own = 0;
+  private void releaseOwn(Reservation reservation) {
+    if (reservation.own != 0) {
+      reserved.addAndGet(-reservation.own);
+      reservation.own = 0;
     }
   }
 
@@ -242,7 +242,7 @@ public final class ByteLimit<K, V> implements Tenant {
     }
   }
 
-  /** Changes the cache's own limit by one turn's work, and returns whether more is to do. */
+  /** Changes the cache's own limit by one batch's work, and returns whether more is to do. */
   boolean shrinkTowards(long target) {
     boolean more = evictDownTo(target);
     maxBytes = Math.max(table.bytes, target);
@@ -251,7 +251,7 @@ public final class ByteLimit<K, V> implements Tenant {
 
   private boolean evictDownTo(long target) {
     long now = expiry.now();
-    for (int i = 0; i < WriteLock.TURN && table.bytes > Math.max(0, target); i++) {
+    for (int i = 0; i < WriteLock.BATCH && table.bytes > Math.max(0, target); i++) {
       table.freeOne(null, now);
     }
     return table.bytes > Math.max(0, target);

@@ -29,8 +29,8 @@ public class Claim<K> {
   /** The same right in a shared store, once that has been asked. */
   public volatile Store.@Nullable Lease lease;
 
-  /** Where the tag evicts stood when it was registered. */
-  TagEvicts.@Nullable Position since;
+  /** Where the tag invalidations stood when it was registered. */
+  TagInvalidations.@Nullable Position since;
 
   /** The tags of the value that was found or loaded under it. Set before others hear of that. */
   public Tags tags = Tags.none();
@@ -55,17 +55,19 @@ public class Claim<K> {
 
   /** Whether a value with these tags may be saved under it. */
   final boolean admits(Tags valueTags) {
-    return isValid() && !requireNonNull(since).precedesEvictOf(valueTags, null);
+    return isValid() && !requireNonNull(since).precedesInvalidationOf(valueTags, null);
   }
 
-  /** Whether any tag was evicted between the registration of this claim and that of the other. */
-  public final boolean missedTagEvictsOf(Claim<K> later) {
+  /**
+   * Whether any tag was invalidated between the registration of this claim and that of the other.
+   */
+  public final boolean missedTagInvalidationsOf(Claim<K> later) {
     return since != later.since;
   }
 
   /** Whether one of its own was, so that its value is of no use to the other's holder. */
   public final boolean isOutdatedFor(Claim<K> later) {
-    return requireNonNull(since).precedesEvictOf(tags, later.since);
+    return requireNonNull(since).precedesInvalidationOf(tags, later.since);
   }
 
   /** Whether a later caller may wait for this claim's holder, instead of taking one of its own. */

@@ -29,7 +29,7 @@ public final class Claims<K> {
   private final Map<PinnedKey<K>, TermReference<K>> open =
       new ConcurrentHashMap<>(INITIAL_CAPACITY);
   private final ReferenceQueue<Term<K>> abandoned = new ReferenceQueue<>();
-  final TagEvicts tagEvicts = new TagEvicts();
+  final TagInvalidations tagInvalidations = new TagInvalidations();
 
   /** To be taken before the value's source is read. */
   public Claim<K> take(K key) {
@@ -53,7 +53,7 @@ public final class Claims<K> {
 
   private Term<K> join(Claim<K> claim, @Nullable Claim<K> shared) {
     dropAbandoned();
-    claim.since = tagEvicts.latest();
+    claim.since = tagInvalidations.latest();
     while (true) {
       Term<K> fresh = new Term<>(new PinnedKey<>(claim.key), shared);
       claim.enter(fresh);
@@ -70,8 +70,8 @@ public final class Claims<K> {
     }
   }
 
-  public boolean isEvicting(Tags tags) {
-    return tagEvicts.isUnfinished(tags);
+  public boolean isInvalidating(Tags tags) {
+    return tagInvalidations.isUnfinished(tags);
   }
 
   /** Gives up a claim. Harmless if it has been released or revoked. */
@@ -109,7 +109,7 @@ public final class Claims<K> {
 
   /** Returns whether there may be more to drop. */
   boolean dropAbandoned() {
-    for (int i = 0; i < WriteLock.TURN; i++) {
+    for (int i = 0; i < WriteLock.BATCH; i++) {
       if (!(abandoned.poll() instanceof TermReference<?> gone)) {
         return false;
       }

@@ -138,23 +138,23 @@ public final class EntryTable<K, V> {
   }
 
   /**
-   * Makes room for one entry, from the dead before the living. Returns false if that needs another
-   * turn of the lock.
+   * Frees space for one entry, from the dead before the living. Returns false if that needs another
+   * batch.
    */
-  boolean makeRoom(long now, long spentBefore) {
+  boolean freeSpace(long now, long spentBefore) {
     // Two for each one added, so that a cache that nobody sweeps still sheds what has died.
     if (freeOneDead(spentBefore, now)) {
       freeOneDead(spentBefore, now);
     }
-    for (int i = 0; i < WriteLock.TURN && size >= capacity; i++) {
+    for (int i = 0; i < WriteLock.BATCH && size >= capacity; i++) {
       freeOne(null, now);
     }
     return size < capacity;
   }
 
-  /** Lowers the bound by one turn's work, so that no writer has the rest to do. */
+  /** Lowers the limit by one batch's work, so that no writer has the rest to do. */
   boolean shrinkTowards(long target, long now) {
-    for (int i = 0; i < WriteLock.TURN && size > target; i++) {
+    for (int i = 0; i < WriteLock.BATCH && size > target; i++) {
       freeOne(null, now);
     }
     capacity = Math.max(size, target);
@@ -183,9 +183,9 @@ public final class EntryTable<K, V> {
     return true;
   }
 
-  /** Frees one turn's worth of collected values, and returns whether there may be more. */
+  /** Frees one batch's worth of collected values, and returns whether there may be more. */
   boolean freeCollected(long now) {
-    for (int i = 0; i < WriteLock.TURN; i++) {
+    for (int i = 0; i < WriteLock.BATCH; i++) {
       if (!freeOneCollected(now)) {
         return false;
       }

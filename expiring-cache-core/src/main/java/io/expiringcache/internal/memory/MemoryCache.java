@@ -1,47 +1,35 @@
 package io.expiringcache.internal.memory;
 
-import static java.util.Objects.requireNonNull;
-
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
-import io.expiringcache.internal.budget.Reservation;
 import io.expiringcache.internal.entry.Entry;
-import io.expiringcache.internal.entry.OverwritableEntry;
-import io.expiringcache.internal.entry.WeighedEntries;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.StatsEvent;
-import io.expiringcache.internal.stats.TrafficObserver;
 import io.expiringcache.internal.support.WriteLock;
 import java.util.Collections;
 import java.util.HashSet;
 import java.util.Optional;
 import java.util.Set;
-import java.util.function.BooleanSupplier;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The heap tier.
- *
- * <p>A read is a map look-up and a check of the deadline. Every change takes the one write lock,
- * which makes it atomic across the map, the eviction order and the expiry index; the exception is a
- * put over an {@link OverwritableEntry}, which touches none of them. Space is freed before an entry
- * is added, so the bound is never passed. No loader, listener or test of the application's runs
- * under the lock.
+ * The entries on the heap. A read is a map look-up and a check of the deadline, and takes no lock.
+ * {@link MemoryWriter} makes the changes.
  */
 public final class MemoryCache<K, V> {
   private final WriteLock lock;
   private final EntryTable<K, V> table;
   private final Claims<K> claims;
   private final ExpiryPolicy expiry;
-  private final RemovalNotifier<K, V> notifier;
   private final StatsCounter counters;
   private final @Nullable ByteLimit<K, V> limit;
+  private final MemoryWriter<K, V> writer;
   private final BulkRemover<K, V> bulk;
 
   // The table's own, kept here to spare a hit one indirection.
@@ -62,12 +50,12 @@ public final class MemoryCache<K, V> {
     this.table = table;
     this.claims = claims;
     this.expiry = expiry;
-    this.notifier = notifier;
     this.counters = counters;
     this.map = table.map;
     this.policy = table.policy;
     this.values = table.values;
-    this.bulk = new BulkRemover<>(this, lock, table, claims, expiry, counters);
+    this.writer = new MemoryWriter<>(lock, table, claims, expiry, notifier, counters, limit);
+    this.bulk = new BulkRemover<>(writer, lock, table, claims, expiry, counters);
   }
 
   /**
@@ -105,7 +93,7 @@ public final class MemoryCache<K, V> {
         table.remove(entry, RemovalCause.EXPIRED, now);
       }
     } finally {
-      endTurn(null);
+      writer.unlock(null);
     }
   }
 
@@ -192,174 +180,13 @@ public final class MemoryCache<K, V> {
   /**
    * The one write path. Returns the live value that the key had, whether or not it changed.
    *
-   * @param inTheSameTurn if given, runs under the lock if the write applies
+   * @param underLock if given, runs under the lock if the write applies
    */
-  public @Nullable V apply(Write<K, V> write, @Nullable Runnable inTheSameTurn) {
-    boolean mayBeInPlace = inTheSameTurn == null && write.isPlainPut() && !values.areSoft();
-    long weight =
-        limit == null || !write.keepsValue()
-            ? 0
-            : limit.weigher.weigh(write.key(), requireNonNull(write.value()), write.tags());
-    V previous = mayBeInPlace ? overwriteInPlace(write, weight) : null;
-    if (previous != null) {
-      return previous;
-    } else if (limit == null || weight == 0) {
-      return applyLocked(write, mayBeInPlace, inTheSameTurn, null);
-    }
-    Reservation room = new Reservation(weight);
-    try {
-      return applyLocked(write, mayBeInPlace, inTheSameTurn, room);
-    } finally {
-      limit.finish(room);
-    }
+  public @Nullable V apply(Write<K, V> write, @Nullable Runnable underLock) {
+    return writer.apply(write, underLock);
   }
 
-  /** Returns null if the write needs the lock. */
-  private @Nullable V overwriteInPlace(Write<K, V> write, long weight) {
-    if (!(map.get(write.key()) instanceof OverwritableEntry<K> entry) || entry.weight() != weight) {
-      return null;
-    }
-    // First, so that a guarded write cannot pass its check once this value is visible.
-    claims.revoke(write.key());
-    Object old = expiry.tryOverwrite(entry, requireNonNull(write.value()), write.ttl());
-    if (old == null) {
-      return null;
-    }
-    V previous = values.unwrap(old);
-    EvictionPolicy.hit(policy, entry);
-    observe(write, true);
-    notifier.overwritten(entry.key, previous);
-    return previous;
-  }
-
-  private @Nullable V applyLocked(
-      Write<K, V> write,
-      boolean mayBeInPlace,
-      @Nullable Runnable inTheSameTurn,
-      @Nullable Reservation room) {
-    while (true) {
-      lock.lock();
-      try {
-        Entry<K> old = map.get(write.key());
-        if (old != null) {
-          old.seal();
-        }
-        long now = expiry.now();
-        V previous = table.liveValue(old, now);
-        if (!write.appliesOver(old, previous != null)
-            || (write.isComputed() && claims.isEvicting(write.tags()))) {
-
-          return previous;
-        }
-        if (old != null && (previous == null || !write.keepsValue())) {
-          table.remove(old, write.cause(), now);
-          old = null;
-        }
-        if (!write.keepsValue() || save(write, old, now, mayBeInPlace, room)) {
-          if (inTheSameTurn != null) {
-            inTheSameTurn.run();
-          }
-          settleClaims(write);
-          observe(write, previous != null);
-          return previous;
-        }
-      } finally {
-        endTurn(room);
-      }
-      if (limit == null || room == null || !limit.collect(room)) {
-        lock.giveWay();
-      }
-    }
-  }
-
-  void endTurn(@Nullable Reservation room) {
-    try {
-      if (limit != null) {
-        limit.settle(room);
-      }
-    } finally {
-      notifier.unlockAndTell(lock);
-    }
-  }
-
-  /** Returns false if making room needs another turn. */
-  private boolean save(
-      Write<K, V> write,
-      @Nullable Entry<K> old,
-      long now,
-      boolean mayBeInPlace,
-      @Nullable Reservation room) {
-    ByteLimit.Room found = makeRoom(old, now, room);
-    if (found == ByteLimit.Room.NEEDS_ANOTHER_TURN) {
-      return false;
-    } else if (found == ByteLimit.Room.REFUSED) {
-      // The write still counts as made: it outdates the old value, and goes on to the store.
-      if (old != null) {
-        table.remove(old, RemovalCause.REPLACED, now);
-      }
-      counters.count(StatsEvent.OVERSIZED);
-      return true;
-    }
-    Object held = values.hold(write.key(), requireNonNull(write.value()));
-    long savedAt = write.savedAt() == null ? now : write.savedAt();
-    Entry<K> entry =
-        old != null && mayBeInPlace
-            ? expiry.newOverwritableEntry(old, held, write.ttl(), now)
-            : null;
-    if (entry == null) {
-      entry = expiry.newEntry(write.key(), held, write.ttl(), savedAt, table.index);
-    }
-    if (room != null) {
-      entry = WeighedEntries.of(entry, room.weight);
-    }
-    if (old == null) {
-      table.add(entry);
-    } else {
-      table.replace(old, entry);
-    }
-    if (!write.tags().isEmpty()) {
-      table.tags.add(entry, write.tags());
-    }
-    counters.put();
-    return true;
-  }
-
-  private ByteLimit.Room makeRoom(@Nullable Entry<K> old, long now, @Nullable Reservation room) {
-    if (limit != null && room != null && !limit.admits(room.weight)) {
-      return ByteLimit.Room.REFUSED;
-    } else if (old == null && !table.makeRoom(now, expiry.spentBefore(now))) {
-      return ByteLimit.Room.NEEDS_ANOTHER_TURN;
-    }
-    return limit == null || room == null ? ByteLimit.Room.MADE : limit.makeRoom(room, old, now);
-  }
-
-  void observe(Write<K, V> write, boolean overwrote) {
-    TrafficObserver observer = counters.observer;
-    if (observer == null) {
-      return;
-    }
-    if (write.keepsValue()) {
-      observer.saved(write.ttl());
-    }
-    // A fill is left out: a cache of another size would have had other misses.
-    if (write.claim() == null && !write.keepsValue()) {
-      observer.removed(Entry.hashOf(write.key()));
-    } else if (write.claim() == null || write.replaces() != null) {
-      observer.put(Entry.hashOf(write.key()), overwrote);
-    }
-  }
-
-  private void settleClaims(Write<K, V> write) {
-    if (write.guard() != null) {
-      write.guard().applied = true;
-    }
-    // A refresh outdates what others are reading from the store, as a put does.
-    if (write.claim() == null || write.replaces() != null) {
-      claims.revoke(write.key());
-    }
-  }
-
-  /** Frees dead entries in turns, and returns how many. See {@link ExpiryIndex#newSweep}. */
+  /** Frees dead entries in batches, and returns how many. See {@link ExpiryIndex#newSweep}. */
   public long sweep(boolean complete) {
     // One reading for the whole sweep, so that it ends even if entries keep expiring.
     long now = expiry.now();
@@ -367,18 +194,19 @@ public final class MemoryCache<K, V> {
     ExpiryIndex.Sweep<K> sweep = table.index.newSweep(complete);
     lock.sweepStarted();
     try {
-      return inTurns(() -> sweep.turn(spentBefore, entry -> table.expire(entry, spentBefore, now)))
-          + inTurns(() -> table.freeCollected(now) || claims.dropAbandoned());
+      return writer.inBatches(
+              () -> sweep.batch(spentBefore, entry -> table.expire(entry, spentBefore, now)))
+          + writer.inBatches(() -> table.freeCollected(now) || claims.dropAbandoned());
     } finally {
       lock.sweepEnded();
       counters.count(StatsEvent.SWEEP, expiry.now() - now);
     }
   }
 
-  /** Changes the bound. A cache that is over it shrinks in turns. */
+  /** Changes the limit. A cache that is over it shrinks in batches. */
   public void resize(long capacity) {
-    locked(() -> table.changeCapacity(capacity));
-    inTurns(() -> table.shrinkTowards(capacity, expiry.now()));
+    writer.locked(() -> table.changeCapacity(capacity));
+    writer.inBatches(() -> table.shrinkTowards(capacity, expiry.now()));
   }
 
   /** The same for the cache's own limit in bytes. */
@@ -387,32 +215,6 @@ public final class MemoryCache<K, V> {
       throw new IllegalStateException(
           "A cache that was built without a limit in bytes cannot get one");
     }
-    inTurns(() -> limit.shrinkTowards(maxBytes));
-  }
-
-  /** Repeats a job while it returns true, and returns how many entries it removed. */
-  long inTurns(BooleanSupplier turn) {
-    long removed = 0;
-    for (boolean more = true; more; ) {
-      lock.lock();
-      try {
-        long before = table.lockedSize();
-        more = turn.getAsBoolean();
-        removed += before - table.lockedSize();
-      } finally {
-        endTurn(null);
-      }
-      lock.giveWay();
-    }
-    return removed;
-  }
-
-  void locked(Runnable action) {
-    lock.lock();
-    try {
-      action.run();
-    } finally {
-      lock.unlock();
-    }
+    writer.inBatches(() -> limit.shrinkTowards(maxBytes));
   }
 }

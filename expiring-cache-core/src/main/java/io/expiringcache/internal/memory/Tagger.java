@@ -25,8 +25,8 @@ public final class Tagger<K, V> {
   }
 
   /**
-   * Returns null if the value must not be kept, since an evict of its tags would miss it. It runs
-   * the application's code, so it is called under no lock.
+   * Returns null if the value must not be kept, since an invalidation of its tags would miss it. It
+   * runs the application's code, so it is called under no lock.
    *
    * @param given null if the caller could not work its tags out
    */

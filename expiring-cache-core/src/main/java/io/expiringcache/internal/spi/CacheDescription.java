@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * A cache's settings at one moment.
  *
- * @param maxEntries {@link Long#MAX_VALUE} if there is no bound
+ * @param maxEntries {@link Long#MAX_VALUE} if there is no limit
  * @param maxMemory the cache's own limit in bytes, likewise
  * @param timeToIdle {@link Ttl#FOREVER} if it is off, as is {@code refreshAfter}
  */

@@ -100,7 +100,7 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** Entries that are already saved keep their deadlines. */
   void setTtl(Ttl ttl);
 
-  /** A cache that is over the new bound shrinks before this returns. */
+  /** A cache that is over the new limit shrinks before this returns. */
   void setMaxEntries(long maxEntries);
 
   /** The same for its own limit in bytes, if it was built with one or under a budget. */

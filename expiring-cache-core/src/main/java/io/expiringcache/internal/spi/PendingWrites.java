@@ -1,5 +1,6 @@
 package io.expiringcache.internal.spi;
 
+import io.expiringcache.internal.support.Futures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -24,8 +25,7 @@ public final class PendingWrites {
   }
 
   public CompletableFuture<?> async() {
-    return CompletableFuture.allOf(
-        replies.stream().map(Reply::async).toArray(CompletableFuture<?>[]::new));
+    return Futures.all(replies.stream().map(Reply::async));
   }
 
   /** Waits if the caller may block, and otherwise lets the changes finish by themselves. */

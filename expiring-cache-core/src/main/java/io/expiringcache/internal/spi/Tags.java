@@ -18,7 +18,7 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /**
- * An entry's tags, or those of an evict.
+ * An entry's tags, or those of an invalidation.
  *
  * <p>Each is known only by an id: 128 bits of its SHA-256, as 22 letters. So any text is a valid
  * tag, all take the same space, and none of the application's text reaches a store or a message.
@@ -42,7 +42,7 @@ public final class Tags {
     return NONE;
   }
 
-  /** For an evict that has lost count of its tags: it reaches every entry that has any. */
+  /** For an invalidation that has lost count of its tags: it reaches every entry that has any. */
   public static Tags every() {
     return EVERY;
   }
@@ -65,7 +65,7 @@ public final class Tags {
     return new Tags(ids, hasLongTag);
   }
 
-  /** What is not an id stands for every tag, which is the safe meaning for an evict. */
+  /** What is not an id stands for every tag, which is the safe meaning for an invalidation. */
   public static Tags ofIds(Collection<String> ids) {
     if (ids.isEmpty()) {
       return NONE;
@@ -95,7 +95,9 @@ public final class Tags {
     return this == EVERY;
   }
 
-  /** Says which limit an entry with these tags would pass, if any. An evict has no limits. */
+  /**
+   * Says which limit an entry with these tags would pass, if any. An invalidation has no limits.
+   */
   public Optional<String> excess() {
     if (ids.size() > MAX_COUNT) {
       return Optional.of("more than " + MAX_COUNT + " tags");
@@ -120,17 +122,17 @@ public final class Tags {
     return new Tags(rest, false);
   }
 
-  /** Whether an evict of these tags reaches an entry that has those. */
+  /** Whether an invalidation of these tags reaches an entry that has those. */
   public boolean reach(Tags entrys) {
     return isEvery() ? !entrys.isEmpty() : !Collections.disjoint(entrys.ids, ids);
   }
 
   /**
-   * Evicts these tags from every cache, and returns how many entries were live in memory. The
+   * Invalidates these tags from every cache, and returns how many entries were live in memory. The
    * stores also drop those of caches that this process has not made.
    *
    * <p>The stores go first, or memory would be filled from them again. Until memory has followed,
-   * no load may save these tags, since its value would reach a store after the evict.
+   * no load may save these tags, since its value would reach a store after the invalidation.
    */
   public long evictEverywhere(
       Supplier<? extends Collection<? extends ManagedCache<?, ?>>> caches,
@@ -149,7 +151,7 @@ public final class Tags {
     }
   }
 
-  /** Collects the tags of evicts that must wait. Past its bound, it stands for every tag. */
+  /** Collects the tags of invalidations that must wait. Past its limit, it stands for every tag. */
   public static final class Backlog {
     private Set<String> ids = new HashSet<>();
     private boolean overflowed;

@@ -59,7 +59,7 @@ public final class StatsCounter {
     }
   }
 
-  /** Counts a value that a store refused. Past the bound, further types share one count. */
+  /** Counts a value that a store refused. Past the limit, further types share one count. */
   public void unstorable(String type) {
     count(StatsEvent.STORE_REFUSAL);
     boolean named = unstorable.size() < MAX_TYPES || unstorable.containsKey(type);

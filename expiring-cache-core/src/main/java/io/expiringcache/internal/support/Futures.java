@@ -1,12 +1,14 @@
 package io.expiringcache.internal.support;
 
+import java.util.List;
 import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Callbacks on futures. */
+/** Callbacks on futures, and waits for several. */
 public final class Futures {
   private Futures() {}
 
@@ -33,6 +35,18 @@ public final class Futures {
     stage.whenComplete(
         (value, failure) ->
             callback.done(value, failure == null ? null : Failures.unwrap(failure)));
+  }
+
+  /** Ends once all have, and fails if one of them did. */
+  public static CompletableFuture<?> all(Stream<? extends CompletableFuture<?>> futures) {
+    return CompletableFuture.allOf(futures.toArray(CompletableFuture<?>[]::new));
+  }
+
+  /** The same, with their values in order. */
+  public static <T extends @Nullable Object> CompletableFuture<List<T>> valuesOf(
+      List<CompletableFuture<T>> futures) {
+    return all(futures.stream())
+        .thenApply(done -> futures.stream().map(CompletableFuture::join).toList());
   }
 
   /** Hears how a future ended. */

@@ -46,7 +46,7 @@ public final class Threads {
     return pool;
   }
 
-  /** Returns false if there is no room for the task. */
+  /** Returns false if there is no space for the task. */
   public static boolean offer(Executor executor, Runnable task) {
     try {
       executor.execute(task);

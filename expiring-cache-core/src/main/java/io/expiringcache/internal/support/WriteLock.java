@@ -4,10 +4,10 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.locks.LockSupport;
 import java.util.concurrent.locks.ReentrantLock;
 
-/** A cache's one lock. Long jobs hold it in short turns, and let waiting threads in between. */
+/** A cache's one lock. Long jobs hold it in short batches, and let waiting threads in between. */
 public final class WriteLock {
-  /** The most entries that one turn may handle. */
-  public static final int TURN = 256;
+  /** The most entries that one batch may handle. */
+  public static final int BATCH = 256;
 
   private static final long GIVE_WAY_NANOS = 50_000;
   private static final int SPINS = 64;
@@ -17,25 +17,25 @@ public final class WriteLock {
   private final AtomicInteger sweeps = new AtomicInteger();
 
   /** Waiters read this without the lock, as a hint. */
-  private int turns;
+  private int acquisitions;
 
   public void lock() {
     if (!lock.tryLock()) {
       backOffAndLock();
     }
-    turns++;
+    acquisitions++;
   }
 
   /**
    * A write takes far less time than parking a thread and waking it, so a waiter spins first. If
-   * others take turn after turn meanwhile, it steps away for a moment without joining the queue:
+   * others take it again and again meanwhile, it steps away for a moment without joining the queue:
    * they then go on with the cache's structures in their own core's cache, and need wake nobody.
    */
   private void backOffAndLock() {
     for (int attempt = 0; attempt < ATTEMPTS; attempt++) {
-      int turnsBefore = turns;
+      int before = acquisitions;
       spin();
-      if (turns - turnsBefore > 1) {
+      if (acquisitions - before > 1) {
         LockSupport.parkNanos(GIVE_WAY_NANOS);
       }
       if (lock.tryLock()) {
@@ -56,7 +56,7 @@ public final class WriteLock {
   }
 
   /**
-   * Takes the lock unless another caller has it. A sweep is waited for, for one turn: it is not a
+   * Takes the lock unless another caller has it. A sweep is waited for, for one batch: it is not a
    * caller, and must not disturb the exact order that an application with one thread is promised.
    */
   public boolean lockUnlessContended() {
@@ -71,7 +71,7 @@ public final class WriteLock {
     return true;
   }
 
-  /** Called between turns. The lock is unfair, so without this a long job would win it back. */
+  /** Called between batches. The lock is unfair, so without this a long job would win it back. */
   public void giveWay() {
     if (lock.hasQueuedThreads()) {
       LockSupport.parkNanos(GIVE_WAY_NANOS);

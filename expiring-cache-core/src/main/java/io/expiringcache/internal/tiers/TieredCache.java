@@ -34,10 +34,10 @@ import org.jspecify.annotations.Nullable;
 /**
  * Memory, and the store behind it if there is one.
  *
- * <p>A change is encoded first, under no lock. It then joins the store's queue in the same turn of
- * the write lock that applies it to memory, so both see changes in one order. Waiting for the store
- * comes last, and is the caller's choice. What is read from the store enters memory under a claim,
- * as a loaded value does, and so never overwrites an invalidation.
+ * <p>A change is encoded first, under no lock. It then joins the store's queue under the same hold
+ * of the write lock that applies it to memory, so both see changes in one order. Waiting for the
+ * store comes last, and is the caller's choice. What is read from the store enters memory under a
+ * claim, as a loaded value does, and so never overwrites an invalidation.
  */
 public final class TieredCache<K, V> {
   private static final int PROBE = 32;
@@ -102,7 +102,9 @@ public final class TieredCache<K, V> {
     };
   }
 
-  /** Looks in both tiers, and again if another writer comes between that and the write. */
+  /**
+   * Looks in memory and the store, and again if another writer comes between that and the write.
+   */
   public @Nullable V writeIfAbsent(Write<K, V> write, PendingWrites pending) {
     if (store == null) {
       return write(write, pending);
@@ -225,7 +227,8 @@ public final class TieredCache<K, V> {
     if (store == null) {
       return memory.bulk().removeIf(test, () -> {});
     }
-    // Only this side can run the test, so each match is removed by key, from every tier and node.
+    // Only this side can run the test, so each match is removed by key, from the store and every
+    // node.
     memory.bulk().revokeClaims(key -> true, () -> {});
     AtomicLong removed = new AtomicLong();
     if (!store.scanKeys(keys -> removed.addAndGet(removeStoredIf(store, keys, test)))) {
@@ -299,8 +302,8 @@ public final class TieredCache<K, V> {
 
   private List<List<K>> batches(List<K> keys) {
     List<List<K>> batches = new ArrayList<>();
-    for (int from = 0; from < keys.size(); from += WriteLock.TURN) {
-      batches.add(keys.subList(from, Math.min(keys.size(), from + WriteLock.TURN)));
+    for (int from = 0; from < keys.size(); from += WriteLock.BATCH) {
+      batches.add(keys.subList(from, Math.min(keys.size(), from + WriteLock.BATCH)));
     }
     return batches;
   }

@@ -11,8 +11,6 @@ import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.spring.internal.settings.CacheSettings;
 import java.util.List;
-import java.util.Optional;
-import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Predicate;
@@ -238,34 +236,37 @@ public class SpringCache implements Cache {
     Object held = NullValues.toCache(value);
     PendingWrites pending = new PendingWrites();
     Tags tags = tagsOf(NullValues.fromCache(held));
-    write(
-        key,
-        held,
-        tags == null ? Ttl.ZERO : ttlOf(held),
-        tags == null ? Tags.none() : tags,
-        pending);
+    Ttl ttl = tags == null ? Ttl.ZERO : ttlOf(held);
+    writes().write(key, held, ttl, tags == null ? Tags.none() : tags, pending);
     finish(pending);
+  }
+
+  @Override
+  public final @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
+    Object held = NullValues.toCache(value);
+    return wrap(writes().putIfAbsent(key, held, ttlOf(held)));
   }
 
   @Override
   public final void evict(Object key) {
     PendingWrites pending = new PendingWrites();
-    write(key, null, Ttl.ZERO, Tags.none(), pending);
+    writes().write(key, null, Ttl.ZERO, Tags.none(), pending);
     finish(pending);
   }
 
   public final void evictAll(List<Object> keys) {
     PendingWrites pending = new PendingWrites();
-    keys.forEach(key -> write(key, null, Ttl.ZERO, Tags.none(), pending));
+    TransactionAwareWrites writes = writes();
+    keys.forEach(key -> writes.write(key, null, Ttl.ZERO, Tags.none(), pending));
     finish(pending);
   }
 
-  /** Applies a write now, or at the commit. */
-  private void write(Object key, @Nullable Object held, Ttl ttl, Tags tags, PendingWrites pending) {
-    TransactionBuffer transaction = transaction();
-    if (transaction == null || !transaction.deferWrite(key, held, ttl, tags)) {
-      cache.write(key, held, ttl, tags, pending);
-    }
+  @Override
+  public final boolean evictIfPresent(Object key) {
+    PendingWrites pending = new PendingWrites();
+    boolean wasPresent = writes().removeNow(key, pending);
+    finish(pending);
+    return wasPresent;
   }
 
   @Override
@@ -273,65 +274,35 @@ public class SpringCache implements Cache {
     evictByPrefix(List.of());
   }
 
-  public final void evictByPrefix(List<?> prefix) {
-    TransactionBuffer transaction = transaction();
-    if (transaction == null || !transaction.deferRemoveByPrefix(prefix)) {
-      evictByPrefixNow(prefix);
-    }
-  }
-
-  @Override
-  public final @Nullable ValueWrapper putIfAbsent(Object key, @Nullable Object value) {
-    TransactionBuffer transaction = transaction();
-    if (transaction != null && transaction.hides(key)) {
-      // What the transaction has replaced is absent as far as it can tell.
-      cache.remove(key, new PendingWrites());
-    }
-    Object held = NullValues.toCache(value);
-    Object present = cache.putIfAbsent(key, held, ttlOf(held));
-    if (present == null && transaction != null) {
-      transaction.undoOnRollback(key);
-    }
-    return wrap(present);
-  }
-
-  /** In a transaction it is repeated at the commit, since a reader may refill the old row first. */
-  @Override
-  public final boolean evictIfPresent(Object key) {
-    TransactionBuffer transaction = transaction();
-    if (transaction != null) {
-      transaction.deferWrite(key, null, Ttl.ZERO, Tags.none());
-    }
-    PendingWrites pending = new PendingWrites();
-    Object previous = cache.remove(key, pending);
-    finish(pending);
-    return previous != null;
-  }
-
   @Override
   public final boolean invalidate() {
     return evictByPrefixNow(List.of());
   }
 
-  /** See {@link #evictIfPresent}. */
-  public final boolean evictByPrefixNow(List<?> prefix) {
-    Optional.ofNullable(transaction())
-        .ifPresent(transaction -> transaction.deferRemoveByPrefix(prefix));
-    PendingWrites pending = new PendingWrites();
-    long removed = cache.removeAllStartingWith(prefix, Set.of(), pending);
-    finish(pending);
-    return removed > 0;
+  public final void evictByPrefix(List<?> prefix) {
+    removeByPrefix(prefix, false);
   }
 
-  /** Evicts at the commit, and if asked also now. See {@link #evictIfPresent}. */
+  public final boolean evictByPrefixNow(List<?> prefix) {
+    return removeByPrefix(prefix, true);
+  }
+
+  private boolean removeByPrefix(List<?> prefix, boolean now) {
+    PendingWrites pending = new PendingWrites();
+    boolean removed = writes().removeByPrefix(prefix, now, pending);
+    finish(pending);
+    return removed;
+  }
+
+  /** See {@link TransactionAwareWrites#removeByTags}. */
   public final void evictByTags(Tags tags, boolean now) {
-    TransactionBuffer transaction = transaction();
-    boolean deferred = transaction != null && transaction.tags.defer(tags);
-    if ((now || !deferred) && !tags.isEmpty()) {
-      PendingWrites pending = new PendingWrites();
-      cache.removeByTags(tags, pending);
-      finish(pending);
-    }
+    PendingWrites pending = new PendingWrites();
+    writes().removeByTags(tags, now, pending);
+    finish(pending);
+  }
+
+  private TransactionAwareWrites writes() {
+    return new TransactionAwareWrites(cache, transaction());
   }
 
   private void finish(PendingWrites pending) {

@@ -7,15 +7,15 @@ import java.util.concurrent.CopyOnWriteArrayList;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The tags that have been evicted since each running load began. A load learns its own only when it
- * ends, and looks here then.
+ * The tags that have been invalidated since each running load began. A load learns its own only
+ * when it ends, and looks here then.
  *
- * <p>The evicts form a chain from the oldest to the newest. The cache holds only its end, and each
- * claim the place where it began, so the garbage collector frees what no load needs. A load that
- * never ends would keep it all, so the chain is cut behind each stretch of evicts. A load that
- * finds a cut must assume the worst.
+ * <p>The invalidations form a chain from the oldest to the newest. The cache holds only its end,
+ * and each claim the place where it began, so the garbage collector frees what no load needs. A
+ * load that never ends would keep it all, so the chain is cut behind each stretch of invalidations.
+ * A load that finds a cut must assume the worst.
  */
-public final class TagEvicts {
+public final class TagInvalidations {
   private static final int STRETCH = 10_000;
   private static final Position CUT = new Position(Tags.every());
 
@@ -24,20 +24,20 @@ public final class TagEvicts {
   private int stretchLength;
   private final List<Tags> unfinished = new CopyOnWriteArrayList<>();
 
-  /** A moment in the order of tag evicts. */
+  /** A moment in the order of tag invalidations. */
   public static final class Position {
-    private final Tags evicted;
+    private final Tags invalidated;
     private volatile @Nullable Position next;
 
-    private Position(Tags evicted) {
-      this.evicted = evicted;
+    private Position(Tags invalidated) {
+      this.invalidated = invalidated;
     }
 
-    /** Whether one of the tags was evicted after this moment, and up to the other or to now. */
-    public boolean precedesEvictOf(Tags tags, @Nullable Position until) {
+    /** Whether one of the tags was invalidated after this moment, and up to the other or to now. */
+    public boolean precedesInvalidationOf(Tags tags, @Nullable Position until) {
       for (Position at = this; at != until && !tags.isEmpty(); ) {
         at = at.next;
-        if (at == null || at.evicted.reach(tags)) {
+        if (at == null || at.invalidated.reach(tags)) {
           return at != null;
         }
       }
@@ -49,9 +49,11 @@ public final class TagEvicts {
     return latest;
   }
 
-  /** Whether an evict of one of the tags is under way, so that its entries can still be read. */
+  /**
+   * Whether an invalidation of one of the tags is under way, so that its entries can still be read.
+   */
   boolean isUnfinished(Tags tags) {
-    return !tags.isEmpty() && unfinished.stream().anyMatch(evicted -> evicted.reach(tags));
+    return !tags.isEmpty() && unfinished.stream().anyMatch(invalidated -> invalidated.reach(tags));
   }
 
   /** This and the methods below require the write lock. */
@@ -59,7 +61,9 @@ public final class TagEvicts {
     unfinished.add(tags);
   }
 
-  /** What was computed meanwhile may stem from such an entry, so the evict is noted again. */
+  /**
+   * What was computed meanwhile may stem from such an entry, so the invalidation is noted again.
+   */
   void end(Tags tags) {
     append(tags);
     unfinished.remove(tags);

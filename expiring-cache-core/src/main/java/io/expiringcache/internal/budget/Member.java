@@ -1,7 +1,7 @@
 package io.expiringcache.internal.budget;
 
 /** A cache as the budget sees it. Only {@link #evict} takes the cache's lock. */
-public interface Tenant {
+public interface Member {
   long bytes();
 
   long entries();
@@ -13,7 +13,7 @@ public interface Tenant {
   long ceiling();
 
   /**
-   * Evicts about so many bytes, or as many as one turn of its lock allows, and credits them to the
+   * Evicts about so many bytes, or as many as one batch allows, and credits them to the
    * reservation. The caller holds no cache's lock.
    */
   void evict(long bytes, Reservation reservation);
