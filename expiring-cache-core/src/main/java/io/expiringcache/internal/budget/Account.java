@@ -75,8 +75,11 @@ public final class Account {
   }
 
   /** Whether an entry could be had without taking any cache below its share. */
-  public boolean couldHold(long bytes) {
-    return bytes <= share || bytes <= budget.obtainableBy(this);
+  public boolean couldHold(Reservation write) {
+    if (SharedBudget.isEvicting()) {
+      return write.weight <= member.bytes() + write.shared + budget.freeBytes();
+    }
+    return write.weight <= share || write.weight <= budget.obtainableBy(this);
   }
 
   /**

@@ -1,5 +1,7 @@
 package io.expiringcache.internal.budget;
 
+import org.jspecify.annotations.Nullable;
+
 /** A cache as the budget sees it. Only {@link #evict} takes the cache's lock. */
 public interface Member {
   long bytes();
@@ -13,8 +15,8 @@ public interface Member {
   long ceiling();
 
   /**
-   * Evicts about so many bytes, or as many as one batch allows, and credits them to the
-   * reservation. The caller holds no cache's lock.
+   * Evicts about so many bytes, or as many as one batch allows, and returns how many. They go to
+   * the reservation, or without one back to the budget. The caller holds no cache's lock.
    */
-  void evict(long bytes, Reservation reservation);
+  long evict(long bytes, @Nullable Reservation reservation);
 }

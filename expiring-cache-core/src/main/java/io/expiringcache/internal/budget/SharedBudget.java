@@ -187,21 +187,15 @@ public final class SharedBudget implements MemoryBudget {
       if (donor == null) {
         return;
       }
-      Reservation freed = new Reservation(0);
-      try {
-        evict(donor, Math.min(Math.min(over, left), Math.max(1, donor.excess())), freed);
-      } finally {
-        giveBack(freed.shared);
-      }
-      left -= freed.shared;
+      left -= evict(donor, Math.min(Math.min(over, left), Math.max(1, donor.excess())), null);
     }
   }
 
-  private static void evict(Account donor, long bytes, Reservation reservation) {
+  private static long evict(Account donor, long bytes, @Nullable Reservation reservation) {
     Boolean outer = EVICTING.get();
     EVICTING.set(true);
     try {
-      donor.member.evict(bytes, reservation);
+      return donor.member.evict(bytes, reservation);
     } finally {
       EVICTING.set(outer);
     }

@@ -20,7 +20,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * Runs {@code compute}. Those of one key take turns, and so each function runs once. Other writers
  * never wait: a result is saved only if its key has not been written since it was read, and if it
- * has, the function runs again on the new value.
+ * has, the function runs again on the new value. A removal listener does not wait either, since it
+ * may be running in the middle of a compute that the other one needs.
  */
 public final class Computations<K, V> {
   /** A function that writes its own key would otherwise run for ever. */
@@ -37,6 +38,9 @@ public final class Computations<K, V> {
 
   public @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function) {
+    if (RemovalNotifier.isTelling()) {
+      return computeAlone(key, function);
+    }
     PinnedKey<K> place = new PinnedKey<>(key);
     Turn own = new Turn(Thread.currentThread(), new CompletableFuture<>());
     for (Turn other = turns.putIfAbsent(place, own);
@@ -64,11 +68,10 @@ public final class Computations<K, V> {
         V old = read(since);
         Entry<K> entry = old == null ? null : cache.memory().entry(key);
         V result = function.apply(key, cache.copies().of(old));
-        PendingWrites pending = new PendingWrites();
-
         if (old == null && result == null) {
           return null;
         }
+        PendingWrites pending = new PendingWrites();
         cache.tiers().write(writeOf(since, old, result).over(entry).guardedBy(since), pending);
         pending.await();
         if (since.wasApplied()) {

@@ -104,18 +104,22 @@ public final class ByteLimit<K, V> implements Member {
   public long entriesThatFit() {
     long space =
         account == null ? NONE : Math.max(account.share(), bytes + account.budget().freeBytes());
-    return entryBytes() == 0 ? 0 : Math.min(space, maxBytes) / entryBytes();
+    long usual = entryBytes();
+    return usual == 0 ? 0 : Math.min(space, maxBytes) / usual;
   }
 
-  /** Whether it is worth evicting anything for an entry of this weight. Requires the lock. */
-  boolean admits(long weight) {
+  /** Whether it is worth evicting anything for this write. Requires the lock. */
+  boolean admits(Reservation reservation) {
+    long weight = reservation.weight;
     if (weight == Weigher.TOO_HEAVY
         || weight > maxBytes
         || (account != null && weight > account.budget().maxBytes())) {
       return false;
     }
     recentWeight += ((float) weight - recentWeight) / (recentWeight == 0 ? 1 : REPRESENTATIVE);
-    return account == null || account.couldHold(weight);
+    long heldByOtherWrites = reserved.get() - reservation.own;
+    return weight <= maxBytes - heldByOtherWrites
+        && (account == null || account.couldHold(reservation));
   }
 
   /**
@@ -228,18 +232,26 @@ public final class ByteLimit<K, V> implements Member {
   }
 
   @Override
-  public void evict(long wanted, Reservation reservation) {
+  public long evict(long wanted, @Nullable Reservation reservation) {
     boolean more;
+    long freed;
     lock.lock();
     try {
       more = evictDownTo(table.bytes - wanted);
     } finally {
-      credit(reservation);
+      // Before the listeners, which would otherwise find the budget still passed.
+      freed = publish();
+      if (reservation == null) {
+        giveBack(freed);
+      } else {
+        reservation.shared += freed;
+      }
       notifier.unlockAndTell(lock);
     }
     if (more) {
       lock.giveWay();
     }
+    return freed;
   }
 
   /** Changes the cache's own limit by one batch's work, and returns whether more is to do. */

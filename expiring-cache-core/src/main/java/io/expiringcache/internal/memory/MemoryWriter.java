@@ -94,6 +94,8 @@ final class MemoryWriter<K, V> {
       boolean mayBeInPlace,
       @Nullable Runnable underLock,
       @Nullable Reservation reservation) {
+    // A write that has removed the expired entry that it was to replace must not then miss it.
+    Entry<K> removed = null;
     while (true) {
       lock.lock();
       try {
@@ -103,12 +105,13 @@ final class MemoryWriter<K, V> {
         }
         long now = expiry.now();
         V previous = table.liveValue(old, now);
-        if (!write.appliesOver(old, previous != null)
+        if (!write.appliesOver(old == null ? removed : old, previous != null)
             || (write.isComputed() && claims.isInvalidating(write.tags()))) {
           return previous;
         }
         if (old != null && (previous == null || !write.keepsValue())) {
           table.remove(old, write.cause(), now);
+          removed = old;
           old = null;
         }
         if (!write.keepsValue() || save(write, old, now, mayBeInPlace, reservation)) {
@@ -182,7 +185,7 @@ final class MemoryWriter<K, V> {
 
   private ByteLimit.Space freeSpace(
       @Nullable Entry<K> old, long now, @Nullable Reservation reservation) {
-    if (limit != null && reservation != null && !limit.admits(reservation.weight)) {
+    if (limit != null && reservation != null && !limit.admits(reservation)) {
       return ByteLimit.Space.REFUSED;
     } else if (old == null && !table.freeSpace(now, expiry.spentBefore(now))) {
       return ByteLimit.Space.NEEDS_ANOTHER_BATCH;

@@ -38,7 +38,7 @@ public final class Tagger<K, V> {
       Tags all = own == null ? given : given.plus(Tags.of(own.apply(key, value)));
       all.excess().ifPresent(this::warnOnce);
       return all.excess().isEmpty() ? all : null;
-    } catch (RuntimeException failure) {
+    } catch (Exception | LinkageError | StackOverflowError failure) {
       log.report(failure);
       return null;
     }

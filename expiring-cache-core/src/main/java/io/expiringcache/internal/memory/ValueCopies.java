@@ -37,7 +37,7 @@ public final class ValueCopies<V> {
   private @Nullable V copy(UnaryOperator<V> copier, V value) {
     try {
       return requireNonNull(copier.apply(value), "The copier returned null");
-    } catch (RuntimeException | LinkageError e) {
+    } catch (Exception | LinkageError | StackOverflowError e) {
       String type = value.getClass().getName();
       if (warned.size() < MAX_WARNINGS && warned.add(type)) {
         String message =

@@ -60,7 +60,7 @@ public final class Weigher<K, V> {
       }
       long own = overhead + TagIndex.bytesFor(tags);
       return bytes > TOO_HEAVY - own ? TOO_HEAVY : bytes + own;
-    } catch (RuntimeException | LinkageError failure) {
+    } catch (Exception | LinkageError | StackOverflowError failure) {
       log.report(failure);
       return TOO_HEAVY;
     }

@@ -1,6 +1,5 @@
 package io.expiringcache.internal.spi;
 
-import io.expiringcache.internal.support.Futures;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -25,7 +24,8 @@ public final class PendingWrites {
   }
 
   public CompletableFuture<?> async() {
-    return Futures.all(replies.stream().map(Reply::async));
+    return CompletableFuture.allOf(
+        replies.stream().map(Reply::async).toArray(CompletableFuture<?>[]::new));
   }
 
   /** Waits if the caller may block, and otherwise lets the changes finish by themselves. */

@@ -17,7 +17,7 @@ public final class StatsCounter {
   private static final int MAX_TYPES = 50;
   private static final int PUTS = RemovalCause.values().length;
 
-  /** Set while advice is being gathered, and under a memory budget. */
+  /** Set while sizing advice is being gathered, and under a memory budget. */
   public volatile @Nullable TrafficObserver observer;
 
   private final StripedCounter hits = new StripedCounter();
