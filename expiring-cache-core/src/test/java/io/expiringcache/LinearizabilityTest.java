@@ -110,6 +110,13 @@ class LinearizabilityTest {
       return bound < 3 ? put(key, value) : answer(cache.putIfAbsent(key, value));
     }
 
+    @Operation
+    public Answer add(@Param(name = "key") int key, int value) {
+      return bound < 3
+          ? put(key, value)
+          : answer(cache.compute(key, (k, old) -> old == null ? value : old + value));
+    }
+
     @Validate
     public void isWhole() {
       long live = 0;
@@ -140,6 +147,10 @@ class LinearizabilityTest {
 
     public Answer putIfAbsent(int key, int value) {
       return bound < 3 ? put(key, value) : new Answer(map.putIfAbsent(key, value), false);
+    }
+
+    public Answer add(int key, int value) {
+      return bound < 3 ? put(key, value) : new Answer(map.merge(key, value, Integer::sum), false);
     }
   }
 }
