@@ -59,8 +59,8 @@ public final class CacheBuilder<K, V> {
   }
 
   /**
-   * Shortens each entry's TTL by a random share up to this one, from 0 to 1, so that entries that
-   * were saved together do not expire together.
+   * Shortens each entry's TTL by a random fraction of at most this much, from 0 to 1, so that
+   * entries that were saved together do not expire together.
    */
   public CacheBuilder<K, V> jitter(double share) {
     Checks.that(share >= 0 && share <= 1, "jitter must be from 0 to 1, but is " + share);
@@ -69,9 +69,10 @@ public final class CacheBuilder<K, V> {
   }
 
   /**
-   * Makes the first read with a loader past this age return at once, and call that loader on the
-   * executor. A failed refresh keeps the value and is tried again after a growing pause. An entry
-   * whose TTL is shorter than this just expires. The cache does not shut the executor down.
+   * Refreshes entries in the background. Once an entry is this old, the next read that has a loader
+   * returns the cached value at once, and that loader is called on the executor. A failed refresh
+   * keeps the value and is tried again after a growing pause. An entry whose TTL is shorter than
+   * this just expires. The cache does not shut the executor down.
    */
   public CacheBuilder<K, V> refreshAfter(Duration age, Executor executor) {
     config.refreshAfter = Ttl.of(Checks.positive(age, "refreshAfter"));
@@ -80,8 +81,9 @@ public final class CacheBuilder<K, V> {
   }
 
   /**
-   * For this long after an entry expires, answers with its value if the loader throws an exception.
-   * No other read sees it. It is gone once its key is removed, and goes first in a full cache.
+   * Keeps an entry for this long after it expires, and serves it as a stale value if the loader
+   * throws an exception. No other read sees a stale value. Invalidating its key removes it, and a
+   * full cache evicts it first.
    */
   public CacheBuilder<K, V> staleIfError(Duration afterExpiry) {
     Checks.that(
@@ -100,9 +102,9 @@ public final class CacheBuilder<K, V> {
   }
 
   /**
-   * Answers with the stale value of {@link #staleIfError} if its load takes longer than this. Such
-   * a load runs on the executor, is shared by later callers, and is saved when it ends. If the
-   * executor refuses it, the caller loads as usual, so give it one that has no queue.
+   * Serves the stale value of {@link #staleIfError} if its load takes longer than this. Such a load
+   * runs on the executor, is shared by later callers, and is saved when it ends. If the executor
+   * refuses it, the caller loads as usual, so give it one that has no queue.
    */
   public CacheBuilder<K, V> staleIfSlow(Duration after, Executor executor) {
     config.staleIfSlow = Ttl.of(Checks.positive(after, "staleIfSlow"));
@@ -150,8 +152,8 @@ public final class CacheBuilder<K, V> {
   }
 
   /**
-   * Bounds the number of entries. The default is 10,000, or no bound under a limit in bytes. Memory
-   * is taken as the cache fills.
+   * Limits the number of entries. The default is 10,000, or no limit under a memory limit or
+   * budget. Memory is taken as the cache fills.
    */
   public CacheBuilder<K, V> maxEntries(long maxEntries) {
     Checks.that(maxEntries > 0, "maxEntries must be at least 1, but is " + maxEntries);
@@ -159,13 +161,13 @@ public final class CacheBuilder<K, V> {
     return this;
   }
 
-  /** Lifts the bound on the number of entries. */
+  /** Removes the limit on the number of entries. */
   public CacheBuilder<K, V> unbounded() {
     return maxEntries(EvictionPolicy.UNBOUNDED);
   }
 
   /**
-   * Bounds the estimated bytes of the keys, the values and the cache's own entries. A value is
+   * Limits the estimated bytes of the keys, the values and the cache's own entries. A value is
    * measured once, when it is saved. One that alone exceeds the limit is not kept in memory: see
    * {@link CacheStats#oversizedEntries}.
    */
@@ -211,7 +213,10 @@ public final class CacheBuilder<K, V> {
     return this;
   }
 
-  /** Stored entries of another version are never read. The default is "1". */
+  /**
+   * Sets the version of the cache's stored values. Those of another version are never read. The
+   * default is "1".
+   */
   public CacheBuilder<K, V> version(String version) {
     Checks.that(!version.isBlank(), "A cache's version must not be blank");
     config.version = version;

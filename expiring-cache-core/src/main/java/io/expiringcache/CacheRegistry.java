@@ -71,7 +71,7 @@ public final class CacheRegistry implements AutoCloseable {
     try {
       ExpiringCache<Object, Object> cache = caches.get(name);
       if (cache == null) {
-        checkRoom();
+        checkCacheLimit();
         CacheBuilder<Object, Object> builder = ExpiringCache.builder().name(name);
         if (coarseTicker != null) {
           builder.hitTicker(coarseTicker);
@@ -94,7 +94,7 @@ public final class CacheRegistry implements AutoCloseable {
     }
   }
 
-  private void checkRoom() {
+  private void checkCacheLimit() {
     if (closed) {
       throw new IllegalStateException("Cannot create a cache: the registry is closed");
     }
@@ -141,7 +141,7 @@ public final class CacheRegistry implements AutoCloseable {
   }
 
   /**
-   * Removes the entries that have the tag from every cache, and returns how many were live in
+   * Invalidates the entries that have the tag in every cache, and returns how many were live in
    * memory. In the stores that these caches use, it also reaches the entries of other caches.
    */
   public long removeByTag(String tag) {
@@ -218,8 +218,8 @@ public final class CacheRegistry implements AutoCloseable {
     }
 
     /**
-     * Makes hits faster: they read a time that a thread of the registry's refreshes every 10 ms. A
-     * read may then return an entry that expired since that thread last ran.
+     * Makes hits faster: they read a time that a background thread updates every 10 ms. A read may
+     * then return an entry that expired since that thread last ran.
      */
     public Builder coarseClock(boolean coarseClock) {
       this.coarseClock = coarseClock;
@@ -234,9 +234,10 @@ public final class CacheRegistry implements AutoCloseable {
     }
 
     /**
-     * Bounds the estimated bytes of all caches together, with their bookkeeping. They share them by
-     * the load time that each byte saves, as long as {@link CacheRegistry#sweepAll} is called
-     * regularly. A cache then has no bound on its entries unless it is given one.
+     * Sets the memory budget: a limit on the estimated bytes of all caches together, with their
+     * bookkeeping. The memory goes to the caches where it saves the most load time, as long as
+     * {@link CacheRegistry#sweepAll} is called regularly. A cache then has no limit on its entries
+     * unless it is given one.
      */
     public Builder maxMemory(long bytes) {
       Checks.that(bytes > 0, "maxMemory must be at least 1 byte, but is " + bytes);

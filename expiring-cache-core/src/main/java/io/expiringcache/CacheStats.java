@@ -14,7 +14,7 @@ public interface CacheStats {
   /** Returns how many reads found none, including those that then shared another's load. */
   long misses();
 
-  /** Returns the share of reads that were hits, or 0 before the first read. */
+  /** Returns the fraction of reads that were hits, or 0 before the first read. */
   default double hitRatio() {
     long reads = hits() + misses();
     return reads == 0 ? 0 : (double) hits() / reads;
@@ -44,9 +44,7 @@ public interface CacheStats {
   /** Returns how many background refreshes failed, or were refused by the executor. */
   long refreshFailures();
 
-  /**
-   * Returns how many expired values were served for a failed or slow load. They count as misses.
-   */
+  /** Returns how many stale values were served for a failed or slow load. They count as misses. */
   long staleHits();
 
   /** Returns how many of those were served because of {@link CacheBuilder#staleIfSlow}. */
@@ -59,28 +57,34 @@ public interface CacheStats {
     return 0;
   }
 
-  /** Returns how many reads and writes the store failed, or was spared while it was failing. */
+  /** Returns how many reads and writes failed in the store, or skipped it while it was failing. */
   long storeFailures();
 
-  /** Returns how many stored records could not be read. They also count as misses. */
+  /** Returns how many stored values could not be read. They also count as misses. */
   long unreadableRecords();
 
   /** Returns how many values stayed in memory only, because they or their keys cannot be stored. */
   long unstorableEntries();
 
-  /** Returns how often memory was emptied, because another node's evict may have been missed. */
+  /**
+   * Returns how often memory was emptied, because another node's invalidation may have been missed.
+   */
   default long memoryDrops() {
     return 0;
   }
 
   /**
-   * Returns how often this node cleared the cache in Redis, because an evict may have been lost.
+   * Returns how often this node cleared the cache in Redis, because an invalidation may have been
+   * lost.
    */
   default long storePurges() {
     return 0;
   }
 
-  /** Returns how many values were not kept in memory, because a limit in bytes had no room. */
+  /**
+   * Returns how many values were not kept in memory, because they were too large for the memory
+   * limit or budget, or could not be measured.
+   */
   default long oversizedEntries() {
     return 0;
   }

@@ -27,7 +27,7 @@ public interface CacheStore {
   <K, V> Store<K, V> attach(StoreContext<K> cache);
 
   /**
-   * Evicts tags from all caches in the store, attached or not. Not supported API.
+   * Invalidates tags in all caches in the store, attached or not. Not supported API.
    *
    * @hidden
    */

@@ -1,7 +1,7 @@
 package io.expiringcache;
 
 /**
- * Which entry leaves a full cache. On one thread FIFO, LRU and LFU evict exactly the entry that is
+ * Which entry a full cache evicts. On one thread FIFO, LRU and LFU evict exactly the entry that is
  * named here. While threads contend, LRU and LFU order is approximate.
  */
 public enum Eviction {

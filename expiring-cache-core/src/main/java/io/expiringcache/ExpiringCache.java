@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * never null. They are held by reference, so a key must not change once it is used.
  *
  * <p>With a {@link CacheStore}, the previous values and counts that writes return, {@link #size}
- * and {@link #remainingTtl} speak of memory alone.
+ * and {@link #remainingTtl} describe only what is in memory.
  *
  * <p>Obtain one from {@link #builder}. This interface is not for applications to implement, and may
  * gain methods.
@@ -118,36 +118,37 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   /** Returns the live value if there is one. Otherwise saves this one and returns null. */
   @Nullable V putIfAbsent(K key, V value);
 
-  /** Removes a key, and returns its live value or null. Does not wait for a load of the key. */
+  /** Invalidates a key, and returns its live value or null. Does not wait for a load of the key. */
   @Nullable V remove(K key);
 
   /**
-   * Removes the entries that match, and returns how many. The test runs under no lock. Loads that
-   * are running have no value to test yet, so none of their results is kept.
+   * Invalidates the entries that match, and returns how many. The test runs under no lock. Loads
+   * that are running have no value to test yet, so none of their results is kept.
    */
   long removeIf(BiPredicate<? super K, ? super V> test);
 
-  /** Removes each of the keys. */
+  /** Invalidates each of the keys. */
   void removeAll(Iterable<? extends K> keys);
 
   /**
-   * Removes every key that starts with the given parts, and returns how many were live in memory. A
-   * {@link CacheKey} or a list has parts; any other key is its own one part. It visits every entry.
+   * Invalidates every key that starts with the given parts, and returns how many were live in
+   * memory. A {@link CacheKey} or a list has parts; any other key is its own one part. It visits
+   * every entry.
    */
   long removeByPrefix(@Nullable Object... parts);
 
   /**
-   * Removes the entries that have the tag, and returns how many were live in memory. A running load
-   * whose value turns out to have the tag is not kept.
+   * Invalidates the entries that have the tag, and returns how many were live in memory. A running
+   * load whose value turns out to have the tag is not kept.
    */
   long removeByTag(String tag);
 
-  /** Removes every entry. The results of running loads are not kept. */
+  /** Invalidates every entry. The results of running loads are not kept. */
   void clear();
 
   /**
-   * Copies the most recently saved entries from a disk store to memory, up to the bound, and
-   * returns how many. With any other store, or none, it does nothing.
+   * Copies the most recently saved entries from a disk store to memory, up to the cache's limits,
+   * and returns how many. With any other store, or none, it does nothing.
    */
   long preload();
 
@@ -158,8 +159,8 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   long size();
 
   /**
-   * Returns the estimated bytes of those entries, or nothing if the cache is under no limit in
-   * bytes and so does not count them.
+   * Returns the estimated bytes of those entries, or nothing if the cache has no memory limit or
+   * budget, and so does not count them.
    */
   default OptionalLong estimatedBytes() {
     return OptionalLong.empty();

@@ -9,11 +9,12 @@ import java.time.Duration;
  * implement, and may gain methods.
  */
 public interface MemoryBudget {
-  /** Returns the limit. */
+  /** Returns the size of the budget. */
   long maxBytes();
 
   /**
-   * Changes the limit. Caches that are over the new one shrink before this returns.
+   * Changes the size of the budget. If the caches hold more than that, they shrink before this
+   * returns.
    *
    * @throws IllegalArgumentException if it is not above zero
    */
@@ -24,16 +25,17 @@ public interface MemoryBudget {
 
   /**
    * Moves the caches' shares one step towards where they save the most load time, from all that has
-   * been sampled. Call this or {@link CacheRegistry#sweepAll} about once a second. The limit holds
+   * been sampled. Call this or {@link CacheRegistry#sweepAll} about once a second. The budget holds
    * without it, but the shares then stay equal.
    */
   void rebalance();
 
   /**
-   * Estimates the mean time that a read would spend on misses under recent traffic, if the limit
-   * were this one. It can see up to about twice today's limit, and is zero before the first step.
+   * Estimates the mean time that a read would spend on misses under recent traffic, if the budget
+   * had this size. The estimate reaches up to about twice the current budget, and is zero before
+   * the first {@link #rebalance}.
    *
-   * @throws IllegalArgumentException if the limit is not above zero
+   * @throws IllegalArgumentException if the size is not above zero
    */
   Duration loadTimePerRead(long maxBytes);
 }

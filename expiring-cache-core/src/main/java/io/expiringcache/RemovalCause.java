@@ -5,7 +5,7 @@ public enum RemovalCause {
   /** Its TTL or time-to-idle had run out, whichever operation found it so. */
   EXPIRED,
 
-  /** It made room in a full cache. */
+  /** A full cache evicted it to free space. */
   EVICTED,
 
   /** The garbage collector took its soft value. */
@@ -14,6 +14,6 @@ public enum RemovalCause {
   /** Another value was saved under its key. */
   REPLACED,
 
-  /** The application removed it, or cleared the cache. */
+  /** The application invalidated it, or cleared the cache. */
   REMOVED
 }

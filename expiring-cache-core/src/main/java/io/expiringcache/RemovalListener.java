@@ -3,7 +3,7 @@ package io.expiringcache;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Hears of each entry that leaves the cache's memory, exactly once.
+ * Is told of each entry that leaves the cache's memory, exactly once.
  *
  * <p>It is called on the thread that caused the removal, after the removal and under no lock, so it
  * may use the cache. Calls from different threads can overlap and are in no fixed order. What it

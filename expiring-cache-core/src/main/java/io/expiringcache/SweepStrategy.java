@@ -13,22 +13,25 @@ public sealed interface SweepStrategy {
     return new Deadline();
   }
 
-  /** Returns the strategy that tests 20 entries, and repeats above a quarter, up to 500 times. */
+  /**
+   * Returns the strategy that tests 20 random entries in each round. Another round follows while
+   * more than a quarter of them had expired, up to 500 rounds.
+   */
   static SweepStrategy sampled() {
     return new Sampled(20, 0.25, 500);
   }
 
   /**
-   * A sweep costs what has expired, not what is cached, and frees all of it. In a full cache,
+   * A sweep frees every expired entry, and its cost depends only on their number. In a full cache,
    * expired entries go before a live one is evicted.
    */
   record Deadline() implements SweepStrategy {}
 
   /**
-   * A sweep tests random expiring entries, so some expired ones stay for a while and take up room.
+   * A sweep tests random expiring entries, so some expired ones stay for a while and take up space.
    *
    * @param sampleSize how many entries a round tests, from 1 to 10,000
-   * @param repeatAbove another round follows if more than this share had expired, from 0 to 1
+   * @param repeatAbove another round follows if more than this fraction had expired, from 0 to 1
    * @param maxRounds the most rounds in one sweep, at least 1
    */
   record Sampled(int sampleSize, double repeatAbove, int maxRounds) implements SweepStrategy {

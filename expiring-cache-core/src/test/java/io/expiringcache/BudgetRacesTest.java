@@ -43,7 +43,7 @@ class BudgetRacesTest {
               act(cache, random, ticker, registry);
               assertThat(cache.estimatedBytes().orElseThrow())
                   .isLessThanOrEqualTo(number % 3 == 0 ? 150_000 : BUDGET);
-              // The bookkeeping of caches that are being made is counted before room is made for
+              // The bookkeeping of caches that are being made is counted before space is freed for
               // it.
               assertThat(Invariants.<AtomicLong>field(budget, "taken").get()).isBetween(0L, BUDGET);
             }
@@ -117,7 +117,7 @@ class BudgetRacesTest {
         .check(TwoCaches.class);
   }
 
-  /** There is room for four units, and a value takes one to three. */
+  /** There is space for four units, and a value takes one to three. */
   @Param(name = "small", gen = IntGen.class, conf = "1:3")
   public static class TwoCaches {
     private static final long UNIT = 1_000_000;
@@ -167,7 +167,7 @@ class BudgetRacesTest {
   }
 
   @Test
-  void aLargeWriteGetsItsRoomWhileSmallOnesKeepComing() {
+  void aLargeWriteGetsItsSpaceWhileSmallOnesKeepComing() {
     CacheRegistry registry = CacheRegistry.builder().maxMemory(4_000_000).build();
     var own = registry.getOrCreate("own limit", builder -> builder.maxMemory(1_000_000));
     var shared = registry.getOrCreate("shared");
@@ -191,11 +191,11 @@ class BudgetRacesTest {
   }
 
   @Test
-  void aWriteThatHasItsRoomWhenTheBudgetIsLoweredDoesNotStayAboveIt() {
+  void aWriteThatHasItsSpaceWhenTheBudgetIsLoweredDoesNotStayAboveIt() {
     CacheRegistry registry = CacheRegistry.builder().maxMemory(1_000_000).build();
     MemoryBudget budget = registry.memoryBudget().orElseThrow();
     var writing = registry.getOrCreate("writing");
-    // The listener runs between two turns of the other cache's write, which then holds its room.
+    // The listener runs between two batches of the other cache's write, which then holds its space.
     registry
         .getOrCreate(
             "donor",

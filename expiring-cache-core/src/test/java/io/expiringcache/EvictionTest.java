@@ -28,7 +28,7 @@ class EvictionTest extends CacheFixture {
   }
 
   @Test
-  void lruOrderHoldsAcrossThreadsThatTakeTurns() {
+  void lruOrderHoldsAcrossThreadsThatAlternate() {
     var cache = full(Eviction.LRU, 3);
     List.of(1, 0, 2).forEach(key -> new Caller<>(() -> cache.get(key)).result());
     fill(cache, 3, 6);
@@ -87,7 +87,7 @@ class EvictionTest extends CacheFixture {
   }
 
   @Test
-  void oneAdaptiveEvictionMovesOnlyOneTurnsWorthOfEntries() {
+  void oneAdaptiveEvictionMovesOnlyOneBatchOfEntries() {
     var cache = full(Eviction.ADAPTIVE, 1000);
     IntStream.range(0, 3000).forEach(i -> cache.get(i % 1000));
     cache.remove(999);

@@ -93,7 +93,7 @@ class MaxMemoryTest extends CacheFixture {
 
   @ParameterizedTest
   @EnumSource
-  void aLargeValueEvictsOverManyTurnsButNeverTheEntryThatItReplaces(Eviction policy) {
+  void aLargeValueEvictsInManyBatchesButNeverTheEntryThatItReplaces(Eviction policy) {
     var cache = cache(builder -> builder.maxMemory(200_000).eviction(policy));
     fill(cache, 0, 3000);
     Object oldest =

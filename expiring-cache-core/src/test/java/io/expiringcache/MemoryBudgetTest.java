@@ -171,7 +171,7 @@ class MemoryBudgetTest {
   }
 
   @Test
-  void equalCachesDoNotTakeTurns() {
+  void equalCachesKeepSteadyShares() {
     Runnable[] both = {
       traffic("a", 200, 1000, uniform(1800)), traffic("b", 200, 1000, () -> -random.nextInt(1800))
     };
@@ -248,7 +248,7 @@ class MemoryBudgetTest {
   }
 
   @Test
-  void aCacheOfOneLargeValueEarnsItsRoomFromAShareThatIsTooSmall() {
+  void aCacheOfOneLargeValueEarnsItsSpaceFromAShareThatIsTooSmall() {
     Runnable others = traffic("others", 100, 1000, uniform(3000));
     var catalogue = registry.getOrCreate("catalogue");
     run(8, others);

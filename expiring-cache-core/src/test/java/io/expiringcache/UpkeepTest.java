@@ -11,7 +11,7 @@ import org.junit.jupiter.api.Test;
 /** What a cache must let go of, though no read would show that it had not. */
 class UpkeepTest extends CacheFixture {
   @Test
-  void aCollectedValueMakesRoomBeforeALiveOne() {
+  void aCollectedValueIsFreedBeforeALiveOne() {
     var cache = cache(b -> b.softValues(true).eviction(Eviction.FIFO).maxEntries(2));
     fill(cache, 0, 2);
     Invariants.collect(cache, 1);

@@ -7,7 +7,7 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 import org.springframework.core.annotation.AliasFor;
 
-/** Evicts each of a collection of keys, once the method has succeeded. */
+/** Invalidates each of a collection of keys, once the method has succeeded. */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)
 @Target(ElementType.METHOD)
@@ -27,6 +27,6 @@ public @interface CacheEvictAll {
    */
   String keys() default "";
 
-  /** Whether to evict before the method is called, and so even if it fails. */
+  /** Whether to invalidate before the method is called, and so even if it fails. */
   boolean beforeInvocation() default false;
 }

@@ -8,7 +8,7 @@ import java.lang.annotation.Target;
 import org.springframework.core.annotation.AliasFor;
 
 /**
- * Evicts every key that starts with the given parts, once the method has succeeded. Spring's
+ * Invalidates every key that starts with the given parts, once the method has succeeded. Spring's
  * default key for several parameters has parts, as do a list and a {@code CacheKey}; any other key
  * is its own one part. Parts must be equal, in type too. It visits every entry of the cache.
  */
@@ -31,6 +31,6 @@ public @interface CacheEvictPrefix {
    */
   String[] parts() default {};
 
-  /** Whether to evict before the method is called, and so even if it fails. */
+  /** Whether to invalidate before the method is called, and so even if it fails. */
   boolean beforeInvocation() default false;
 }

@@ -7,7 +7,8 @@ import java.lang.annotation.RetentionPolicy;
 import java.lang.annotation.Target;
 
 /**
- * Evicts the entries that have one of the given {@link CacheTags}, once the method has succeeded.
+ * Invalidates the entries that have one of the given {@link CacheTags}, once the method has
+ * succeeded.
  */
 @Documented
 @Retention(RetentionPolicy.RUNTIME)
@@ -23,6 +24,6 @@ public @interface CacheEvictTags {
   /** The caches. The default is all of Expiring Cache's, whatever {@code @CacheConfig} names. */
   String[] cacheNames() default {};
 
-  /** Whether to evict before the method is called, and so even if it fails. */
+  /** Whether to invalidate before the method is called, and so even if it fails. */
   boolean beforeInvocation() default false;
 }

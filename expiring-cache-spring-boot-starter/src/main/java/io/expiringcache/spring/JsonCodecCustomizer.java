@@ -2,7 +2,10 @@ package io.expiringcache.spring;
 
 import io.expiringcache.stores.JsonCodec;
 
-/** A bean that adjusts the codec of stored caches, after the settings have been applied to it. */
+/**
+ * A bean that adjusts the codec that writes stored values, after the settings have been applied to
+ * it.
+ */
 @FunctionalInterface
 public interface JsonCodecCustomizer {
 

@@ -6,7 +6,7 @@ export const byId = (id) => document.getElementById(id);
 
 const whole = (value) => Math.round(value).toLocaleString('en');
 const percent = (share) => `${(100 * share).toFixed(1)}%`;
-const CAUSES = { capacity: 'lack of room', expiry: 'expiry', 'first-use': 'first use', invalidation: 'evicts' };
+const CAUSES = { capacity: 'eviction', expiry: 'expiry', 'first-use': 'first use', invalidation: 'invalidation' };
 const rows = new Map();
 
 export function element(tag, properties = {}, ...children) {
@@ -80,12 +80,12 @@ export function showTable(caches, histories, chosen, choose) {
   const wanted = caches.map(({ name, size, memory, hits, misses, settings, store, warning }) => {
     const row = rowOf(name, choose);
     const sample = histories.get(name).at(-1);
-    const bound = settings['max-entries'];
+    const maxEntries = settings['max-entries'];
     row.querySelector('button').setAttribute('aria-current', name === chosen);
     row.querySelector('.tag').textContent = tagOf(warning, store);
     [
       ratioGauge(sample),
-      bound === 'unbounded' ? gauge(0, whole(size), 'fill') : gauge(size / bound, `${whole(size)} / ${whole(bound)}`, 'fill'),
+      maxEntries === 'unbounded' ? gauge(0, whole(size), 'fill') : gauge(size / maxEntries, `${whole(size)} / ${whole(maxEntries)}`, 'fill'),
       memory ? memoryGauge(memory, settings['max-memory']) : '',
       shared ? millis(memory.savedMillis) : '',
       sample.rate === null ? `${whole(hits + misses)} in all` : whole(sample.rate),
@@ -146,12 +146,13 @@ export function showDetail(cache, history) {
   showUnstorable(store);
   showAdvice(cache);
   list('settings', Object.entries({ ...settings, 'max-memory': limit }));
+  const removals = Object.entries(cache.removals).map(([cause, count]) => [cause === 'removed' ? 'invalidated' : cause, count]);
   list('counts', [
     ['hit ratio', cache.hits + cache.misses ? percent(cache.hitRatio) : '–'],
     ['mean load time', loads.count ? `${loads.meanMillis.toFixed(1)} ms` : '–'],
     ...[
       ['hits', cache.hits], ['misses', cache.misses], ['failed loads', loads.failures], ['refreshes', loads.refreshes],
-      ['stale hits', loads.staleHits], ...Object.entries(cache.removals), ['store failures', store.failures],
+      ['stale hits', loads.staleHits], ...removals, ['store failures', store.failures],
       ...(memory ? [['too large to keep', memory.oversized]] : []),
     ].map(([term, count]) => [term, whole(count)]),
   ]);

@@ -169,6 +169,6 @@ class RedisBacklogTest extends RedisFixture {
             () ->
                 log.getAll()
                     .contains(
-                        "Cache 'slow' dropped its memory, because other nodes' evicts arrived faster"));
+                        "Cache 'slow' was emptied in memory, because other nodes' invalidations arrived faster"));
   }
 }

@@ -84,7 +84,8 @@ class RedisOutageTest extends RedisFixture {
         .until(
             () ->
                 log.getAll()
-                    .contains("Cache 'a' dropped its memory, because it was not subscribed"));
+                    .contains(
+                        "Cache 'a' was emptied in memory, because this node was not subscribed"));
     assertThat(deaf.cache().stats().memoryDrops()).isPositive();
   }
 

@@ -58,7 +58,7 @@ final class RedisProcess implements AutoCloseable {
         : ExecutableProvider.newJarResourceProvider().get().toPath();
   }
 
-  /** Below the ports that the system hands out, and with room for a cluster's second one. */
+  /** Below the ports that the system hands out, and with space for a cluster's second one. */
   private static int freePort() {
     while (true) {
       int port = ThreadLocalRandom.current().nextInt(11_000, 21_000);

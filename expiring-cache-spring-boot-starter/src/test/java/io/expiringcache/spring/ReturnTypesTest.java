@@ -181,7 +181,7 @@ class ReturnTypesTest {
   }
 
   @Test
-  void anExpiredValueStandsInForAFailureUnlessItWasEvicted() {
+  void aStaleValueIsTheFallbackForAFailureUnlessItWasInvalidated() {
     run(
         runner("defaults.stale-if-error=1h"),
         Source.class,

@@ -98,7 +98,7 @@ class WiringTest {
   }
 
   @Test
-  void stepsAside() {
+  void backsOff() {
     var ownManager =
         runner().withBean(ConcurrentMapCacheManager.class, () -> new ConcurrentMapCacheManager());
     ownManager.run(

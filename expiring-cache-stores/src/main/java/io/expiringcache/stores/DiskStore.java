@@ -17,8 +17,8 @@ import java.util.Set;
  * the life it has left. It needs {@code org.xerial:sqlite-jdbc} 3.36.0 or later. Thread-safe.
  *
  * <p>A write that has returned survives the process being killed. After a power cut the last writes
- * may be missing, evicts among them. A clear is one small write, and a thread of the store deletes
- * its rows afterwards. One process at a time can use a folder.
+ * may be missing, invalidations among them. A clear is one small write, and a thread of the store
+ * deletes its rows afterwards. One process at a time can use a folder.
  */
 public final class DiskStore implements CacheStore, AutoCloseable {
   private final DiskFile disk;
@@ -57,8 +57,8 @@ public final class DiskStore implements CacheStore, AutoCloseable {
   }
 
   /**
-   * Drops what is stored for a cache that no longer uses this store. It will miss its evicts from
-   * now on, so its entries must not be there if it ever returns.
+   * Drops what is stored for a cache that no longer uses this store. The store misses that cache's
+   * invalidations from now on, so its entries would be out of date if it used the store again.
    */
   public void forget(String cacheName) {
     disk.forget(cacheName);

@@ -21,7 +21,7 @@ import java.util.function.Supplier;
  *
  * <p>Other nodes hear of a write shortly after it returns, not before. While Redis cannot be
  * reached, each node runs on its own memory; when it is back, the node replays the invalidations
- * that it made, and drops its memory if it may have missed another's.
+ * that it made, and empties its caches in memory if it may have missed another's.
  */
 public final class RedisStore implements CacheStore, AutoCloseable {
   private final RedisLink link;
@@ -81,8 +81,9 @@ public final class RedisStore implements CacheStore, AutoCloseable {
   }
 
   /**
-   * Asks Redis now for what the first cache that holds values would otherwise wait for as it is
-   * built. Call it if caches are built on first use, by threads that must not block.
+   * Reads the state that caches need from Redis now, so that building the first cache that stores
+   * values does not wait for it. Call this if caches are built on first use, by threads that must
+   * not block.
    */
   public void prepareForValues() {
     link.prepareForValues();
@@ -95,8 +96,8 @@ public final class RedisStore implements CacheStore, AutoCloseable {
 
   /**
    * Delivers what is queued and stops using the client, for an owner that shuts the client down
-   * before its last evicts. {@link #close} delivers those, on a copy of the client if its supplier
-   * throws {@link IllegalStateException} by then.
+   * before its last invalidations. {@link #close} delivers those, on a copy of the client if its
+   * supplier throws {@link IllegalStateException} by then.
    */
   public void disconnect() {
     link.disconnect();

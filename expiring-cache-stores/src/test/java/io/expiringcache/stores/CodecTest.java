@@ -191,7 +191,7 @@ class CodecTest {
   }
 
   @Test
-  void whatWouldNotComeBackIsRefusedByTypeWithAMend() {
+  void whatWouldNotComeBackIsRefusedByTypeWithAFix() {
     unstorable()
         .map(Arguments::get)
         .forEach(

@@ -39,7 +39,7 @@ class DiskRacesTest extends DiskFixture {
   }
 
   @Test
-  void norDoesAWriterForWhomTheStoresThreadsHaveNoRoom() throws Exception {
+  void norDoesAWriterThatFindsTheStoresQueueFull() throws Exception {
     PendingWrites pending = new PendingWrites();
     CompletableFuture<?> written;
     ReentrantLock lock = lockOfTheFile();

@@ -216,7 +216,7 @@ class DiskStoreTest extends DiskFixture {
   }
 
   @Test
-  void aFullFileMakesRoomForANewCache() {
+  void aFullFileFreesSpaceForANewCache() {
     maxBytes = 128 << 10;
     restart();
     IntStream.range(0, 150).forEach(key -> cache.put(key, "x".repeat(700)));

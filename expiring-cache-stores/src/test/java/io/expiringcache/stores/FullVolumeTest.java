@@ -138,7 +138,7 @@ class FullVolumeTest extends DiskFixture {
   }
 
   @Test
-  void itWorksAgainInTheRoomThatOthersLeaveAndGrowsWhenTheyGo() throws IOException {
+  void itWorksAgainInTheSpaceThatOthersLeaveAndGrowsWhenTheyGo() throws IOException {
     put(0, 200);
     Path other = takeAllThatIsLeft();
 

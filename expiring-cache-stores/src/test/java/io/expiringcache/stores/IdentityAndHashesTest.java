@@ -101,7 +101,7 @@ class IdentityAndHashesTest {
             new Prehashed(DayOfWeek.MONDAY),
             new Prehashed(List.of(String.class)),
             new Leaf(DayOfWeek.MONDAY, 1))) {
-      assertThatThrownBy(() -> route.carry(value)).hasMessageContaining("another in each JVM");
+      assertThatThrownBy(() -> route.carry(value)).hasMessageContaining("differs between JVMs");
       assertThat(Route.COPIER.carry(value)).isEqualTo(value);
     }
     for (Object value : List.of(new Prehashed("a"), new Leaf("a", DayOfWeek.MONDAY))) {
@@ -141,20 +141,20 @@ class IdentityAndHashesTest {
 
   /** Writes so many of its numbers, and is equal to any other, as an entity may be. */
   public static final class Numbers implements Externalizable {
-    int[] room = {1, 2, 0, 0};
+    int[] slots = {1, 2, 0, 0};
     int written = 2;
 
     public Numbers() {}
 
     @Override
     public void writeExternal(ObjectOutput out) throws IOException {
-      out.writeObject(Arrays.copyOf(room, written));
+      out.writeObject(Arrays.copyOf(slots, written));
     }
 
     @Override
     public void readExternal(ObjectInput in) throws IOException, ClassNotFoundException {
-      room = (int[]) in.readObject();
-      written = room.length;
+      slots = (int[]) in.readObject();
+      written = slots.length;
     }
 
     @Override
@@ -169,17 +169,17 @@ class IdentityAndHashesTest {
 
     @Override
     public String toString() {
-      return Arrays.toString(Arrays.stream(room).filter(number -> number != 0).toArray());
+      return Arrays.toString(Arrays.stream(slots).filter(number -> number != 0).toArray());
     }
   }
 
   @ParameterizedTest
   @EnumSource
-  void aClassThatWritesItselfMayDropSpareRoomButNoContent(Route route) {
+  void aClassThatWritesItselfMayDropSpareCapacityButNoContent(Route route) {
     Numbers numbers = new Numbers();
     assertThat(route.carry(numbers)).hasToString("[1, 2]");
     numbers.written = 1;
-    assertThatThrownBy(() -> route.carry(numbers)).hasMessageContaining("in its field room");
+    assertThatThrownBy(() -> route.carry(numbers)).hasMessageContaining("in its field slots");
   }
 
   interface Projection {}

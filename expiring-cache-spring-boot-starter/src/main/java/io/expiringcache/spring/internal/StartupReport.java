@@ -68,7 +68,7 @@ public final class StartupReport implements SmartInitializingSingleton {
           "These beans are for Boot's other cache providers, and have no effect on Expiring Cache: "
               + String.join(", ", unused)
               + ". Move what they set to expiring-cache.caches, or set expiring-cache.coexist to"
-              + " true to keep Boot's manager beside ours.");
+              + " true to keep Boot's cache manager as well.");
     }
     if (beans.getBeanProvider(CacheAspectSupport.class).stream().findAny().isEmpty()) {
       List<String> methods = BeanMethods.withOwnAnnotations(beans);

@@ -42,20 +42,20 @@ public final class Callbacks {
     }
   }
 
-  /** For a task that must run: with no room for it, it runs on this thread. */
+  /** For a task that must run: if no thread can take it, it runs on this thread. */
   public void runAnywhere(Runnable task) {
     if (!Threads.offer(pool, task) && !Threads.offer(spare, task)) {
       task.run();
     }
   }
 
-  /** For a task that nobody waits for, and that is dropped if there is no room. */
+  /** For a task that nobody waits for, and that is dropped if no thread can take it. */
   public void run(Runnable task) {
     Threads.offer(pool, task);
   }
 
   /**
-   * A reply that does its work when it is asked for. With no room for that, it has the fallback.
+   * A reply that does its work when it is asked for. If no thread can take it, it has the fallback.
    */
   public <T> Reply<T> reply(Supplier<T> work, Supplier<T> fallback) {
     return new Reply<>() {

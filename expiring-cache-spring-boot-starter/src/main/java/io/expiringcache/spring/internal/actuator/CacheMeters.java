@@ -46,7 +46,7 @@ final class CacheMeters implements MeterBinder {
 
   private void bind(MemoryBudget budget, MeterRegistry registry) {
     Gauge.builder("expiringcache.budget.max", budget, MemoryBudget::maxBytes)
-        .description("The memory that all caches may take")
+        .description("The memory budget that all caches share")
         .baseUnit(BaseUnits.BYTES)
         .tag("cache.manager", manager)
         .register(registry);
@@ -100,10 +100,18 @@ final class CacheMeters implements MeterBinder {
             .tag("cause", cause.name().toLowerCase(Locale.ROOT))
             .register(registry);
       }
-      timer("loads", "Calls of a loader", CacheStats::loads, CacheStats::loadTime)
+      timer(
+              "loads",
+              "Calls of a loader or a cached method",
+              CacheStats::loads,
+              CacheStats::loadTime)
           .tag("result", "success")
           .register(registry);
-      timer("loads", "Calls of a loader", CacheStats::loadFailures, CacheStats::loadFailureTime)
+      timer(
+              "loads",
+              "Calls of a loader or a cached method",
+              CacheStats::loadFailures,
+              CacheStats::loadFailureTime)
           .tag("result", "failure")
           .register(registry);
       counter("refreshes", "Background refreshes", CacheStats::refreshes)
@@ -112,12 +120,9 @@ final class CacheMeters implements MeterBinder {
       counter("refreshes", "Background refreshes", CacheStats::refreshFailures)
           .tag("result", "failure")
           .register(registry);
-      counter(
-              "stale.hits",
-              "Expired values served for a failed or slow load",
-              CacheStats::staleHits)
+      counter("stale.hits", "Stale values served for a failed or slow load", CacheStats::staleHits)
           .register(registry);
-      counter("stale.slow", "Expired values served for a slow load", CacheStats::slowLoadStaleHits)
+      counter("stale.slow", "Stale values served for a slow load", CacheStats::slowLoadStaleHits)
           .register(registry);
       counter(
               "wait.timeouts",
@@ -125,23 +130,29 @@ final class CacheMeters implements MeterBinder {
               CacheStats::waitTimeouts)
           .register(registry);
       if (store != null) {
-        counter("store.failures", "Operations that the store failed", CacheStats::storeFailures)
+        counter(
+                "store.failures",
+                "Reads and writes that failed in the store, or skipped it while it was failing",
+                CacheStats::storeFailures)
             .register(registry);
         counter(
                 "store.unreadable",
-                "Stored records that could not be read",
+                "Stored values that could not be read",
                 CacheStats::unreadableRecords)
             .register(registry);
         counter(
                 "store.unstorable",
-                "Values that stayed in memory only",
+                "Values that could not be stored, and stayed in memory only",
                 CacheStats::unstorableEntries)
             .register(registry);
-        counter("store.drops", "Times that memory was emptied for safety", CacheStats::memoryDrops)
+        counter(
+                "store.drops",
+                "Times that memory was emptied because an invalidation may have been missed",
+                CacheStats::memoryDrops)
             .register(registry);
         counter(
                 "store.purges",
-                "Times that the store was cleared for safety",
+                "Times that the store was cleared because an invalidation may have been lost",
                 CacheStats::storePurges)
             .register(registry);
         Gauge.builder(
@@ -178,7 +189,7 @@ final class CacheMeters implements MeterBinder {
                 "expiringcache.memory.share",
                 cache,
                 each -> requireNonNull(each.budgetShare()).bytes())
-            .description("The part of the budget that other caches cannot take")
+            .description("The cache's share of the memory budget, which other caches cannot take")
             .baseUnit(BaseUnits.BYTES)
             .tags(getTagsWithCacheName())
             .register(registry);
@@ -187,7 +198,7 @@ final class CacheMeters implements MeterBinder {
                 cache,
                 each ->
                     (double) requireNonNull(each.budgetShare()).loadTimeSaved().toMillis() / 1000)
-            .description("The time that loads would have taken in place of the hits")
+            .description("The estimated load time that hits have saved")
             .baseUnit("seconds")
             .tags(getTagsWithCacheName())
             .register(registry);

@@ -19,7 +19,8 @@ import org.springframework.cache.CacheManager;
 
 /**
  * Answers /actuator/caches as Boot does. Boot 4 keeps that endpoint in a module which this starter
- * cannot bring along, since it serves Boot 3 as well; this one stands in when the module is absent.
+ * cannot bring along, since it serves Boot 3 as well; this one is the fallback when the module is
+ * absent.
  */
 @Endpoint(id = "caches")
 public final class CachesEndpoint {

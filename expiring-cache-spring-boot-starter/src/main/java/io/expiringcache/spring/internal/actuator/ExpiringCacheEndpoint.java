@@ -159,7 +159,7 @@ public final class ExpiringCacheEndpoint {
     long bytes = MemorySize.limit(written);
     if (!countsBytes) {
       throw written.refuse(
-          "there was no such limit at start-up, so bytes are not counted",
+          "there was no memory limit or budget at start-up, so bytes are not counted",
           "Add max-memory to the settings, and restart.");
     } else if (bytes == MemorySize.NONE ? !mayBeLifted : bytes >= MemorySize.heap()) {
       throw written.refuse(

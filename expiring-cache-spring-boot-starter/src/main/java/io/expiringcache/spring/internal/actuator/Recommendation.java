@@ -37,7 +37,7 @@ record Recommendation(String sentence, String yaml) {
     int largest = estimate.sizes().size() - 1;
     double reachable = estimate.hitRatio(bestAt(largest, policy, estimate), largest);
     if (reachable - today >= WORTH_IT) {
-      // The least room that gives most of what room can give.
+      // The smallest size that gives most of the possible gain.
       double enough = today + Math.max(WORTH_IT, 0.7 * (reachable - today));
       int size =
           IntStream.rangeClosed(estimate.today(), largest)
@@ -55,7 +55,7 @@ record Recommendation(String sentence, String yaml) {
     if (estimate.share(SizingEstimator.MissCause.EXPIRY) * (1 - today) >= 2 * WORTH_IT
         && !ttl.isForever()) {
       return new Recommendation(
-          "More room would not help: "
+          "A larger cache would not help: "
               + percent(estimate.share(SizingEstimator.MissCause.EXPIRY))
               + " of misses are of expired entries. Lengthen the TTL if the data allows.",
           yaml(cache, List.of("ttl: " + Ttl.of(ttl.toDuration().multipliedBy(2)))));

@@ -123,7 +123,7 @@ final class AnnotationWarnings {
             method,
             "@PostFilter on {} removes elements from the object that cache '"
                 + cache
-                + "' holds, so the next user gets what was left for the last one. Set"
+                + "' holds, so later users get a result that was filtered for someone else. Set"
                 + " copy-on-read: true for this cache.");
       }
     }

@@ -23,8 +23,8 @@ import org.springframework.cache.interceptor.CacheOperation;
 /**
  * The source of a refresh: the method, called again as its caller would have on a miss.
  *
- * <p>The call passes all of the proxy's advice, so an aspect that picks a database or checks a
- * permission runs again. At the cache's own place in that chain, the operation is evaluated anew.
+ * <p>The call passes all of the proxy's interceptors, so an aspect that picks a database or checks
+ * a permission runs again. At the cache's own place in that chain, the operation is evaluated anew.
  * If it names another cache or key there, it depends on something that did not follow to this
  * thread, such as a tenant, and so might the method: the refresh is discarded before the method
  * runs.
@@ -85,7 +85,8 @@ final class MethodRefresh implements Loader<Object, Object> {
   }
 
   /**
-   * What counts is the result at the cache's place, though outer advice may change or replace it.
+   * What counts is the result at the cache's place, though an outer aspect may change or replace
+   * it.
    */
   @Override
   public CompletionStage<Function<Object, Object>> load(Iterable<Object> keys) {
@@ -120,11 +121,14 @@ final class MethodRefresh implements Loader<Object, Object> {
               } else if (failure != null) {
                 throw Failures.<RuntimeException>rethrow(failure);
               }
-              return requireNonNull(values.get(), "Advice answered in place of the method");
+              return requireNonNull(
+                  values.get(), "An aspect returned a result without calling the method");
             });
   }
 
-  /** Advice such as that of {@code @Async} may have moved the call to yet another thread. */
+  /**
+   * An interceptor such as that of {@code @Async} may have moved the call to yet another thread.
+   */
   private @Nullable Object proceedIn(@Nullable LoadScope scope, MethodInvocation invocation)
       throws Throwable {
     LoadScope previous = LoadScope.swap(scope);
@@ -138,8 +142,8 @@ final class MethodRefresh implements Loader<Object, Object> {
   private void check(Object[] sent, Object[] arriving) {
     if (!Arrays.deepEquals(sent, arriving)) {
       throw discard(
-          "advice around it changed its arguments on the refresh thread",
-          "Order that advice inside the cache's.");
+          "an aspect changed its arguments on the refresh thread",
+          "Order that aspect after the cache interceptor.");
     }
     Predicate<@Nullable Object> evaluated;
     try {

@@ -106,8 +106,7 @@ final class ReturnTypeCheck implements Predicate<Object> {
                 + " cannot return the cached "
                 + describe(value)
                 + ", so it is called instead. If another method caches the same keys, give one of"
-                + " them its own cache or key. If the return type has changed, this passes as the"
-                + " entries are loaded again.");
+                + " them its own cache or key. If the return type has changed, the old values are replaced as they are read.");
     return false;
   }
 

@@ -34,7 +34,7 @@ public final class CacheWarmUp implements SmartLifecycle {
   @Override
   public void start() {
     done = true;
-    // The limit on caches is for those in use, so earlier runs' must leave room.
+    // The limit on caches is for those in use, so those of earlier runs must not use it up.
     stores.storedCaches().stream()
         .limit(ConfiguredCaches.ON_DEMAND_LIMIT / 2)
         .forEach(caches::getOrCreate);

@@ -58,12 +58,14 @@ public final class EnvironmentChanges implements SmartInitializingSingleton {
     try {
       settings.refresh(caches.classLoader());
     } catch (InvalidSettingException e) {
-      LOG.warn("The refreshed cache settings are wrong, so nothing was changed. " + e.getMessage());
+      LOG.warn(
+          "The configuration refresh has wrong cache settings, so nothing was changed. "
+              + e.getMessage());
       return;
     }
     if (settings.maxMemory() != budgetBefore) {
       caches.registry().memoryBudget().orElseThrow().setMaxBytes(settings.maxMemory());
-      LOG.info("The memory budget took its refreshed size.");
+      LOG.info("The configuration refresh changed the memory budget.");
     }
     caches.all().forEach(this::catchUp);
     Set<String> waiting = settings.waitingForRestart();
@@ -84,7 +86,8 @@ public final class EnvironmentChanges implements SmartInitializingSingleton {
             cache.name(), cache.describe().refreshAfter(), cache.estimatedBytes().isPresent());
     if (!change.isEmpty()) {
       changer.apply(cache, change);
-      LOG.info(FailureLog.oneLine("Cache '" + cache.name() + "' took its refreshed settings."));
+      LOG.info(
+          FailureLog.oneLine("The configuration refresh changed cache '" + cache.name() + "'."));
     }
   }
 

@@ -77,7 +77,7 @@ public final class TransactionBuffer {
 
   private synchronized @Nullable End holdUnlessEnded(
       Object key, @Nullable Object held, Ttl ttl, Tags heldTags) {
-    if (end == null && hasRoom()) {
+    if (end == null && hasSpace()) {
       discard(writes.put(key, held == null ? null : cache.deferPut(key, held, ttl, heldTags)));
     }
     return end;
@@ -107,7 +107,7 @@ public final class TransactionBuffer {
     }
     Predicate<Object> matches = cache.startsWith(prefix);
     writes.keySet().stream().filter(matches).toList().forEach(key -> discard(writes.remove(key)));
-    if (hasRoom()) {
+    if (hasSpace()) {
       prefixes.put(prefix, matches);
     }
     return true;
@@ -115,12 +115,12 @@ public final class TransactionBuffer {
 
   /** For a write that could not wait. */
   synchronized void undoOnRollback(Object key) {
-    if (end == null && hasRoom()) {
+    if (end == null && hasSpace()) {
       undoOnRollback.add(key);
     }
   }
 
-  private boolean hasRoom() {
+  private boolean hasSpace() {
     overflowed |= writes.size() + prefixes.size() + undoOnRollback.size() >= LIMIT;
     return !overflowed;
   }

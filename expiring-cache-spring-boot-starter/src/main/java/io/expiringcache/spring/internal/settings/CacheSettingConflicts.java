@@ -39,7 +39,7 @@ record CacheSettingConflicts(SettingValues values, Predicate<StoreKind> isOpen) 
         .flatMap(Optional::stream);
   }
 
-  /** A default that stands in for a refused value conflicts with nothing. */
+  /** A default that replaces a refused value conflicts with nothing. */
   private Optional<Conflict> between(
       Optional<InvalidSettingException> mistake, Setting<?>... settings) {
     Optional<RawProperty> tolerated =
@@ -99,7 +99,8 @@ record CacheSettingConflicts(SettingValues values, Predicate<StoreKind> isOpen) 
         .map(
             written ->
                 written.refuse(
-                    property(STORE) + " names a store, which never hears of hits in memory",
+                    property(STORE)
+                        + " names a store, and hits in memory do not reset the idle time there",
                     "Use a ttl instead, and write time-to-idle: none for that cache."));
   }
 

@@ -37,7 +37,7 @@ final class DeclaredCacheSettings {
                   "max-entries",
                   ENTRY_LIMIT,
                   "10000",
-                  "The most entries in memory, or unbounded. Under max-memory, the default is unbounded.")
+                  "The limit on the number of entries in memory, or unbounded. Under max-memory, the default is unbounded.")
               .appliedBy(CacheBuilder::maxEntries)
               .shownFrom(cache -> cache.description().maxEntries()));
 
@@ -47,7 +47,7 @@ final class DeclaredCacheSettings {
                   "max-memory",
                   MemorySize.TYPE,
                   "none",
-                  "This cache's own limit: a size such as 64MB, or a part of the heap such as 5%.")
+                  "This cache's own memory limit: a size such as 64MB, or a part of the heap such as 5%.")
               .appliedBy(
                   (builder, bytes) -> {
                     if (bytes != MemorySize.NONE) {
@@ -59,7 +59,7 @@ final class DeclaredCacheSettings {
   static final CacheSetting<Eviction> EVICTION =
       declare(
           new CacheSetting<>(
-                  "eviction", oneOf(Eviction.class), "adaptive", "Which entry leaves a full cache.")
+                  "eviction", oneOf(Eviction.class), "adaptive", "Which entry a full cache evicts.")
               .appliedBy(CacheBuilder::eviction)
               .shownFrom(cache -> cache.description().eviction()));
 
@@ -103,7 +103,7 @@ final class DeclaredCacheSettings {
                   "null-ttl",
                   DURATION.orNone(Ttl.FOREVER),
                   "none",
-                  "The longest that a null or empty result lives.")
+                  "A shorter TTL for null and empty results.")
               .shownFrom(cache -> cache.configured().nullTtl()));
 
   static final CacheSetting<Double> JITTER =
@@ -112,7 +112,7 @@ final class DeclaredCacheSettings {
                   "jitter",
                   SHARE.orNone(0.0).shownAs(share -> share),
                   "0",
-                  "Shortens each TTL by a random share up to this one.")
+                  "Shortens each TTL by a random fraction of at most this much, from 0 to 1.")
               .appliedBy(CacheBuilder::jitter)
               .shownFrom(cache -> cache.description().jitter()));
 
@@ -122,7 +122,7 @@ final class DeclaredCacheSettings {
                   "refresh-after",
                   durationOfAtLeast(Duration.ofMillis(1)).orNone(Ttl.FOREVER),
                   "none",
-                  "The first hit past this age reloads the entry in the background.")
+                  "The age after which a hit refreshes the entry in the background.")
               .appliedWithExecutorBy(
                   (builder, age, executor) -> builder.refreshAfter(age.toDuration(), executor))
               .shownFrom(cache -> cache.description().refreshAfter()));
@@ -133,7 +133,7 @@ final class DeclaredCacheSettings {
                   "stale-if-error",
                   DURATION.orNone(Ttl.ZERO),
                   "none",
-                  "How long after expiry a value may be served if the method throws.")
+                  "How long after expiry a stale value may be served if the method throws.")
               .appliedBy((builder, window) -> builder.staleIfError(window.toDuration()))
               .shownFrom(cache -> cache.description().staleIfError()));
 
@@ -167,7 +167,7 @@ final class DeclaredCacheSettings {
                   "wait-timeout",
                   durationOfAtLeast(Duration.ofMillis(1)).orNone(Ttl.FOREVER),
                   "none",
-                  "The longest wait for another caller's load.")
+                  "How long a caller waits for another caller's load.")
               .appliedBy((builder, timeout) -> builder.waitTimeout(timeout.toDuration())));
 
   static final CacheSetting<StoreKind> STORE =
@@ -176,12 +176,15 @@ final class DeclaredCacheSettings {
               "store",
               StoreValueTypes.STORE_KIND,
               "memory",
-              "Where entries are kept beside memory."));
+              "The store behind the cache: disk or redis, or memory for none."));
 
   static final CacheSetting<String> VERSION =
       declare(
           new CacheSetting<>(
-                  "version", TEXT, "1", "Stored entries of another version are not read.")
+                  "version",
+                  TEXT,
+                  "1",
+                  "The version of the stored values. Those of another version are not read.")
               .appliedBy(CacheBuilder::version));
 
   static final CacheSetting<Boolean> BROADCAST =

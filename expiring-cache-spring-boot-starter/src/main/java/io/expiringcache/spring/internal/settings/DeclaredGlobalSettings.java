@@ -25,14 +25,14 @@ public final class DeclaredGlobalSettings {
           "enable-caching",
           BOOLEAN,
           "true",
-          "Whether to turn on Spring's cache annotations where the application has not.");
+          "Whether to enable Spring's cache annotations where the application has not.");
 
   public static final Setting<Boolean> COEXIST =
       declare(
           "coexist",
           BOOLEAN,
           "false",
-          "Whether to make our manager even where the application has others.");
+          "Whether to add the starter's cache manager, and not back off, when the application has its own.");
 
   static final Setting<Boolean> CREATE_MISSING =
       declare(
@@ -46,28 +46,28 @@ public final class DeclaredGlobalSettings {
           "transaction-aware",
           BOOLEAN.checkedBy(DeclaredGlobalSettings::requireTransactions),
           "false",
-          "Whether puts and evicts wait for the commit of the current transaction.");
+          "Whether puts and invalidations wait for the commit of the current transaction.");
 
   static final Setting<Boolean> FAST_PATH =
       declare(
           "fast-path",
           BOOLEAN,
           "true",
-          "Whether hits on simple methods skip Spring's per-call work.");
+          "Whether the starter handles methods with a single cache annotation itself, which is faster than Spring's handling.");
 
   static final Setting<Long> MAX_MEMORY =
       declare(
           "max-memory",
           MemorySize.TYPE,
           "none",
-          "One budget that all caches share: a size such as 256MB, or a part of the heap such as 20%.");
+          "The memory budget that all caches share: a size such as 256MB, or a part of the heap such as 20%.");
 
   static final Setting<ClockKind> CLOCK =
       declare(
           "clock",
           oneOf(ClockKind.class),
           "exact",
-          "Which clock hits read. With coarse they are faster, and expiry may be a tick late.");
+          "Which clock hits read. With coarse they are faster, and expiry may be about 10ms late.");
 
   static final Setting<List<String>> ALLOWED_PACKAGES =
       declare(
@@ -81,7 +81,7 @@ public final class DeclaredGlobalSettings {
           "secret",
           StoreValueTypes.SECRETS,
           "none",
-          "Encrypts and authenticates stored values. Of several, the first writes and any reads.");
+          "Encrypts and authenticates stored values. In a list, the first secret encrypts and any of them decrypts.");
 
   static final Setting<RawProperty> DISK_PATH =
       declare("disk.path", StoreValueTypes.FOLDER, "./cache", "The folder of the disk store.");
@@ -91,14 +91,14 @@ public final class DeclaredGlobalSettings {
           "disk.max-size",
           StoreValueTypes.DISK_SIZE,
           "1GB",
-          "About the most that the disk store takes.");
+          "The approximate limit on the size of the disk store's files.");
 
   static final Setting<RawProperty> REDIS_KEY_PREFIX =
       declare(
           "redis.key-prefix",
           AS_WRITTEN,
           "${spring.application.name}",
-          "Keeps applications that share a Redis apart.");
+          "The prefix of this application's keys, which keeps applications that share a Redis apart.");
 
   static final Setting<Duration> REDIS_TIMEOUT =
       declare(
@@ -133,7 +133,7 @@ public final class DeclaredGlobalSettings {
           "sweep.repeat-above",
           SHARE,
           "0.25",
-          "A sampled sweep goes on while more than this share had expired.");
+          "A sampled sweep goes on while more than this fraction of the tested entries had expired.");
 
   static final Setting<Integer> SWEEP_MAX_ROUNDS =
       declare(

@@ -77,7 +77,7 @@ public final class OutlivedLimits {
             LogFactory.getLog(OutlivedLimits.class)
                 .warn(
                     FailureLog.oneLine(
-                        "%s is %s, which cannot take effect: the ttl ends each entry after %s. %s"
+                        "%s is %s, which cannot take effect: the ttl expires each entry after %s. %s"
                             .formatted(limit.place(), limit.text(), ttl, fix))));
   }
 }

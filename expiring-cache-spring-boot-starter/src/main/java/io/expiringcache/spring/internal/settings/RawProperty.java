@@ -157,7 +157,7 @@ public record RawProperty(String property, String text, String origin, boolean t
 
   double asShare() {
     boolean percent = text.endsWith("%");
-    String fix = "Write a share from 0 to 1, such as 0.25.";
+    String fix = "Write a fraction from 0 to 1, such as 0.25.";
     try {
       double share =
           new BigDecimal(text.replaceAll("\\s*%$", "")).doubleValue() / (percent ? 100 : 1);

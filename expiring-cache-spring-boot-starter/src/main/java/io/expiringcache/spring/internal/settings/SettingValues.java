@@ -16,7 +16,7 @@ final class SettingValues {
    * One setting's value.
    *
    * @param written empty if the default applies
-   * @param refused whether the default stands in for a wrong value, which stops start-up
+   * @param refused whether the default is the fallback for a wrong value, which stops start-up
    */
   record Value(Object parsed, Optional<RawProperty> written, boolean refused) {}
 

@@ -32,7 +32,7 @@ public record StoreSettings(
   public void requireKeyPrefix() {
     if (!RedisKeyNames.isValid(keyPrefix.text())) {
       throw keyPrefix.refuse(
-          "applications that share a Redis need it to keep apart",
+          "applications that share a Redis need it to keep their entries apart",
           "Set " + keyPrefix.property() + " or spring.application.name, to a name without '::'.");
     }
   }

@@ -44,7 +44,7 @@ public final class CacheCodec<K, V> {
     this.cache = cache;
     this.unreadable =
         new FailureLog(
-            "A stored entry of cache '" + cache.name() + "' is unreadable, and is a miss",
+            "A stored value of cache '" + cache.name() + "' is unreadable, and counts as a miss",
             System::nanoTime);
     this.timeAtTickZero = now - cache.ticker().read();
   }

@@ -195,7 +195,7 @@ final class JdkTypes {
     return new TypeAdapter<>(name, type, items -> (Collection<?>) items, make);
   }
 
-  /** Keys and values take turns in one list, so that keys keep their types as values do. */
+  /** Keys and values alternate in one list, so that keys keep their types as values do. */
   private static <T> TypeAdapter<T> map(
       String name, Class<T> type, Function<Map<@Nullable Object, @Nullable Object>, ?> make) {
     return new TypeAdapter<>(

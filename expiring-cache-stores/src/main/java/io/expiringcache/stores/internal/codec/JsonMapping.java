@@ -67,9 +67,9 @@ public final class JsonMapping {
 
   @Nullable Object read(byte[] bytes, boolean inKey) {
     try (JsonParser in = backend.parser(bytes, 0, bytes.length)) {
-      Checks.that(in.nextToken() != null, "The record is empty");
+      Checks.that(in.nextToken() != null, "The stored value is empty");
       Object value = new ValueReader(types, backend, in, inKey).read();
-      Checks.that(in.nextToken() == null, "The record goes on after its value");
+      Checks.that(in.nextToken() == null, "The stored value goes on after its value");
       return value;
     }
   }

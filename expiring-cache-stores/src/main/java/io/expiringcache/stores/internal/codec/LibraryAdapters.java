@@ -111,7 +111,7 @@ final class LibraryAdapters {
   private static final String NODES =
       "(Array|Object|Null|Missing|Boolean|Text|String|Binary|Short|Int|Long|Float|Double|Decimal|BigInteger)Node";
 
-  /** The node's kind, and then its value, its items, or its names and values in turn. */
+  /** The node's kind, and then its value, its items, or its alternating names and values. */
   private static List<@Nullable Object> splitNode(Object node) {
     String kind = node.getClass().getSimpleName();
     List<@Nullable Object> parts = new ArrayList<>(List.of(kind));

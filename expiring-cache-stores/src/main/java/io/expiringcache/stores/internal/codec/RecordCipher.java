@@ -67,7 +67,8 @@ public final class RecordCipher {
 
   /** Tries each secret, and throws a runtime exception if none of them wrote the bytes. */
   byte[] decrypt(byte[] sealed, byte[] context) {
-    Checks.that(sealed.length >= HEAD_BYTES + TAG_BITS / Byte.SIZE, "The record is cut short");
+    Checks.that(
+        sealed.length >= HEAD_BYTES + TAG_BITS / Byte.SIZE, "The stored value is cut short");
     GeneralSecurityException failure = null;
     for (SecretKeySpec key : keys) {
       try {
@@ -78,7 +79,7 @@ public final class RecordCipher {
       }
     }
     throw new IllegalArgumentException(
-        "The record was altered or moved, or written under another secret", failure);
+        "The stored value was altered or moved, or written under another secret", failure);
   }
 
   private static Cipher cipher(int mode, SecretKeySpec secret, byte[] head, byte[] context)

@@ -58,16 +58,17 @@ public final class RecordCodec {
 
   /** Throws a runtime exception for whatever it cannot read. */
   public static Content read(ValueCodec codec, byte[] bytes, String place) {
-    Checks.that(bytes.length <= LimitedBytes.MAX_BYTES + MAX_OVERHEAD, "The record is too large");
+    Checks.that(
+        bytes.length <= LimitedBytes.MAX_BYTES + MAX_OVERHEAD, "The stored value is too large");
     Matcher head =
         HEAD.matcher(
             new String(bytes, 0, Math.min(bytes.length, MAX_HEAD), StandardCharsets.ISO_8859_1));
-    Checks.that(head.lookingAt() && bytes[bytes.length - 1] == '}', "The record is damaged");
+    Checks.that(head.lookingAt() && bytes[bytes.length - 1] == '}', "The stored value is damaged");
     Encoded.Form form = formOf(Integer.parseInt(head.group(1)), head.group(4));
     byte[] body = Arrays.copyOfRange(bytes, head.end(), bytes.length - 1);
     Checks.that(
         (form == Encoded.Form.ENCRYPTED) == (codec.cipher != null),
-        "The record is encrypted though there is no secret, or the other way round");
+        "The stored value is encrypted though there is no secret, or the other way round");
     if (codec.cipher != null) {
       byte[] plain =
           codec.cipher.decrypt(body, (head.group() + place).getBytes(StandardCharsets.UTF_8));
@@ -87,6 +88,6 @@ public final class RecordCodec {
         return form;
       }
     }
-    throw new IllegalArgumentException("The record is damaged, or of a newer format");
+    throw new IllegalArgumentException("The stored value is damaged, or of a newer format");
   }
 }

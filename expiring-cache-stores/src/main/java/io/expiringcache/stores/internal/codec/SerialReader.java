@@ -59,7 +59,7 @@ final class SerialReader extends ObjectInputStream {
       in.isReading.set(false);
       return value;
     } catch (IOException | ClassNotFoundException | StackOverflowError | OutOfMemoryError e) {
-      throw new IllegalArgumentException("The record is damaged, refused or past a limit", e);
+      throw new IllegalArgumentException("The stored value is damaged, refused or past a limit", e);
     }
   }
 

@@ -12,7 +12,7 @@ import java.util.Map;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Libraries' serialized forms that cannot be on the built-in list, and what stands in for them. */
+/** Libraries' serialized forms that cannot be on the built-in list, and their substitutes. */
 final class SerializedForms {
   private SerializedForms() {}
 

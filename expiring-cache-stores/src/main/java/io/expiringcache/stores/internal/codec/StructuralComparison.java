@@ -129,7 +129,7 @@ final class StructuralComparison {
         : sameFields(original, copy);
   }
 
-  /** A class that no caller can name, or that chooses its own stand-in, need not come back. */
+  /** A class that no caller can name, or that chooses its own replacement, need not come back. */
   private boolean mayChangeClass(Class<?> type, @Nullable TypeAdapter<?> adapter) {
     return !Modifier.isPublic(type.getModifiers())
         || (!types.isApplications(type)
@@ -208,8 +208,8 @@ final class StructuralComparison {
   }
 
   /**
-   * A class that writes its own form may drop spare room or a memoized text. That is believed only
-   * of its own package's fields, and only if its equals and its toString both see no change.
+   * A class that writes its own form may drop spare capacity or a memoized text. That is believed
+   * only of its own package's fields, and only if its equals and its toString both see no change.
    */
   private boolean differsOnlyInside(ClassLayout layout, Object original, Object copy) {
     String where = requireNonNull(difference).getDeclaringClass().getPackageName();
@@ -234,7 +234,7 @@ final class StructuralComparison {
             layout.type,
             "keeps in its field "
                 + field.getName()
-                + " the hash of an enum or a class, which is another in each JVM",
+                + " the hash of an enum or a class, which differs between JVMs",
             "Compute the hash when it is needed, or cache a java.util collection.");
       }
     }

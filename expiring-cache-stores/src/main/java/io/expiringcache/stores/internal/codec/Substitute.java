@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
  * Takes an object's place in a stream of Java serialization, if it is not serializable, or its own
  * form will not do. These classes' names and fields are part of the stored format.
  */
-@SuppressWarnings("serial") // What the arrays hold is substituted in its turn.
+@SuppressWarnings("serial") // What the arrays hold is substituted too.
 abstract class Substitute implements Serializable {
   private static final long serialVersionUID = 1;
 

@@ -38,9 +38,9 @@ public record TaggedRecord(String head, long since, Tags tags) {
       return UNTAGGED;
     }
     Matcher head = HEAD.matcher(text(record, MAX_HEAD));
-    Checks.that(head.lookingAt() && record.length > head.end(), "The record is damaged");
+    Checks.that(head.lookingAt() && record.length > head.end(), "The stored value is damaged");
     Tags tags = Tags.ofIds(List.of(head.group(2).split(",", -1)));
-    Checks.that(!tags.isEvery() && tags.excess().isEmpty(), "The record's tags are damaged");
+    Checks.that(!tags.isEvery() && tags.excess().isEmpty(), "The stored value's tags are damaged");
     return new TaggedRecord(head.group(), Long.parseLong(head.group(1)), tags);
   }
 

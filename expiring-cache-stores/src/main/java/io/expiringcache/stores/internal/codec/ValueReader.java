@@ -123,6 +123,6 @@ final class ValueReader {
   }
 
   private static void expect(boolean condition) {
-    Checks.that(condition, "The record is damaged, or its class has changed");
+    Checks.that(condition, "The stored value is damaged, or its class has changed");
   }
 }

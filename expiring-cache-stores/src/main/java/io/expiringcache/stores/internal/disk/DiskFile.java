@@ -51,7 +51,7 @@ public final class DiskFile {
 
   public DiskFile(Path path, long maxBytes) {
     this.folder = new Folder(path);
-    this.limit = new SizeLimit(maxBytes, folder::room);
+    this.limit = new SizeLimit(maxBytes, folder::usableBytes);
     this.recovery = new Recovery(folder, limit, partitions, log);
     this.clearedRows = new ClearedRowsTask(this);
     flush();

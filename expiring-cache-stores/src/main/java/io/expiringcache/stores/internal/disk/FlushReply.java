@@ -12,9 +12,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * The reply to every edit: it comes once the queue has been written.
  *
- * <p>An asynchronous writer may neither wait on its own thread nor be told too early. So those for
- * whom the store's threads have no room share the next flush of one thread that is kept for this.
- * So do those who need no answer, which leaves nothing queued for them however slow the disk is.
+ * <p>An asynchronous writer may neither wait on its own thread nor be told too early. So those that
+ * find the store's queue full share the next flush of one thread that is kept for this. So do those
+ * who need no answer, which leaves nothing queued for them however slow the disk is.
  */
 final class FlushReply implements Reply<Boolean> {
   private final Runnable flush;

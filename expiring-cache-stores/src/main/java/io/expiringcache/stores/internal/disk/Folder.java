@@ -174,7 +174,7 @@ final class Folder {
   }
 
   /** The bytes that the database has, and those that are free beside it. */
-  long room() {
+  long usableBytes() {
     long own = SUFFIXES.stream().mapToLong(suffix -> new File(database + suffix).length()).sum();
     return own + Math.min(freeBytes(path.toFile()), Long.MAX_VALUE - own);
   }

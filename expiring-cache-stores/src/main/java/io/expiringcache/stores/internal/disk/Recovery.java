@@ -123,7 +123,8 @@ final class Recovery {
       // Only a restart can change this, so it is neither tried nor said again.
       driverUnusable = true;
       System.getLogger("io.expiringcache")
-          .log(Level.WARNING, problem + " Until then, its caches run on memory alone.");
+          .log(
+              Level.WARNING, problem + " Until then, the disk store's caches run on memory alone.");
       return;
     }
     try {
@@ -131,7 +132,9 @@ final class Recovery {
         System.getLogger("io.expiringcache")
             .log(
                 Level.WARNING,
-                FailureLog.oneLine("The cache file is damaged, and is now " + folder.setAside()));
+                FailureLog.oneLine(
+                    "The cache file is damaged, so a new one is started. The old one is now "
+                        + folder.setAside()));
         retryAtOnce();
         return;
       } else if (Sql.isFull(failure) || (Sql.isIoFailure(failure) && Folder.isFull(folder.path))) {
@@ -143,7 +146,9 @@ final class Recovery {
     log.report(failure);
   }
 
-  /** Closing empties the log, which may be enough. If not, there is no room even to delete rows. */
+  /**
+   * Closing empties the log, which may be enough. If not, there is no space even to delete rows.
+   */
   private void startOverIfFullAgain() throws IOException {
     long now = System.nanoTime();
     boolean again = now - fullAt < FULL_AGAIN_NANOS;

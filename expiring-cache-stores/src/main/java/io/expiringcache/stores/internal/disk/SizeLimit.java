@@ -4,7 +4,7 @@ import java.sql.SQLException;
 import java.util.function.LongSupplier;
 
 /**
- * Keeps the files within their maximum, and within what their volume has room for.
+ * Keeps the files within their maximum, and within what their volume has space for.
  *
  * <p>At a limit on its pages SQLite can still delete rows. On a volume that is really full it
  * cannot, since a delete is itself written to the log. So the limit must be reached first.
@@ -20,12 +20,12 @@ final class SizeLimit {
   private static final int LOG_BYTES_PER_ROW = 4 << 10;
 
   final long maxBytes;
-  private final LongSupplier room;
+  private final LongSupplier usableBytes;
   private volatile long bytes;
 
-  SizeLimit(long maxBytes, LongSupplier room) {
+  SizeLimit(long maxBytes, LongSupplier usableBytes) {
     this.maxBytes = maxBytes;
-    this.room = room;
+    this.usableBytes = usableBytes;
     this.bytes = maxBytes;
   }
 
@@ -52,9 +52,9 @@ final class SizeLimit {
     return pagesIn(maxBytes, sql.pragma("page_size"));
   }
 
-  /** Sets the limit for the room that there is now, and returns whether that raised it. */
+  /** Sets the limit for the space that there is now, and returns whether that raised it. */
   boolean fit(Sql sql) throws SQLException {
-    bytes = Math.max(DiskFile.MIN_BYTES, Math.min(maxBytes, room.getAsLong() / 10 * 9));
+    bytes = Math.max(DiskFile.MIN_BYTES, Math.min(maxBytes, usableBytes.getAsLong() / 10 * 9));
     long pageBytes = sql.pragma("page_size");
 
     sql.execute("PRAGMA journal_size_limit = " + logBytes(bytes));

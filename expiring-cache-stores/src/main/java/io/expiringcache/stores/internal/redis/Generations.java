@@ -159,7 +159,7 @@ final class Generations {
               String loss = marker.isEmpty() ? null : lossIn(marker, knownBefore);
               return loss == null
                   ? CompletableFuture.completedFuture(marker)
-                  : purge(session, loss, Integer.MAX_VALUE, "Redis has lost its note of a clear")
+                  : purge(session, loss, Integer.MAX_VALUE, "Redis has forgotten an earlier clear")
                       .thenCompose(done -> read(session));
             })
         .thenAccept(this::adopt);

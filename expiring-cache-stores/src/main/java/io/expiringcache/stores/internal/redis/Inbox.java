@@ -61,7 +61,7 @@ final class Inbox {
     if (message.cache().isEmpty() && message.kind() == Message.Kind.TAGS) {
       lanes.values().forEach(lane -> lane.add(message));
     } else if (message.cache().isEmpty()) {
-      dropAll("another node found that Redis may have lost evicts");
+      dropAll("another node found that Redis may have lost invalidations");
     } else {
       Optional.ofNullable(lanes.get(message.cache())).ifPresent(lane -> lane.add(message));
     }
@@ -103,7 +103,7 @@ final class Inbox {
         cache.tagsHeardUpTo = Math.min(cache.tagsHeardUpTo, message.generation() - 1);
       }
       if (messages.size() >= MAX_MESSAGES || characters > MAX_CHARACTERS) {
-        dropAll("other nodes' evicts arrived faster than it could apply them");
+        dropAll("other nodes' invalidations arrived faster than this node could apply them");
       } else if (reasonToDrop == null) {
         messages.add(message);
         characters += lengthOf(message);

@@ -71,7 +71,7 @@ final class LinkState {
       LOG.log(
           Level.ERROR,
           describe(refusal)
-              + ". Evicts of cache '"
+              + ". Invalidations of cache '"
               + cache
               + "' are lost, and its entries can be read until they expire.");
     }

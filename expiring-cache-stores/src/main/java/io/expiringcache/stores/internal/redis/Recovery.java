@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
 final class Recovery {
   private static final long MIN_ECHO_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
   private static final String LOST_WRITES =
-      "Redis has restarted or failed over, and may have lost evicts";
+      "Redis has restarted or failed over, and may have lost invalidations";
 
   private final RedisLink link;
   private final Heartbeat heartbeat;
@@ -57,7 +57,7 @@ final class Recovery {
       link.dropMemory(
           loss != null
               ? LOST_WRITES
-              : "it was not subscribed to Redis for a while, and may have missed evicts");
+              : "this node was not subscribed to Redis for a while, and may have missed invalidations");
     }
     if (loss != null) {
       link.history.forgetLoss();

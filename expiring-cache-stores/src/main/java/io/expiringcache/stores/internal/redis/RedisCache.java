@@ -194,7 +194,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
       } else if (parts != null) {
         cache.dropByPrefix(parts);
       } else {
-        dropMemory("another node evicted a key that this one cannot read");
+        dropMemory("another node invalidated a key that this one cannot read");
         return;
       }
     }
@@ -203,7 +203,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
   void dropMemory(String reason) {
     cache.dropByPrefix(List.of());
     cache.recordDrop();
-    link.state.warn("Cache '" + cache.name() + "' dropped its memory, because " + reason + ".");
+    link.state.warn("Cache '" + cache.name() + "' was emptied in memory, because " + reason + ".");
   }
 
   void notePurge() {

@@ -61,7 +61,7 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     return reply;
   }
 
-  /** No thread is held between attempts. With no room for one, the keys are misses. */
+  /** No thread is held between attempts. If none can take an attempt, the keys are misses. */
   private void attemptOn(Executor executor, CompletableFuture<Map<K, Store.Found<V>>> reply) {
     Runnable task =
         () -> {

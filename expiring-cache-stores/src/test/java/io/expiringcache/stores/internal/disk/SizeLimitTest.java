@@ -19,18 +19,18 @@ class SizeLimitTest {
   private final CachePartition other = new CachePartition("b", "1", failures::incrementAndGet);
 
   @Test
-  void theFileStaysWithinTheVolumesRoomAndGrowsWithIt(@TempDir Path folder) throws Exception {
-    AtomicLong room = new AtomicLong(200_000);
+  void theFileStaysWithinTheVolumesSpaceAndGrowsWithIt(@TempDir Path folder) throws Exception {
+    AtomicLong space = new AtomicLong(200_000);
     Path file = folder.resolve("cache.db");
-    Database db = new Database(file, new SizeLimit(1 << 30, room::get));
+    Database db = new Database(file, new SizeLimit(1 << 30, space::get));
     db.register(partition, false);
 
     put(db, 0, 500);
     assertThat(Files.size(file) + Files.size(folder.resolve("cache.db-wal")))
-        .isLessThan(room.get());
+        .isLessThan(space.get());
     assertThat(db.read(partition, List.of("0", "499"))).containsOnlyKeys("499");
 
-    room.set(2_000_000);
+    space.set(2_000_000);
     put(db, 500, 1000);
     assertThat(db.read(partition, List.of("499", "999"))).hasSize(2);
     db.close();
@@ -78,12 +78,12 @@ class SizeLimitTest {
   @Test
   void aLoweredMaximumDoesNotCountClearedRows(@TempDir Path parent) throws Exception {
     Folder folder = new Folder(parent.resolve("it's 100% odd?"));
-    Database db = Compaction.open(folder, new SizeLimit(1 << 30, folder::room));
+    Database db = Compaction.open(folder, new SizeLimit(1 << 30, folder::usableBytes));
     fillAndClear(db, 900, 500);
     db.close();
     Files.writeString(folder.path.resolve("cache.db.copy"), "what a kill left of an earlier copy");
 
-    db = Compaction.open(folder, new SizeLimit(128 << 10, folder::room));
+    db = Compaction.open(folder, new SizeLimit(128 << 10, folder::usableBytes));
     assertThat(db.read(other, List.of("kept"))).hasSize(1);
     db.close();
     assertThat(Files.size(folder.database)).isLessThan(128 << 10);
