@@ -29,7 +29,7 @@ public final class UnusedExceptionLists {
     running.stream()
         .filter(cache -> !cache.describe().staleIfError().equals(Ttl.ZERO))
         .forEach(cache -> listsOf(settings.of(cache.name())).forEach(unused::remove));
-    unused.forEach(UnusedExceptionLists::warn);
+    unused.forEach(UnusedExceptionLists::report);
   }
 
   /**
@@ -41,7 +41,7 @@ public final class UnusedExceptionLists {
         .toList();
   }
 
-  private static void warn(RawProperty list) {
+  private static void report(RawProperty list) {
     LogFactory.getLog(UnusedExceptionLists.class)
         .warn(
             FailureLog.oneLine(
