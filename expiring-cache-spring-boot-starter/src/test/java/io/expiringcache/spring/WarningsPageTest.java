@@ -83,9 +83,9 @@ class WarningsPageTest {
   private static final Pattern NO_WARNING =
       Pattern.compile(".*Level\\.(INFO|DEBUG|TRACE)|WebEndpointResponse\\..*");
 
-  private static final Set<String> texts = new HashSet<>();
-  private static final Set<String> warnings = new TreeSet<>();
-  private static final List<String> untraced = new ArrayList<>();
+  private static final Set<String> TEXTS = new HashSet<>();
+  private static final Set<String> WARNINGS = new TreeSet<>();
+  private static final List<String> UNTRACED = new ArrayList<>();
   private static List<String> quotes;
 
   @BeforeAll
@@ -125,18 +125,18 @@ class WarningsPageTest {
   void eachQuotedTextIsInTheSource() {
     assertThat(quotes).isNotEmpty().doesNotHaveDuplicates();
     assertThat(
-            quotes.stream().filter(quote -> texts.stream().noneMatch(text -> text.contains(quote))))
+            quotes.stream().filter(quote -> TEXTS.stream().noneMatch(text -> text.contains(quote))))
         .as("quoted on the page, but not in the source")
         .isEmpty();
   }
 
   @Test
   void eachWarningHasAQuoteOfItsOwn() {
-    assertThat(warnings).isNotEmpty();
-    Set<String> missing = new TreeSet<>(warnings);
+    assertThat(WARNINGS).isNotEmpty();
+    Set<String> missing = new TreeSet<>(WARNINGS);
     quotes.forEach(missing::remove);
     for (String quote : quotes) {
-      List<String> found = warnings.stream().filter(text -> text.contains(quote)).toList();
+      List<String> found = WARNINGS.stream().filter(text -> text.contains(quote)).toList();
       if (found.size() == 1) {
         missing.remove(found.get(0));
       }
@@ -146,7 +146,7 @@ class WarningsPageTest {
 
   @Test
   void noWarningTakesItsTextFromAnUnknownMethod() {
-    assertThat(untraced)
+    assertThat(UNTRACED)
         .as("write the text at the call, or add the method to TAKE_A_WARNING")
         .isEmpty();
   }
@@ -184,7 +184,7 @@ class WarningsPageTest {
 
     @Override
     public Void visitLiteral(LiteralTree literal, String method) {
-      texts.add(textOf(literal));
+      TEXTS.add(textOf(literal));
       return null;
     }
 
@@ -233,13 +233,13 @@ class WarningsPageTest {
         }
       }
       if (TAKE_A_WARNING.contains(name) && !TAKE_A_WARNING.contains(method)) {
-        untraced.add(name + "(" + arguments + ") in " + method);
+        UNTRACED.add(name + "(" + arguments + ") in " + method);
       }
     }
 
     private void addWarning(String text) {
-      warnings.add(text);
-      texts.add(text);
+      WARNINGS.add(text);
+      TEXTS.add(text);
     }
 
     private Stream<Tree> choicesOf(Tree tree) {

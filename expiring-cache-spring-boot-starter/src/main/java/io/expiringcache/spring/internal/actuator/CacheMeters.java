@@ -130,36 +130,7 @@ final class CacheMeters implements MeterBinder {
               CacheStats::waitTimeouts)
           .register(registry);
       if (store != null) {
-        counter(
-                "store.failures",
-                "Reads and writes that failed in the store, or skipped it while it was failing",
-                CacheStats::storeFailures)
-            .register(registry);
-        counter(
-                "store.unreadable",
-                "Stored values that could not be read",
-                CacheStats::unreadableRecords)
-            .register(registry);
-        counter(
-                "store.unstorable",
-                "Values that could not be stored, and stayed in memory only",
-                CacheStats::unstorableEntries)
-            .register(registry);
-        counter(
-                "store.drops",
-                "Times that memory was emptied because an invalidation may have been missed",
-                CacheStats::memoryDrops)
-            .register(registry);
-        counter(
-                "store.purges",
-                "Times that the store was cleared because an invalidation may have been lost",
-                CacheStats::storePurges)
-            .register(registry);
-        Gauge.builder(
-                "expiringcache.store.available", store, each -> each.problem().isEmpty() ? 1 : 0)
-            .description("1 while the store works")
-            .tags(getTagsWithCacheName())
-            .register(registry);
+        bindStore(registry, store);
       }
       timer("sweeps", "Sweeps for expired entries", CacheStats::sweeps, CacheStats::sweepTime)
           .register(registry);
@@ -171,6 +142,39 @@ final class CacheMeters implements MeterBinder {
       if (cache.estimatedBytes().isPresent()) {
         bindMemory(registry);
       }
+    }
+
+    private void bindStore(MeterRegistry registry, CacheStore store) {
+      counter(
+              "store.failures",
+              "Reads and writes that failed in the store, or skipped it while it was failing",
+              CacheStats::storeFailures)
+          .register(registry);
+      counter(
+              "store.unreadable",
+              "Stored values that could not be read",
+              CacheStats::unreadableRecords)
+          .register(registry);
+      counter(
+              "store.unstorable",
+              "Values that could not be stored, and stayed in memory only",
+              CacheStats::unstorableEntries)
+          .register(registry);
+      counter(
+              "store.drops",
+              "Times that memory was emptied because an invalidation may have been missed",
+              CacheStats::memoryDrops)
+          .register(registry);
+      counter(
+              "store.purges",
+              "Times that the store was cleared because an invalidation may have been lost",
+              CacheStats::storePurges)
+          .register(registry);
+      Gauge.builder(
+              "expiringcache.store.available", store, each -> each.problem().isEmpty() ? 1 : 0)
+          .description("1 while the store works")
+          .tags(getTagsWithCacheName())
+          .register(registry);
     }
 
     private void bindMemory(MeterRegistry registry) {
