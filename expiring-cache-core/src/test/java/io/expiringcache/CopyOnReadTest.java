@@ -2,14 +2,20 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.internal.spi.Load;
+import io.expiringcache.internal.spi.ManagedCache;
 import java.time.Duration;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class CopyOnReadTest {
   private final ManualTicker ticker = new ManualTicker();
@@ -77,6 +83,58 @@ class CopyOnReadTest {
         };
     cache.get("k", failing).clear();
     assertThat(cache.get("k", failing)).containsExactly("a");
+  }
+
+  private static <V> V fail(String key) {
+    throw new IllegalStateException();
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {"k", "other"})
+  void aLoadIsSavedThoughAnotherCallerGetsAStaleValueMeanwhile(String failing) {
+    cache.put("k", listOf("a"));
+    cache.put("other", listOf("a"));
+    ticker.advance(Duration.ofMinutes(1));
+    Load<List<String>> unshared = ManagedCache.of(cache).beginLoad("k", keys -> fail("k"), true);
+    assertThat(unshared.lookUp().join()).isNull();
+
+    assertThat(cache.get(failing, CopyOnReadTest::fail)).containsExactly("a");
+    unshared.complete(listOf("a"));
+
+    assertThat(cache.get("k")).containsExactly("a");
+  }
+
+  @Test
+  void aCopyOfTheStaleValueIsNotSavedAsFresh() {
+    cache.put("k", listOf("a"));
+    ticker.advance(Duration.ofMinutes(1));
+    Load<List<String>> outer = ManagedCache.of(cache).beginLoad("k", keys -> fail("k"), true);
+    assertThat(outer.lookUp().join()).isNull();
+
+    outer.complete(cache.get("k", CopyOnReadTest::fail));
+
+    assertThat(cache.get("k")).isNull();
+  }
+
+  @Test
+  void norIsItByASlowLoad() {
+    Queue<Runnable> background = new ArrayDeque<>();
+    var slow =
+        ExpiringCache.<String, List<String>>builder()
+            .ticker(ticker)
+            .ttl(Duration.ofMinutes(1))
+            .staleIfError(Duration.ofMinutes(1))
+            .staleIfSlow(Duration.ofMillis(1), background::add)
+            .copyOnRead(CopyOnReadTest::copy)
+            .build();
+    slow.put("k", listOf("a"));
+    ticker.advance(Duration.ofMinutes(1));
+    var source = new CompletableFuture<List<String>>();
+
+    source.complete(slow.get("k", key -> source.join()));
+    background.remove().run();
+
+    assertThat(slow.get("k")).isNull();
   }
 
   @Test

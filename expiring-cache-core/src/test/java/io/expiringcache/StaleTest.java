@@ -115,4 +115,20 @@ class StaleTest extends CacheFixture {
         .hasSizeGreaterThan(190)
         .allSatisfy(ttl -> assertThat(ttl).isBetween(minutes(9), minutes(10)));
   }
+
+  @Test
+  void aConstantIsSavedAgainThoughAnotherKeyIsServedStaleMeanwhile() {
+    var flags = cache(builder -> builder.staleIfError(Duration.ofHours(1)));
+    flags.put(1, true);
+    flags.put(2, true);
+    pass(6);
+    var source = new CompletableFuture<>();
+    flags.getAsync(1, key -> source);
+
+    assertThat(flags.getAsync(2, key -> CompletableFuture.failedFuture(new IOException())).join())
+        .isEqualTo(true);
+    source.complete(true);
+
+    assertThat(flags.get(1)).isEqualTo(true);
+  }
 }

@@ -15,6 +15,7 @@ import io.expiringcache.internal.loading.Loaders;
 import io.expiringcache.internal.loading.MissHandler;
 import io.expiringcache.internal.loading.Refresher;
 import io.expiringcache.internal.loading.SlowLoads;
+import io.expiringcache.internal.loading.StaleReads;
 import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Claims;
@@ -99,7 +100,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
             expiry,
             counters,
             config.servesStale,
-            new AtomicLong());
+            new StaleReads());
     slowLoads =
         new SlowLoads<>(loads, config.staleIfSlow, config.slowLoadExecutor, config.waitTimeout);
     misses = new MissHandler<>(loads, slowLoads);

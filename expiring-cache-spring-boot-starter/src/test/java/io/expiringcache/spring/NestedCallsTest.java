@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.expiringcache.CacheStats;
 import io.expiringcache.internal.support.Failures;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
@@ -214,17 +215,21 @@ class NestedCallsTest extends AnnotationFixture {
   @ParameterizedTest
   @MethodSource({"onOneThread", "onOtherThreads", "undetectable"})
   void aStaleValueIsNotSavedAsFresh(String method) {
-    nested("defaults.stale-if-error=30s")
-        .run(
-            context -> {
-              call(context, method, () -> "old");
-              pass(89);
-              assertThat(call(context, method, Source::fail)).isEqualTo("old");
-              pass(1);
-              assertThatThrownBy(() -> call(context, method, Source::fail))
-                  .matches(
-                      thrown -> Failures.isCausedBy(thrown, UnsupportedOperationException.class));
-            });
+    for (boolean copies : List.of(false, true)) {
+      nested("defaults.stale-if-error=30s")
+          .withPropertyValues("expiring-cache.defaults.copy-on-read=" + copies)
+          .run(
+              context -> {
+                Object old = copies ? new ArrayList<>(List.of("old")) : "old";
+                call(context, method, () -> old);
+                pass(89);
+                assertThat(call(context, method, Source::fail)).isEqualTo(old);
+                pass(1);
+                assertThatThrownBy(() -> call(context, method, Source::fail))
+                    .matches(
+                        thrown -> Failures.isCausedBy(thrown, UnsupportedOperationException.class));
+              });
+    }
   }
 
   @Test

@@ -7,15 +7,13 @@ import io.expiringcache.internal.memory.Tagger;
 import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.tiers.TieredCache;
-import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Predicate;
+import org.jspecify.annotations.Nullable;
 
 /**
  * What the loads of one cache work on.
  *
  * @param servesStale whether a loader's failure is one that a stale value may be served for
- * @param staleReads how many stale values have been looked out, to tell whether one was during a
- *     load
  */
 public record LoadContext<K, V>(
     String cacheName,
@@ -27,4 +25,14 @@ public record LoadContext<K, V>(
     ExpiryPolicy expiry,
     StatsCounter counters,
     Predicate<? super Throwable> servesStale,
-    AtomicLong staleReads) {}
+    StaleReads staleReads) {
+
+  /** Returns a stale value as its caller gets it, or null if there is none. */
+  @Nullable V serveStale(@Nullable V held) {
+    V served = copies.of(held);
+    if (served != null && served != held) {
+      staleReads.noteCopy(served);
+    }
+    return served;
+  }
+}

@@ -233,7 +233,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     }
     if (timed) {
       startedAt = cache.expiry().now();
-      staleReadsAtStart = cache.staleReads().get();
+      staleReadsAtStart = cache.staleReads().count();
     }
   }
 
@@ -317,7 +317,9 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       load.tags = tags;
     }
     // The source may be the caller that gave up on this load. Without the stale value, it cannot.
-    boolean isStaleAgain = load.servedStale && cache.memory().staleValue(load.key()) == value;
+    boolean isStaleAgain =
+        load.servedStale
+            && (cache.memory().staleValue(load.key()) == value || cache.staleReads().isCopy(value));
     return ttl != null && (tags == null || isStaleAgain) ? Ttl.ZERO : ttl;
   }
 
@@ -334,11 +336,14 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
 
   /** A source that read this cache on another thread must not turn its stale value fresh again. */
   private boolean mayBeServedStale(KeyLoad<K, V> load) {
-    if (load.value == null || cache.staleReads().get() == staleReadsAtStart) {
+    V value = load.loaded;
+    StaleReads reads = cache.staleReads();
+    if (value == null || reads.count() == staleReadsAtStart) {
       return false;
     }
-    V stale = cache.memory().staleValue(load.key());
-    return cache.copies().areMade() ? stale != null : stale == load.value;
+    return cache.memory().staleValue(load.key()) == value
+        ? reads.wasReadSince(cache.memory().entry(load.key()), staleReadsAtStart)
+        : reads.isCopy(value);
   }
 
   /** Ends the loads that are still open, and saves nothing. */
@@ -358,8 +363,8 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
         || !cache.servesStale().test(failure)) {
       return null;
     }
-    cache.staleReads().incrementAndGet();
-    return cache.copies().of(value);
+    cache.staleReads().noteRead(cache.memory().entry(key));
+    return cache.serveStale(value);
   }
 
   /** Returns the cache's own expired value, if this caller may be given it. */

@@ -152,7 +152,7 @@ public final class SlowLoads<K, V> {
 
   /** The value is looked up only now, since an invalidation meanwhile rules it out. */
   private @Nullable Outcome<V> serveStale(KeyLoad<K, V> load, LoaderInvocation<K, V> own) {
-    V stale = cache.copies().of(own.heldStaleValue(load.key()));
+    V stale = cache.serveStale(own.heldStaleValue(load.key()));
     if (stale == null) {
       return null;
     }
