@@ -232,8 +232,11 @@ public final class AllowedTypes {
   }
 
   private boolean mayBeInStream(Class<?> type) {
+    if (type.isArray()) {
+      // Reading an array's description initializes the class of its elements, even if it has none.
+      return mayBeNamed(type.getName());
+    }
     return type.isPrimitive()
-        || type.isArray()
         || Substitute.class.isAssignableFrom(type)
         || isAllowed(type.getName())
         || (HARMLESS_PACKAGES.matcher(type.getName()).matches()

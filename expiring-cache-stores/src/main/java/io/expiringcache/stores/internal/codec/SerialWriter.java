@@ -82,7 +82,11 @@ final class SerialWriter extends ObjectOutputStream {
   protected void writeClassDescriptor(ObjectStreamClass description) throws IOException {
     Class<?> type = description.forClass();
     if (!json.types.isAllowedInStream(type)) {
-      notAllowed.add(type);
+      Class<?> element = type;
+      while (element.isArray()) {
+        element = element.getComponentType();
+      }
+      notAllowed.add(element);
     }
     writeUTF(type.getName());
     writeLong(ClassSignatures.of(type));

@@ -16,6 +16,7 @@ import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
@@ -49,7 +50,10 @@ class ForgedClassesTest {
     return Stream.of(
         new Decoy(),
         new ArrayList<>(List.of(new Decoy())),
-        new Decoy[] {new Decoy()},
+        // JUnit would spread a bare array into arguments.
+        Named.of("array", new Decoy[] {new Decoy()}),
+        Named.of("empty array", new Decoy[0][0]),
+        Decoy[].class,
         Decoy.class,
         new Substitute.Fields(Decoy.class, new Object[0]),
         new Substitute.Constant(Decoy.class, "INSTANCE"),
