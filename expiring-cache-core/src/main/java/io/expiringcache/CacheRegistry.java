@@ -88,7 +88,8 @@ public final class CacheRegistry implements AutoCloseable {
       return cache;
     } finally {
       creation.unlock();
-      if (budget != null) {
+      // It runs removal listeners, so a cache that is made while another is leaves it to that one.
+      if (budget != null && !creation.isHeldByCurrentThread()) {
         budget.shrinkToFit();
       }
     }
@@ -151,7 +152,7 @@ public final class CacheRegistry implements AutoCloseable {
             .distinct()
             .toList();
     PendingWrites pending = new PendingWrites();
-    long removed = Tags.of(List.of(tag)).evictEverywhere(this::managed, stores, pending);
+    long removed = Tags.of(List.of(tag)).invalidateEverywhere(this::managed, stores, pending);
     pending.await();
     return removed;
   }
@@ -167,11 +168,15 @@ public final class CacheRegistry implements AutoCloseable {
 
   /**
    * Frees all that has expired in every cache, and returns how many entries that was. With a
-   * budget, it also takes one step of {@link MemoryBudget#rebalance}.
+   * budget, it also moves the caches' shares one step towards where they save the most load time.
+   * Call it about once a second for that. The budget holds without it, but the shares then stay
+   * equal.
    */
   public long sweepAll() {
     long freed = caches.values().stream().mapToLong(ExpiringCache::sweep).sum();
-    memoryBudget().ifPresent(MemoryBudget::rebalance);
+    if (budget != null) {
+      budget.rebalance();
+    }
     return freed;
   }
 

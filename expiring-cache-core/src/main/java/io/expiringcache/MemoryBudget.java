@@ -24,16 +24,9 @@ public interface MemoryBudget {
   long usedBytes();
 
   /**
-   * Moves the caches' shares one step towards where they save the most load time, from all that has
-   * been sampled. Call this or {@link CacheRegistry#sweepAll} about once a second. The budget holds
-   * without it, but the shares then stay equal.
-   */
-  void rebalance();
-
-  /**
    * Estimates the mean time that a read would spend on misses under recent traffic, if the budget
    * had this size. The estimate reaches up to about twice the current budget, and is zero before
-   * the first {@link #rebalance}.
+   * the first {@link CacheRegistry#sweepAll}.
    *
    * @throws IllegalArgumentException if the size is not above zero
    */

@@ -147,6 +147,25 @@ class BudgetListenersTest {
     assertThat(refreshed.get("k")).isEqualTo(1_000_000);
   }
 
+  @Test
+  void aCacheThatIsMadeWhileAnotherIsRunsNoListenerUnderTheRegistrysLock() {
+    AtomicBoolean called = new AtomicBoolean();
+    var cache =
+        filled(
+            11_000,
+            900,
+            () -> {
+              if (!called.getAndSet(true)) {
+                new Caller<>(() -> registry.getOrCreate("third")).result();
+              }
+            });
+
+    registry.getOrCreate("outer", builder -> registry.getOrCreate("inner"));
+
+    assertThat(called).isTrue();
+    assertThat(cache.stats().listenerFailures()).isZero();
+  }
+
   static List<Throwable> failures() {
     return List.of(new IOException("undeclared, as from Kotlin"), new StackOverflowError());
   }

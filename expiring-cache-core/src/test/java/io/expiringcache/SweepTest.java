@@ -43,7 +43,7 @@ class SweepTest extends CacheFixture {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void aSweepReleasesTheLockBetweenTurns(boolean sampled) {
+  void aSweepReleasesTheLockBetweenBatches(boolean sampled) {
     var self = new AtomicReference<ExpiringCache<Object, Object>>();
     Set<Long> sizes = new TreeSet<>();
     self.set(

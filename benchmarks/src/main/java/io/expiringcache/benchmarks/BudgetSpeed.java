@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.CacheRegistry;
 import io.expiringcache.ExpiringCache;
+import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.spring.ExpiringCacheAutoConfiguration;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -85,7 +86,7 @@ public class BudgetSpeed {
           }
         }
         long start = System.nanoTime();
-        registry.memoryBudget().orElseThrow().rebalance();
+        ((ManagedCache.Budget) registry.memoryBudget().orElseThrow()).rebalance();
         millis.add((double) (System.nanoTime() - start) / 1e6);
       }
     }

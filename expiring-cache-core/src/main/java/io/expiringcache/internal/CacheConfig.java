@@ -130,7 +130,7 @@ public final class CacheConfig<K, V> {
     if (attached != null && attached.holdsValues() && !timeToIdle.isForever()) {
       attached.close();
       throw new IllegalArgumentException(
-          "timeToIdle cannot work with a store, which never hears of hits in memory");
+          "timeToIdle cannot work with a store, because hits in memory do not reset the idle time there");
     }
     return attached;
   }

@@ -109,7 +109,7 @@ class SettingsTest {
       tiers                   | a:\u00a01s | no-break space
       enabled                 | nope     | true or false
       """)
-  void refusesWithThePropertyTheValueAndTheMend(String property, String value, String fix) {
+  void refusesWithThePropertyTheValueAndTheFix(String property, String value, String fix) {
     runner(property + "=" + value)
         .run(
             context ->

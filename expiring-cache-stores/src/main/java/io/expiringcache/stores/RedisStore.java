@@ -12,7 +12,6 @@ import io.expiringcache.stores.internal.redis.RedisLink;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
 import java.util.Optional;
-import java.util.Set;
 import java.util.function.Supplier;
 
 /**
@@ -81,26 +80,13 @@ public final class RedisStore implements CacheStore, AutoCloseable {
   }
 
   /**
-   * Reads the state that caches need from Redis now, so that building the first cache that stores
-   * values does not wait for it. Call this if caches are built on first use, by threads that must
-   * not block.
+   * The connection, for the starter to start, watch and stop. Not supported API.
+   *
+   * @hidden
    */
-  public void prepareForValues() {
-    link.prepareForValues();
-  }
-
-  /** Returns the commands that the server has refused and the store does without: INFO, SCAN. */
-  public Set<String> refusedCommands() {
-    return link.refusedCommands();
-  }
-
-  /**
-   * Delivers what is queued and stops using the client, for an owner that shuts the client down
-   * before its last invalidations. {@link #close} delivers those, on a copy of the client if its
-   * supplier throws {@link IllegalStateException} by then.
-   */
-  public void disconnect() {
-    link.disconnect();
+  @SuppressWarnings("InvalidBlockTag") // As below.
+  public RedisLink link() {
+    return link;
   }
 
   /**

@@ -1,7 +1,7 @@
 package io.expiringcache.internal.budget;
 
-import io.expiringcache.MemoryBudget;
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.support.Checks;
 import java.lang.System.Logger.Level;
@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Shares only say who must give way. So the limit does not depend on rebalancing, a step takes
  * no cache's lock, and a cache keeps what it has until another has a use for the space.
  */
-public final class SharedBudget implements MemoryBudget {
+public final class SharedBudget implements ManagedCache.Budget {
   /** An empty cache, with its counters and claims, and the longer history of a small one. */
   private static final long CACHE_BYTES = 12 * 1024;
 
@@ -114,8 +114,9 @@ public final class SharedBudget implements MemoryBudget {
       System.getLogger("io.expiringcache")
           .log(
               Level.WARNING,
-              ("The memory budget of %d bytes is too small: %d caches need %d for bookkeeping, of"
-                      + " which only half the budget is counted. Raise it, or use fewer caches.")
+              ("The memory budget of %d bytes is too small: %d caches need %d bytes for"
+                      + " bookkeeping. At most half the budget is set aside for that, so they can"
+                      + " exceed it. Raise the budget, or use fewer caches.")
                   .formatted(maxBytes, all.length, needed));
     }
     long counted = Math.min(needed, maxBytes / 2);

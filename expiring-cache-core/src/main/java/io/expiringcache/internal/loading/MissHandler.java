@@ -227,7 +227,7 @@ public final class MissHandler<K, V> {
   /** A caller who came after a tag's invalidation must not get a value from before it. */
   private boolean isOutdated(KeyLoad<K, V> load, Outcome<V> outcome) {
     // The tags of a value that was found in memory are not looked up.
-    return outcome.cached() || load.source().hasUnknownTags
+    return (outcome.cached() || load.source().hasUnknownTags)
         ? load.source().mayBeOutdatedFor(load)
         : outcome.kind() == Outcome.Kind.LOADED && load.source().isOutdatedFor(load);
   }

@@ -213,7 +213,7 @@ public final class MemoryCache<K, V> {
   public void resizeBytes(long maxBytes) {
     if (limit == null) {
       throw new IllegalStateException(
-          "A cache that was built without a limit in bytes cannot get one");
+          "A cache that was built without a memory limit or budget cannot get a limit later");
     }
     writer.inBatches(() -> limit.shrinkTowards(maxBytes));
   }

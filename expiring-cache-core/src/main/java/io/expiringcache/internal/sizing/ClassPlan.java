@@ -155,7 +155,7 @@ final class ClassPlan {
             Level.WARNING,
             "Cannot see what a "
                 + type.getName()
-                + " holds, so a limit on memory counts too little for it."
+                + " holds, so its size is underestimated."
                 + " If such objects are large, give their cache a weigher.");
   }
 }

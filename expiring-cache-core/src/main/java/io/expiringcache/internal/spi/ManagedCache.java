@@ -1,6 +1,7 @@
 package io.expiringcache.internal.spi;
 
 import io.expiringcache.ExpiringCache;
+import io.expiringcache.MemoryBudget;
 import io.expiringcache.Ttl;
 import java.time.Duration;
 import java.util.List;
@@ -61,7 +62,7 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** Returns how many entries were live in memory. */
   long removeByTags(Tags tags, PendingWrites pending);
 
-  /** The same, but leaves the store to the caller. See {@link Tags#evictEverywhere}. */
+  /** The same, but leaves the store to the caller. See {@link Tags#invalidateEverywhere}. */
   long removeFromMemory(Tags tags);
 
   /** Saves no computed value with one of the tags that began before the returned action is run. */
@@ -118,6 +119,12 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   SizingEstimator startEstimating(long size, int seed);
 
   void stopEstimating();
+
+  /** Every registry's budget is one. */
+  interface Budget extends MemoryBudget {
+    /** Takes the step of {@link io.expiringcache.CacheRegistry#sweepAll}, without the sweeps. */
+    void rebalance();
+  }
 
   /**
    * A cache's part in the memory budget, as of the last step.

@@ -134,7 +134,7 @@ public final class Tags {
    * <p>The stores go first, or memory would be filled from them again. Until memory has followed,
    * no load may save these tags, since its value would reach a store after the invalidation.
    */
-  public long evictEverywhere(
+  public long invalidateEverywhere(
       Supplier<? extends Collection<? extends ManagedCache<?, ?>>> caches,
       Collection<CacheStore> stores,
       PendingWrites pending) {

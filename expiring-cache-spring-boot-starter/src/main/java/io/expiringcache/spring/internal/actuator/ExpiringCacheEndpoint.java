@@ -195,7 +195,7 @@ public final class ExpiringCacheEndpoint {
       chosen.forEach(each -> each.removeByTag(tag));
     } else {
       PendingWrites pending = new PendingWrites();
-      caches.evictEverywhere(Tags.of(List.of(tag)), pending);
+      caches.invalidateEverywhere(Tags.of(List.of(tag)), pending);
       pending.await();
     }
     return cache != null && chosen.isEmpty()

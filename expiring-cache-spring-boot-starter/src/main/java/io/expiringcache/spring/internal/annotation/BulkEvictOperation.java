@@ -146,11 +146,7 @@ record BulkEvictOperation(
 
   private void evictByPrefix(Cache cache, List<@Nullable Object> parts, OperationContext call) {
     if (cache instanceof SpringCache ours) {
-      if (before) {
-        ours.evictByPrefixNow(parts);
-      } else {
-        ours.evictByPrefix(parts);
-      }
+      ours.evictByPrefix(parts, before);
     } else {
       clearInstead(cache, call);
     }

@@ -73,7 +73,7 @@ final class BulkInterceptor implements MethodInterceptor {
     List<Consumer<@Nullable Object>> afterwards = new ArrayList<>();
     for (BulkEvictOperation evict : operations.evicts) {
       if (evict.reachesAllCaches()) {
-        evictEverywhere(evict, call, target, afterwards);
+        invalidateEverywhere(evict, call, target, afterwards);
         continue;
       }
       OperationContext context =
@@ -100,7 +100,7 @@ final class BulkInterceptor implements MethodInterceptor {
             });
   }
 
-  private void evictEverywhere(
+  private void invalidateEverywhere(
       BulkEvictOperation evict,
       CacheInvocation call,
       Object target,

@@ -18,7 +18,7 @@ public final class AllCaches {
   public PendingWrites evict(Tags tags) {
     PendingWrites pending = new PendingWrites();
     if (transaction == null || !transaction.defer(tags)) {
-      caches.evictEverywhere(tags, pending);
+      caches.invalidateEverywhere(tags, pending);
     }
     return pending;
   }
@@ -29,7 +29,7 @@ public final class AllCaches {
       transaction.defer(tags);
     }
     PendingWrites pending = new PendingWrites();
-    caches.evictEverywhere(tags, pending);
+    caches.invalidateEverywhere(tags, pending);
     return pending;
   }
 }

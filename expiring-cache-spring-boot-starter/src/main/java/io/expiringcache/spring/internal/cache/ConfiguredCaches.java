@@ -130,9 +130,9 @@ public final class ConfiguredCaches
   }
 
   /** Also reaches the stored entries, and other nodes' memory, of caches not made here yet. */
-  public void evictEverywhere(Tags tags, PendingWrites pending) {
+  public void invalidateEverywhere(Tags tags, PendingWrites pending) {
     if (!tags.isEmpty()) {
-      tags.evictEverywhere(this::all, stores.forTagEvicts(), pending);
+      tags.invalidateEverywhere(this::all, stores.forTagEvicts(), pending);
     }
   }
 

@@ -58,7 +58,7 @@ public final class ConfiguredStores
       throw e;
     }
     if (redis != null && hasValuesInRedis()) {
-      redis.prepareForValues();
+      redis.link().prepareForValues();
     }
   }
 
@@ -155,7 +155,7 @@ public final class ConfiguredStores
 
   /** The commands that Redis has refused, and that the store does without. */
   public Set<String> refusedCommands() {
-    return redis == null ? Set.of() : redis.refusedCommands();
+    return redis == null ? Set.of() : redis.link().refusedCommands();
   }
 
   /**
@@ -178,7 +178,7 @@ public final class ConfiguredStores
   @Override
   public void stop() {
     if (closing && redis != null) {
-      redis.disconnect();
+      redis.link().disconnect();
     }
   }
 

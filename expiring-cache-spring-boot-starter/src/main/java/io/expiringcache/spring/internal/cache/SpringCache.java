@@ -110,7 +110,7 @@ public class SpringCache implements Cache {
   public final Object copyOf(Object value) {
     try {
       return manager.copier().apply(value);
-    } catch (RuntimeException | LinkageError uncopyable) {
+    } catch (RuntimeException | LinkageError | StackOverflowError uncopyable) {
       return value;
     }
   }
@@ -271,23 +271,16 @@ public class SpringCache implements Cache {
 
   @Override
   public final void clear() {
-    evictByPrefix(List.of());
+    evictByPrefix(List.of(), false);
   }
 
   @Override
   public final boolean invalidate() {
-    return evictByPrefixNow(List.of());
+    return evictByPrefix(List.of(), true);
   }
 
-  public final void evictByPrefix(List<?> prefix) {
-    removeByPrefix(prefix, false);
-  }
-
-  public final boolean evictByPrefixNow(List<?> prefix) {
-    return removeByPrefix(prefix, true);
-  }
-
-  private boolean removeByPrefix(List<?> prefix, boolean now) {
+  /** See {@link TransactionAwareWrites#removeByPrefix}. */
+  public final boolean evictByPrefix(List<?> prefix, boolean now) {
     PendingWrites pending = new PendingWrites();
     boolean removed = writes().removeByPrefix(prefix, now, pending);
     finish(pending);

@@ -1,6 +1,5 @@
 package io.expiringcache.spring.internal.cache;
 
-import io.expiringcache.MemoryBudget;
 import io.expiringcache.internal.spi.ManagedCache;
 import java.time.Duration;
 import java.util.Set;
@@ -55,7 +54,10 @@ public final class SweepSchedule implements SmartLifecycle, ScheduledTaskHolder 
 
   private void afterSweep() {
     if (sweeps.incrementAndGet() % Math.max(1, SHORTEST_STEP.dividedBy(interval)) == 0) {
-      caches.registry().memoryBudget().ifPresent(MemoryBudget::rebalance);
+      caches
+          .registry()
+          .memoryBudget()
+          .ifPresent(budget -> ((ManagedCache.Budget) budget).rebalance());
     }
     estimators.replay(interval.dividedBy(40));
   }

@@ -98,7 +98,7 @@ final class TransactionBuffers {
       PendingWrites pending = new PendingWrites();
       Tags evicted = everywhere.end(how);
       everywhere = new DeferredTags();
-      caches.evictEverywhere(evicted, pending);
+      caches.invalidateEverywhere(evicted, pending);
       ending.forEach(deferred -> deferred.end(how, pending));
       pending.await();
     }

@@ -73,14 +73,13 @@ final class Heartbeat {
     String channel = link.names.heartbeat(link.node);
     Object[] arguments =
         link.holdsValues() ? new Object[] {channel} : new Object[] {channel, "invalidations"};
-    return CompletableFuture.allOf(
+    return Futures.all(
         session.connections.probeKeys.stream()
             .map(
                 key ->
                     session.<List<byte[]>>eval(
                         Scripts.PROBE, ScriptOutputType.MULTI, List.of(key), arguments))
-            .map(reply -> reply.thenAccept(Heartbeat::throwIfFailed))
-            .toArray(CompletableFuture<?>[]::new));
+            .map(reply -> reply.thenAccept(Heartbeat::throwIfFailed)));
   }
 
   private static void throwIfFailed(List<byte[]> commandAndError) {

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis;
 
+import io.expiringcache.internal.support.Futures;
 import io.expiringcache.internal.support.Threads;
 import java.util.ArrayDeque;
 import java.util.Map;
@@ -72,10 +73,7 @@ final class Inbox {
 
   /** Drops every cache's memory. */
   CompletableFuture<?> dropAll(String reason) {
-    return CompletableFuture.allOf(
-        lanes.values().stream()
-            .map(lane -> lane.dropAll(reason))
-            .toArray(CompletableFuture<?>[]::new));
+    return Futures.all(lanes.values().stream().map(lane -> lane.dropAll(reason)));
   }
 
   void close() {

@@ -88,9 +88,7 @@ final class KeyScan {
 
   private <T> CompletableFuture<List<T>> onEachMaster(
       Function<RedisClusterAsyncCommands<String, byte[]>, CompletableFuture<T>> work) {
-    List<CompletableFuture<T>> each = session.connections.masters.stream().map(work).toList();
-    return CompletableFuture.allOf(each.toArray(CompletableFuture<?>[]::new))
-        .thenApply(all -> each.stream().map(CompletableFuture::join).toList());
+    return Futures.valuesOf(session.connections.masters.stream().map(work).toList());
   }
 
   private void readPage(

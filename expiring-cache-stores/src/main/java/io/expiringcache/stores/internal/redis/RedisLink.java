@@ -147,6 +147,7 @@ public final class RedisLink {
     Optional.ofNullable(session).ifPresent(cache.outbox::resume);
   }
 
+  /** Reads the generations now, so that a cache that is built on first use need not block. */
   public synchronized void prepareForValues() {
     holdsValues = true;
     Optional.ofNullable(session).ifPresent(this::learnGenerations);

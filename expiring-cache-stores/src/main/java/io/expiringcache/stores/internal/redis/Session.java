@@ -223,8 +223,7 @@ final class Session {
   /** Sends as many commands as these keys' slots require. */
   CompletableFuture<?> forGroups(
       List<String> keys, Function<List<String>, CompletableFuture<?>> command) {
-    return CompletableFuture.allOf(
-        connections.groups(keys).stream().map(command).toArray(CompletableFuture<?>[]::new));
+    return Futures.all(connections.groups(keys).stream().map(command));
   }
 
   /** See {@link Scripts#REMOVE} for why this takes a script. */

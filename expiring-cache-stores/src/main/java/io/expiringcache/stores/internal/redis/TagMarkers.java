@@ -1,6 +1,7 @@
 package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.codec.TaggedRecord;
 import io.lettuce.core.ScriptOutputType;
 import java.util.ArrayList;
@@ -95,7 +96,7 @@ final class TagMarkers {
               ? evict(session, message, tags.isEvery() ? List.of() : ids)
               : session.publish(names.invalidations(), List.of(message.bytes())));
     }
-    return CompletableFuture.allOf(sent.toArray(CompletableFuture<?>[]::new));
+    return Futures.all(sent.stream());
   }
 
   private CompletableFuture<?> evict(Session session, Message message, List<String> ids) {

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis;
 
+import io.expiringcache.internal.support.Futures;
 import io.lettuce.core.ScriptOutputType;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
@@ -59,10 +60,7 @@ final class WriteHistory {
   }
 
   CompletableFuture<?> count(Session session) {
-    return CompletableFuture.allOf(
-        countedKeys(session).stream()
-            .map(key -> count(session, key))
-            .toArray(CompletableFuture<?>[]::new));
+    return Futures.all(countedKeys(session).stream().map(key -> count(session, key)));
   }
 
   /** A proxy may keep the connection open through a failover, so every reply is checked. */
