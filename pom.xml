@@ -132,6 +132,38 @@
             </execution>
           </executions>
         </plugin>
+        <plugin>
+          <groupId>org.pitest</groupId>
+          <artifactId>pitest-maven</artifactId>
+          <version>1.30.2</version>
+          <dependencies>
+            <dependency>
+              <groupId>org.pitest</groupId>
+              <artifactId>pitest-junit5-plugin</artifactId>
+              <version>1.2.3</version>
+            </dependency>
+          </dependencies>
+          <configuration>
+            <!-- These take seconds each, and would run once for every mutant that survives. -->
+            <excludedTestClasses>
+              <param>*.LinearizabilityTest*</param>
+              <param>*.SchedulesTest</param>
+              <param>*ArchitectureTest</param>
+              <param>*.KillTest</param>
+              <param>*.ParserFuzzTest</param>
+              <param>*.SoakTest</param>
+              <param>*.DashboardTest</param>
+              <param>*.ManualTest</param>
+            </excludedTestClasses>
+            <!-- The modules that -am adds have none of the classes that -DtargetClasses names. -->
+            <failWhenNoMutations>false</failWhenNoMutations>
+            <!-- The tests of the Redis store are in the starter. -->
+            <crossModule>true</crossModule>
+            <outputFormats>CSV,HTML</outputFormats>
+            <jvmArgs>-Xmx1g,-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
+            <timeoutConstant>1500</timeoutConstant>
+          </configuration>
+        </plugin>
       </plugins>
     </pluginManagement>
     <plugins>

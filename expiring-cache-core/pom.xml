@@ -58,30 +58,6 @@
           </systemPropertyVariables>
         </configuration>
       </plugin>
-      <plugin>
-        <groupId>org.pitest</groupId>
-        <artifactId>pitest-maven</artifactId>
-        <version>1.30.2</version>
-        <dependencies>
-          <dependency>
-            <groupId>org.pitest</groupId>
-            <artifactId>pitest-junit5-plugin</artifactId>
-            <version>1.2.3</version>
-          </dependency>
-        </dependencies>
-        <configuration>
-          <!-- These take seconds each, and would run once for every mutant that survives. -->
-          <excludedTestClasses>
-            <param>*.LinearizabilityTest*</param>
-            <param>*.SchedulesTest</param>
-            <param>*.ArchitectureTest</param>
-          </excludedTestClasses>
-          <outputFormats>CSV,HTML</outputFormats>
-          <threads>2</threads>
-          <jvmArgs>-Xmx1g,-XX:TieredStopAtLevel=1,-XX:+UseSerialGC</jvmArgs>
-          <timeoutConstant>1500</timeoutConstant>
-        </configuration>
-      </plugin>
     </plugins>
   </build>
 
