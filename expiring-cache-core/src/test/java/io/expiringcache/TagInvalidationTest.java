@@ -38,19 +38,21 @@ class TagInvalidationTest extends CacheFixture {
   }
 
   @Test
-  void aRefreshThatBeganEarlierIsNotSavedThoughItsValueHasOtherTags() {
-    var cache = cache(builder -> tagged(builder).refreshAfter(MINUTE, Runnable::run));
-    cache.put(1, "red");
-    pass(2);
+  void anInvalidationEndsThoughEntriesWithItsTagKeepComing() {
+    AtomicReference<ExpiringCache<Object, Object>> self = new AtomicReference<>();
+    var cache =
+        cache(
+            builder ->
+                builder.removalListener(
+                    (key, value, cause) -> {
+                      if (value.equals("old")) {
+                        self.get().put(key, "new", List.of("red"));
+                      }
+                    }));
+    self.set(cache);
+    IntStream.range(0, 1000).forEach(key -> cache.put(key, "old", List.of("red")));
 
-    cache.get(
-        1,
-        key -> {
-          cache.removeByTag("red");
-          return "blue";
-        });
-
-    assertThat(cache.keys()).isEmpty();
+    assertThat(cache.removeByTag("red")).isEqualTo(1000);
   }
 
   /** The listener runs between two batches, while the last entry can still be read. */
