@@ -50,12 +50,13 @@ final class DiskSpeed {
     List<String> rows =
         List.of(
             "Puts a second", "Cold reads a second", "Seconds until " + entries + " are in memory");
-    try (Report report = new Report("Disk", "", "Expiring Cache", "Ehcache", "Ratio")) {
+    try (Report report = new Report("Disk", "", "Expiring Cache", "Ehcache", "Times as fast")) {
       for (int i = 0; i < rows.size(); i++) {
         int row = i;
         double own = Report.median(ours.stream().map(each -> each.get(row)).toList());
         double other = Report.median(theirs.stream().map(each -> each.get(row)).toList());
-        report.row(rows.get(row), own, other, own / other);
+        boolean isTime = rows.get(row).startsWith("Seconds");
+        report.row(rows.get(row), own, other, isTime ? other / own : own / other);
       }
     }
     DiskClear.report(options);

@@ -31,7 +31,11 @@ final class RedisEvicts {
                 .getCache("items"));
     try (Report report =
         new Report(
-            "Redis evicts, ms", "Operation", "Expiring Cache", "RedisCacheManager", "Ratio")) {
+            "Redis invalidations, ms",
+            "Operation",
+            "Expiring Cache",
+            "RedisCacheManager",
+            "Times as fast")) {
       int count = options.quick() ? 2000 : 200_000;
       List<Double> bulk = new ArrayList<>();
       for (int round = 0; round <= options.rounds(); round++) {
@@ -40,14 +44,18 @@ final class RedisEvicts {
       boots.clear();
       fill(redis, "items::", "", count);
       double loop = millis(() -> LongStream.range(0, count).forEach(boots::evict));
-      row(report, "evict " + count + " keys", Report.median(bulk.subList(1, bulk.size())), loop);
+      row(
+          report,
+          "invalidate " + count + " keys",
+          Report.median(bulk.subList(1, bulk.size())),
+          loop);
 
       int others = options.quick() ? 1000 : 1_000_000;
       fill(redis, "other:", "", others);
       int turns = options.quick() ? 2 : 400;
       row(
           report,
-          "evict one key",
+          "invalidate one key",
           median(turns, ours, () -> ours.evict(1L)),
           median(turns, boots, () -> boots.evict(1L)));
       row(
@@ -67,7 +75,7 @@ final class RedisEvicts {
     try (RedisConnection connection = redis.getConnection()) {
       if (!requireNonNull(connection.keyCommands().keys("benchmark::items:*L".getBytes(UTF_8)))
           .isEmpty()) {
-        throw new IllegalStateException("Not every evict had arrived");
+        throw new IllegalStateException("Not every invalidation had arrived");
       }
     }
     return millis;

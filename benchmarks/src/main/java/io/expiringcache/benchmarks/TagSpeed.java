@@ -67,7 +67,7 @@ final class TagSpeed {
   @SuppressWarnings("FutureReturnValueIgnored") // That load never ends.
   private static void evicts(Options options) {
     try (Report report =
-        new Report("Evicting a tag of 10 entries", "Entries in the cache", "Microseconds")) {
+        new Report("Invalidating a tag of 10 entries", "Entries in the cache", "Microseconds")) {
       evictMicros(10_000, options.quick() ? 10 : 20_000);
       for (int size : List.of(10_000, options.quick() ? 10_000 : 1_000_000)) {
         report.row(size, evictMicros(size, options.quick() ? 10 : 5000));
@@ -77,7 +77,9 @@ final class TagSpeed {
     cache.getAsync(0L, key -> HUNG);
     try (Report report =
         new Report(
-            "Evicts of distinct tags, beside a load that never ends", "Evicts", "Heap, MB")) {
+            "Invalidations of distinct tags, beside a load that never ends",
+            "Invalidations",
+            "Heap, MB")) {
       long done = 0;
       for (long count : options.quick() ? List.of(10L) : List.of(100_000L, 10_000_000L)) {
         for (; done < count; done++) {
@@ -105,7 +107,7 @@ final class TagSpeed {
       long removed = cache.removeByTag(tag);
       micros.add((double) (System.nanoTime() - start) / 1e3);
       if (removed != 10) {
-        throw new IllegalStateException("The evict removed " + removed + " entries");
+        throw new IllegalStateException("The invalidation removed " + removed + " entries");
       }
       LongStream.range(10 * page, 10 * page + 10).forEach(key -> cache.put(key, key, List.of(tag)));
     }
