@@ -200,9 +200,10 @@
     <profile>
       <id>soak</id>
       <properties>
-        <test>SoakTest</test>
+        <test>*SoakTest</test>
+        <soak.seconds>600</soak.seconds>
         <surefire.failIfNoSpecifiedTests>false</surefire.failIfNoSpecifiedTests>
-        <argLine>-Xmx256m -Dsoak.seconds=600</argLine>
+        <argLine>-Xmx256m -Dsoak.seconds=${soak.seconds}</argLine>
       </properties>
     </profile>
     <profile>

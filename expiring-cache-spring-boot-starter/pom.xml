@@ -325,6 +325,19 @@
   </build>
 
   <profiles>
+    <profile>
+      <id>soak</id>
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <configuration>
+              <argLine>-Xmx256m -Dsoak.seconds=${soak.seconds}</argLine>
+            </configuration>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
     <!-- For surefire:test only, so that the classes stay as they were compiled. -->
     <profile>
       <id>boot4</id>

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.expiringcache.CacheBuilder;
 import io.expiringcache.CacheKey;
+import io.expiringcache.CacheRegistry;
 import io.expiringcache.CacheStats;
 import io.expiringcache.Eviction;
 import io.expiringcache.ExpiringCache;
@@ -27,6 +28,7 @@ import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutorService;
 import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.TimeUnit;
@@ -51,9 +53,25 @@ class SoakTest {
   private static final int KEYS = 4000;
   private static final Duration TTL = Duration.ofSeconds(30);
 
+  private static final long BUDGET = 512 << 10;
+  private static final String PADDING = "x".repeat(4000);
+  private static final JsonCodec SEALED =
+      JsonCodec.builder()
+          .allowPackage("io.expiringcache.stores")
+          .secret("a-secret-for-this-test")
+          .build();
+
   private final ManualTicker ticker = new ManualTicker();
+  private final CacheRegistry registry = CacheRegistry.builder().maxMemory(BUDGET).build();
   private final ExecutorService refreshes = Threads.pool("soak", 2, 100);
   private final AtomicBoolean running = new AtomicBoolean(true);
+
+  /** A version of a row. It can be changed, and some are large. */
+  record Row(long[] version, String padding) {
+    static Row of(long version) {
+      return new Row(new long[] {version}, version % 8 == 0 ? PADDING : "");
+    }
+  }
 
   /** One cache over its own source of truth, in which every row has a version. */
   private final class Subject {
@@ -65,27 +83,50 @@ class SoakTest {
     final Map<CacheKey, Long> lastSaved = new ConcurrentHashMap<>();
     final LongAdder heard = new LongAdder();
     final LongAdder reads = new LongAdder();
-    final ExpiringCache<CacheKey, Long> cache;
+    final ExpiringCache<Object, Object> cache;
 
-    Subject(UnaryOperator<CacheBuilder<CacheKey, Long>> features) {
-      cache =
-          features
-              .apply(
-                  ExpiringCache.<CacheKey, Long>builder()
-                      .ticker(ticker)
-                      .ttl(TTL)
-                      .maxEntries(KEYS / 8)
-                      .removalListener(
-                          (key, value, cause) -> {
-                            heard.increment();
-                            failSometimes();
-                          }))
-              .build();
+    /** Whether the cache is under the budget, and has tags and copies. */
+    final boolean budgeted;
+
+    Subject(UnaryOperator<CacheBuilder<Object, Object>> features) {
+      budgeted = false;
+      cache = features.apply(basics(ExpiringCache.builder())).build();
     }
 
-    long load(CacheKey key) {
+    Subject(String name, UnaryOperator<CacheBuilder<Object, Object>> features) {
+      budgeted = true;
+      cache =
+          registry.getOrCreate(
+              name,
+              builder ->
+                  features
+                      .apply(basics(builder))
+                      .copyOnRead(SEALED.copier())
+                      .tagger((key, value) -> tagsOf((CacheKey) key)));
+    }
+
+    private CacheBuilder<Object, Object> basics(CacheBuilder<Object, Object> builder) {
+      return builder
+          .ticker(ticker)
+          .ttl(TTL)
+          .maxEntries(KEYS / 8)
+          .removalListener(
+              (key, value, cause) -> {
+                heard.increment();
+                failSometimes();
+              });
+    }
+
+    Row load(Object key) {
       failSometimes();
-      return rows.get((Integer) key.parts().get(1));
+      return Row.of(rows.get((Integer) ((CacheKey) key).parts().get(1)));
+    }
+
+    /** With copies, this harms nobody. Without, a later read would be below its floor. */
+    void spoil(Row row) {
+      if (budgeted && row != null) {
+        row.version()[0] = -1;
+      }
     }
 
     void step(int thread, Random random) {
@@ -105,40 +146,49 @@ class SoakTest {
 
     void write(int id, int kind) {
       long version = rows.incrementAndGet(id);
-      switch (kind) {
-        case 0 -> cache.removeByPrefix(id % 100);
-        case 1 -> cache.removeAll(List.of(key(id)));
-        default -> {
-          if (kind < 75) {
-            cache.put(key(id), version);
-          } else {
-            cache.remove(key(id));
-          }
-        }
+      if (kind == 0) {
+        cache.removeByPrefix(id % 100);
+      } else if (kind == 1) {
+        cache.removeAll(List.of(key(id)));
+      } else if (kind < 75) {
+        Row row = Row.of(version);
+        cache.put(key(id), row);
+        spoil(row);
+      } else if (kind < 80 && budgeted) {
+        registry.removeByTag(tagsOf(key(id)).get(0));
+      } else if (kind < 110 && budgeted) {
+        cache.removeByTag(tagsOf(key(id)).get(1));
+      } else {
+        cache.remove(key(id));
       }
       floors.set(id, version);
+      if (budgeted) {
+        assertThat(registry.memoryBudget().orElseThrow().usedBytes()).isLessThanOrEqualTo(BUDGET);
+      }
     }
 
     void read(int id, int kind) {
       long floor = floors.get(id);
       reads.increment();
       try {
-        Long seen =
-            switch (kind % 4) {
-              case 0 -> cache.get(key(id));
-              case 1 -> cache.get(key(id), this::load);
-              case 2 ->
-                  cache
-                      .getAsync(
-                          key(id),
-                          key -> CompletableFuture.supplyAsync(() -> load(key), Runnable::run))
-                      .join();
-              default ->
-                  cache
-                      .getAll(List.of(key(id)), keys -> Map.of(key(id), load(key(id))))
-                      .get(key(id));
-            };
-        assertThat(seen == null || seen >= floor).as("a lost invalidation").isTrue();
+        Row seen =
+            (Row)
+                switch (kind % 4) {
+                  case 0 -> cache.get(key(id));
+                  case 1 -> cache.get(key(id), this::load);
+                  case 2 ->
+                      cache
+                          .getAsync(
+                              key(id),
+                              key -> CompletableFuture.supplyAsync(() -> load(key), Runnable::run))
+                          .join();
+                  default ->
+                      cache
+                          .getAll(List.of(key(id)), keys -> Map.of(key(id), load(key(id))))
+                          .get(key(id));
+                };
+        assertThat(seen == null || seen.version()[0] >= floor).as("a lost invalidation").isTrue();
+        spoil(seen);
       } catch (ArithmeticException | CompletionException failedLoad) {
         assertThat(Failures.unwrap(failedLoad)).isInstanceOf(ArithmeticException.class);
       }
@@ -154,7 +204,7 @@ class SoakTest {
             .as("the age of a value that was read")
             .isLessThan(TTL.toNanos() / 10);
       } else {
-        cache.put(key, 0L, Ttl.of(TTL.dividedBy(10)));
+        cache.put(key, Row.of(1), Ttl.of(TTL.dividedBy(10)));
         lastSaved.put(key, ticker.read());
       }
     }
@@ -166,11 +216,18 @@ class SoakTest {
           .isEqualTo(heard.sum())
           .isEqualTo(stats.puts() - cache.size());
       assertThat(cache.size()).isLessThanOrEqualTo(KEYS / 8);
+      assertThat(stats.hits()).isPositive();
+      assertThat(stats.unreadableRecords() + stats.unstorableEntries()).isZero();
     }
   }
 
   private static CacheKey key(int id) {
     return CacheKey.of(id % 100, id);
+  }
+
+  /** One that many keys share, and one of the key's own. */
+  private static List<String> tagsOf(CacheKey key) {
+    return List.of("group:" + key.parts().get(0), "row:" + key.parts());
   }
 
   private static void failSometimes() {
@@ -179,36 +236,46 @@ class SoakTest {
     }
   }
 
+  private List<Subject> subjects(
+      ScheduledExecutorService sweeps, DiskStore disk, DiskStore sealed) {
+    UnaryOperator<CacheBuilder<Object, Object>> resilient =
+        builder ->
+            builder
+                .jitter(0.2)
+                .refreshAfter(TTL.dividedBy(3), refreshes)
+                .staleIfError(TTL)
+                .scheduler(sweeps, Duration.ofMillis(50));
+    return List.of(
+        new Subject(builder -> builder),
+        new Subject(resilient),
+        new Subject(
+            builder ->
+                resilient
+                    .apply(builder)
+                    .eviction(Eviction.LRU)
+                    .timeToIdle(TTL.dividedBy(2))
+                    .softValues(true)),
+        new Subject(
+            builder ->
+                resilient
+                    .apply(builder)
+                    .eviction(Eviction.LFU)
+                    .sweepStrategy(SweepStrategy.sampled())),
+        new Subject(builder -> resilient.apply(builder).eviction(Eviction.FIFO).store(disk)),
+        new Subject("plain", builder -> builder.eviction(Eviction.LRU)),
+        new Subject("resilient", resilient),
+        new Subject("sealed", builder -> resilient.apply(builder).store(sealed)));
+  }
+
   @Test
   void noExpiredReadNoLostInvalidationBalancedCountsAndAFlatHeap(@TempDir Path folder)
       throws Exception {
     ScheduledExecutorService sweeps = Executors.newSingleThreadScheduledExecutor();
-    try (DiskStore disk = DiskStore.open(folder, 256 << 10, Samples.CODEC)) {
-      UnaryOperator<CacheBuilder<CacheKey, Long>> resilient =
-          builder ->
-              builder
-                  .jitter(0.2)
-                  .refreshAfter(TTL.dividedBy(3), refreshes)
-                  .staleIfError(TTL)
-                  .scheduler(sweeps, Duration.ofMillis(50));
-      List<Subject> subjects =
-          List.of(
-              new Subject(builder -> builder),
-              new Subject(resilient),
-              new Subject(
-                  builder ->
-                      resilient
-                          .apply(builder)
-                          .eviction(Eviction.LRU)
-                          .timeToIdle(TTL.dividedBy(2))
-                          .softValues(true)),
-              new Subject(
-                  builder ->
-                      resilient
-                          .apply(builder)
-                          .eviction(Eviction.LFU)
-                          .sweepStrategy(SweepStrategy.sampled())),
-              new Subject(builder -> resilient.apply(builder).eviction(Eviction.FIFO).store(disk)));
+    try (DiskStore disk = DiskStore.open(folder.resolve("plain"), 256 << 10, Samples.CODEC);
+        DiskStore sealed = DiskStore.open(folder.resolve("sealed"), 1 << 20, SEALED)) {
+      List<Subject> subjects = subjects(sweeps, disk, sealed);
+      Future<?> rebalancing =
+          sweeps.scheduleWithFixedDelay(registry::sweepAll, 0, 100, TimeUnit.MILLISECONDS);
       CompletableFuture<?> workers =
           CompletableFuture.allOf(
               IntStream.range(0, THREADS)
@@ -225,6 +292,7 @@ class SoakTest {
       }
       running.set(false);
       workers.join();
+      assertThat(rebalancing).as("ended by a failure").isNotDone();
       Threads.finishAndAwait(sweeps);
       Threads.finishAndAwait(refreshes);
       subjects.forEach(Subject::checkBalance);
