@@ -63,7 +63,7 @@ final class Deployment implements AutoCloseable {
   final Kind kind;
   final ManualTicker ticker = new ManualTicker();
   private final Path folder;
-  private final Shelf.Origin origin;
+  private final ItemService.Origin origin;
   private final ExpiringCacheCustomizer customizer;
   private final List<String> arguments = new ArrayList<>();
   private final List<RedisFixture.Node> nodes = new ArrayList<>();
@@ -72,7 +72,7 @@ final class Deployment implements AutoCloseable {
   Deployment(
       Kind kind,
       Path folder,
-      Shelf.Origin origin,
+      ItemService.Origin origin,
       ExpiringCacheCustomizer customizer,
       String... settings)
       throws IOException {
@@ -132,19 +132,20 @@ final class Deployment implements AutoCloseable {
     context.registerBean(Ticker.class, () -> ticker);
     context.registerBean(ExpiringCacheCustomizer.class, () -> customizer);
     context.registerBean(
-        "cacheOfTheShelf",
+        "cacheOfTheService",
         CacheResolver.class,
         () ->
             call -> {
-              String own = ((Shelf) call.getTarget()).cache();
+              String own = ((ItemService) call.getTarget()).cache();
               String name = call.getOperation().getCacheNames().stream().findAny().orElse(own);
               return List.of(Contexts.cache(context, name));
             });
-    CACHES.forEach(name -> context.registerBean(name, Shelf.class, () -> new Shelf(name, origin)));
+    CACHES.forEach(
+        name -> context.registerBean(name, ItemService.class, () -> new ItemService(name, origin)));
   }
 
-  Shelf shelf(int node, String cache) {
-    return nodes.get(node).context().getBean(cache, Shelf.class);
+  ItemService service(int node, String cache) {
+    return nodes.get(node).context().getBean(cache, ItemService.class);
   }
 
   ExpiringCache<Object, Object> cache(int node, String name) {
@@ -192,7 +193,9 @@ final class Deployment implements AutoCloseable {
     }
     try (Stream<Path> files = Files.walk(folder)) {
       for (Path file : files.filter(Files::isRegularFile).toList()) {
-        assertThat(Files.readString(file, StandardCharsets.ISO_8859_1).contains(Shelf.Item.PRIVATE))
+        assertThat(
+                Files.readString(file, StandardCharsets.ISO_8859_1)
+                    .contains(ItemService.Item.PRIVATE))
             .as("a readable value in %s", file)
             .isFalse();
       }

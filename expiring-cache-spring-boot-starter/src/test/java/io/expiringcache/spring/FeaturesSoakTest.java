@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import io.expiringcache.CacheStats;
 import io.expiringcache.RemovalCause;
-import io.expiringcache.spring.Shelf.Item;
+import io.expiringcache.spring.ItemService.Item;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.HashMap;
@@ -123,8 +123,8 @@ class FeaturesSoakTest {
     return Item.of(version, List.of("row:" + row, "group:" + row % 7), row % 2 * 40_000);
   }
 
-  private Shelf shelf(int node, int row) {
-    return deployment.shelf(node, Deployment.CACHES.get(row % Deployment.CACHES.size()));
+  private ItemService service(int node, int row) {
+    return deployment.service(node, Deployment.CACHES.get(row % Deployment.CACHES.size()));
   }
 
   private int nodeOf(int threadOrRow) {
@@ -156,7 +156,7 @@ class FeaturesSoakTest {
 
   private void checkRead(int node, Random random) {
     int row = random.nextInt(ROWS);
-    String how = Shelf.READS.get(random.nextInt(Shelf.READS.size()));
+    String how = ItemService.READS.get(random.nextInt(ItemService.READS.size()));
     // Another node may be stale until the writer's message arrives.
     long floor = nodeOf(row) == node ? floors.get(row) : 0;
     Long version = read(node, how, row);
@@ -168,7 +168,7 @@ class FeaturesSoakTest {
   /** Returns the version, or null if the source was down. */
   private Long read(int node, String how, int row) {
     try {
-      Item item = Shelf.read(shelf(node, row), how, List.of(row)).get(row);
+      Item item = ItemService.read(service(node, row), how, List.of(row)).get(row);
       assertThat(item).isEqualTo(item(row, item.id()));
       item.spoil();
       return item.id();
@@ -180,21 +180,21 @@ class FeaturesSoakTest {
   private void write(int node, int row, Random random) {
     boolean rollsBack = random.nextInt(4) == 0;
     long version = floors.get(row) + (rollsBack ? 1 : 2);
-    Shelf shelf = shelf(node, row);
+    ItemService service = service(node, row);
     int kind = random.nextInt(20);
     transactions.executeWithoutResult(
         status -> {
           jdbc.update("update versions set version = ? where id = ?", version, row);
           switch (kind) {
-            case 0 -> shelf.clear();
-            case 1 -> shelf.evictPrefix(row);
-            case 2 -> shelf.evictAll(List.of(row));
-            case 3 -> shelf.evictFirst(row);
-            case 4, 5, 6 -> shelf.evict(row);
-            case 7, 8 -> shelf.evictTag("group:" + row % 7);
-            case 9 -> shelf.evictTagFirst("row:" + row);
-            case 10, 11, 12, 13 -> shelf.evictTag("row:" + row);
-            default -> shelf.put(row, item(row, version)).spoil();
+            case 0 -> service.clear();
+            case 1 -> service.evictPrefix(row);
+            case 2 -> service.evictAll(List.of(row));
+            case 3 -> service.evictFirst(row);
+            case 4, 5, 6 -> service.evict(row);
+            case 7, 8 -> service.evictTag("group:" + row % 7);
+            case 9 -> service.evictTagFirst("row:" + row);
+            case 10, 11, 12, 13 -> service.evictTag("row:" + row);
+            default -> service.put(row, item(row, version)).spoil();
           }
           // An asynchronous method may run on a store's thread, outside the transaction.
           String how = List.of("plain", "sync", "all").get(random.nextInt(3));

@@ -4,11 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.Eviction;
 import io.expiringcache.RemovalCause;
+import io.expiringcache.spring.ItemService.Item;
 import io.expiringcache.spring.ReferenceModel.Invalidation;
 import io.expiringcache.spring.ReferenceModel.Slot;
 import io.expiringcache.spring.ReferenceModel.Transaction;
 import io.expiringcache.spring.ReferenceModel.Value;
-import io.expiringcache.spring.Shelf.Item;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -231,7 +231,7 @@ final class ModelRun implements AutoCloseable {
   }
 
   private void write(int node, Slot slot, Transaction transaction) {
-    Shelf shelf = deployment.shelf(node, slot.cache());
+    ItemService service = deployment.service(node, slot.cache());
     int key = slot.key();
     String tag = pick(TAGS);
     String how =
@@ -254,19 +254,19 @@ final class ModelRun implements AutoCloseable {
       model.invalidate(invalidation);
     }
     switch (how) {
-      case "evict" -> shelf.evict(key);
-      case "evictFirst" -> shelf.evictFirst(key);
-      case "evictAll" -> shelf.evictAll(List.of(key));
-      case "evictPrefix" -> shelf.evictPrefix(key);
-      case "clear" -> shelf.clear();
-      case "tag" -> shelf.evictTag(tag);
-      case "tagFirst" -> shelf.evictTagFirst(tag);
-      case "tagOfLarge" -> shelf.evictTagOfLarge(tag);
+      case "evict" -> service.evict(key);
+      case "evictFirst" -> service.evictFirst(key);
+      case "evictAll" -> service.evictAll(List.of(key));
+      case "evictPrefix" -> service.evictPrefix(key);
+      case "clear" -> service.clear();
+      case "tag" -> service.evictTag(tag);
+      case "tagFirst" -> service.evictTagFirst(tag);
+      case "tagOfLarge" -> service.evictTagOfLarge(tag);
       default -> {
         Value value = newValue(node, slot);
         value.isPut = true;
         log("  the value is " + value);
-        shelf.put(key, value.item()).spoil();
+        service.put(key, value.item()).spoil();
         save(value, transaction);
       }
     }
@@ -283,7 +283,7 @@ final class ModelRun implements AutoCloseable {
 
   private void read(int node, Slot first, Transaction transaction) {
     String cache = first.cache();
-    String how = pick(Shelf.READS);
+    String how = pick(ItemService.READS);
     List<Integer> keys =
         how.equals("all")
             ? List.of(first.key(), (first.key() + 1) % keysOf(cache))
@@ -296,7 +296,7 @@ final class ModelRun implements AutoCloseable {
     call = read;
     Map<Integer, Item> answers = Map.of();
     try {
-      answers = Shelf.read(deployment.shelf(node, cache), how, keys);
+      answers = ItemService.read(deployment.service(node, cache), how, keys);
       log("  the answer is " + new TreeMap<>(answers));
       assertThat(answers).containsOnlyKeys(keys);
     } catch (Outage e) {

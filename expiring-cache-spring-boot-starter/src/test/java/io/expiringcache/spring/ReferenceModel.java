@@ -43,8 +43,8 @@ final class ReferenceModel {
       this.bytes = bytes;
     }
 
-    Shelf.Item item() {
-      return Shelf.Item.of(id, tags, bytes);
+    ItemService.Item item() {
+      return ItemService.Item.of(id, tags, bytes);
     }
 
     @Override

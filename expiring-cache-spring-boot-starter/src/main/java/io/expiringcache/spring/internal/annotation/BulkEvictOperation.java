@@ -152,7 +152,9 @@ record BulkEvictOperation(
     }
   }
 
-  /** Spring has no way to list another provider's keys, and to evict too much is the safe side. */
+  /**
+   * Spring has no way to list another provider's keys, and to invalidate too much is the safe side.
+   */
   private void clearInstead(Cache cache, OperationContext call) {
     cleared.log(
         () ->

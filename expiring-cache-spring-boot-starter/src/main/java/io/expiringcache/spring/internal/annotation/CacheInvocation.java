@@ -214,7 +214,7 @@ final class CacheInvocation implements CacheOperationInvoker {
     if (own == null) {
       return MethodReinvoker.proceed(invocation, invocation.getArguments());
     }
-    // A closed load serves no stale value, and Spring's result carries the puts and evicts.
+    // A closed load serves no stale value, and Spring's result carries the puts and invalidations.
     return views().anyMatch(InvocationScopedCache::isLoading) ? usual : own;
   }
 

@@ -24,8 +24,8 @@ import org.springframework.cache.interceptor.CacheableOperation;
  * A cache as one operation of one call sees it.
  *
  * <p>Without {@code sync}, Spring gets, calls the method and then puts. The miss begins a {@link
- * Load} here and the put completes it, so a value that was read before an evict is not stored after
- * it.
+ * Load} here and the put completes it, so a value that was read before an invalidation is not
+ * stored after it.
  */
 final class InvocationScopedCache extends SpringCache {
   private final CacheOperation operation;

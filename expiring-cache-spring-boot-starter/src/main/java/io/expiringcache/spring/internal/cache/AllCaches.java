@@ -4,7 +4,7 @@ import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Tags;
 import org.jspecify.annotations.Nullable;
 
-/** Evicts tags from all of our caches, for a caller who may be in a transaction. */
+/** Invalidates tags from all of our caches, for a caller who may be in a transaction. */
 public final class AllCaches {
   private final ConfiguredCaches caches;
   private final @Nullable DeferredTags transaction;
@@ -14,7 +14,7 @@ public final class AllCaches {
     this.transaction = transaction;
   }
 
-  /** Evicts now, or at the commit. */
+  /** Invalidates now, or at the commit. */
   public PendingWrites evict(Tags tags) {
     PendingWrites pending = new PendingWrites();
     if (transaction == null || !transaction.defer(tags)) {

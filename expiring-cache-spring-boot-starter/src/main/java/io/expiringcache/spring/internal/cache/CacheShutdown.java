@@ -7,8 +7,8 @@ import org.springframework.beans.factory.config.BeanFactoryPostProcessor;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 
 /**
- * Closes the caches after the application's beans, which may evict as they are destroyed. It is a
- * post-processor only because those are made first, and so destroyed last.
+ * Closes the caches after the application's beans, which may invalidate as they are destroyed. It
+ * is a post-processor only because those are made first, and so destroyed last.
  */
 public final class CacheShutdown implements BeanFactoryPostProcessor, DisposableBean {
   private final Deque<Runnable> steps = new ConcurrentLinkedDeque<>();

@@ -3,12 +3,12 @@ package io.expiringcache.spring.internal.cache;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.Tags;
 
-/** The tags that one transaction has evicted, held back until its outcome is known. */
+/** The tags that one transaction has invalidated, held back until its outcome is known. */
 final class DeferredTags {
   private final Tags.Backlog tags = new Tags.Backlog();
   private boolean ended;
 
-  /** Returns false if the transaction has ended, and the evict must be made now. */
+  /** Returns false if the transaction has ended, and the invalidation must be made now. */
   synchronized boolean defer(Tags evicted) {
     if (!ended) {
       tags.add(evicted);
@@ -25,7 +25,7 @@ final class DeferredTags {
     return own == null || tags.reaches(own);
   }
 
-  /** Returns what is to be evicted now. */
+  /** Returns what is to be invalidated now. */
   synchronized Tags end(TransactionBuffer.End how) {
     ended = true;
     Tags due = tags.take();

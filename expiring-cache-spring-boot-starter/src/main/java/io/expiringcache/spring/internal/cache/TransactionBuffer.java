@@ -17,7 +17,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What one transaction has done to one cache, held back until its outcome is known.
  *
- * <p>Keys that it has written or evicted are hidden from it, so that it reads them from its own
+ * <p>Keys that it has written or invalidated are hidden from it, so that it reads them from its own
  * view of the database. The result of an asynchronous method may arrive on another thread and after
  * the end, so each method returns whether it took the change. Late work may have succeeded outside
  * the transaction: its removals always apply, and its values only after a commit.
@@ -28,7 +28,7 @@ public final class TransactionBuffer {
 
   private final ManagedCache<Object, Object> cache;
 
-  /** Each key's put, or null for an evict. */
+  /** Each key's put, or null for an invalidation. */
   private final Map<Object, @Nullable DeferredWrite> writes = new LinkedHashMap<>();
 
   private final Map<List<?>, Predicate<Object>> prefixes = new LinkedHashMap<>();
@@ -59,7 +59,7 @@ public final class TransactionBuffer {
         || tagsOfAllCaches.hide(cache, key);
   }
 
-  /** Takes a put, or with null an evict. */
+  /** Takes a put, or with null an invalidation. */
   boolean deferWrite(Object key, @Nullable Object held, Ttl ttl, Tags heldTags) {
     Object kept = ttl.equals(Ttl.ZERO) ? null : held;
     End ended = holdUnlessEnded(key, kept, ttl, heldTags);

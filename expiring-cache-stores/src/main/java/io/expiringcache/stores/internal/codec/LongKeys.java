@@ -6,7 +6,7 @@ import java.security.NoSuchAlgorithmException;
 import java.util.HexFormat;
 
 /**
- * The text under which a long key is stored: its first parts, so that evicting by prefix still
+ * The text under which a long key is stored: its first parts, so that invalidating by prefix still
  * finds it, and then {@code ~#} and the SHA-256 of the whole. No part's own text starts like that.
  */
 public final class LongKeys {

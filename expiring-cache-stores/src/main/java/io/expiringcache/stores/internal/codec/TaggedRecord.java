@@ -11,10 +11,10 @@ import java.util.regex.Pattern;
 
 /**
  * A record with its tags: {@code {"format":3,"since":…,"tags":"id,id","record":…}}. The first
- * release cannot read it, and so never serves a value that an evict of a tag would miss.
+ * release cannot read it, and so never serves a value that an invalidation of a tag would miss.
  *
  * @param head all before the inner record, or empty if there are no tags
- * @param since what only Redis needs: the last tag evict that its writer knew of
+ * @param since what only Redis needs: the last tag invalidation that its writer knew of
  */
 public record TaggedRecord(String head, long since, Tags tags) {
   private static final String START = "{\"format\":3,\"since\":";

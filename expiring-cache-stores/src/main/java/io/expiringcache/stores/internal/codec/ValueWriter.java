@@ -175,7 +175,8 @@ final class ValueWriter {
     if (!layout.overridesEquals || !layout.hasOnlyFinalFields) {
       refuseIfMetBefore(value);
     }
-    // A key has no fingerprint: an evict from a changed class must still reach the old one's entry.
+    // A key has no fingerprint: an invalidation from a changed class must still reach the old one's
+    // entry.
     if (inKey) {
       out.writeString(layout.type.getName() + "#");
     } else {

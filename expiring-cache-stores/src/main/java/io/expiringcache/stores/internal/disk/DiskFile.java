@@ -197,7 +197,7 @@ public final class DiskFile {
     }
   }
 
-  /** What is evicted after closing must not come back either, so the file is opened for it. */
+  /** What is invalidated after closing must not come back either, so the file is opened for it. */
   private void removeAfterClosing(List<Edit> edits) {
     try {
       if (Files.exists(folder.database)) {

@@ -154,7 +154,8 @@ final class Recovery {
     boolean again = now - fullAt < FULL_AGAIN_NANOS;
     fullAt = now;
     if (again) {
-      // Evicts may be in the log alone, so a file that outlives its log must not be believed.
+      // Invalidations may be in the log alone, so a file that outlives its log must not be
+      // believed.
       dropAll = true;
       markBehind();
       folder.deleteDatabase();

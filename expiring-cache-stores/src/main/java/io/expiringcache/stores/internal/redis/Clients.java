@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Supplies the application's client. Spring shuts that down before it destroys the beans, which may
- * still evict; so while the store closes, a copy of the last client takes its place if need be.
+ * still invalidate; so while the store closes, a copy of the last client takes its place if need
+ * be.
  */
 final class Clients {
   private final Supplier<? extends AbstractRedisClient> application;

@@ -84,7 +84,7 @@ final class Invalidations {
   }
 
   CompletableFuture<?> removeByTags(Session session, Tags tags) {
-    return link.tags.evict(session, cache, tags, holdsValues);
+    return link.tags.invalidate(session, cache, tags, holdsValues);
   }
 
   /** Makes the other nodes drop these keys from memory. */

@@ -11,7 +11,7 @@ import java.util.List;
  * understand goes there, after tabs, and the other lines tell it something that is safe to do.
  *
  * @param database the number of the sender's database, or empty if it is not known
- * @param generation the one that a clear began, the number of a tag evict, or 0
+ * @param generation the one that a clear began, the number of a tag invalidation, or 0
  * @param cache empty for every cache
  * @param texts keys, ids of tags, or one prefix of keys, where the empty one means every key
  */

@@ -16,8 +16,8 @@ import org.jspecify.annotations.Nullable;
  * Sends one cache's invalidations in order, and keeps those that fail until they can be replayed.
  *
  * <p>A few removals may be in flight singly. More than that wait in a queue, and go a batch at a
- * time, so a bulk evict or a replay floods neither the connection nor Redis. A key whose removal
- * has not been sent, or that is under a prefix being removed, is not read from Redis.
+ * time, so a bulk invalidation or a replay floods neither the connection nor Redis. A key whose
+ * removal has not been sent, or that is under a prefix being removed, is not read from Redis.
  *
  * <p>A put that cannot be sent is kept as a removal: by the time Redis is back, its value may be
  * outdated. Whatever outgrows its bound becomes a clear, which is always safe.

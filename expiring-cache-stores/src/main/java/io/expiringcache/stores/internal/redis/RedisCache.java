@@ -34,7 +34,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
   final String name;
   private final StoreContext<K> cache;
 
-  /** Below the first tag evict that memory has yet to hear of, and so a put's guard. */
+  /** Below the first tag invalidation that memory has yet to hear of, and so a put's guard. */
   volatile long tagsHeardUpTo = Long.MAX_VALUE;
 
   private final boolean holdsValues;
@@ -105,7 +105,7 @@ public final class RedisCache<K, V> implements Store<K, V> {
     };
   }
 
-  /** Yields false only if a tag may have been evicted. After a failure, the entry is a miss. */
+  /** Yields false only if a tag may have been invalidated. After a failure, the entry is a miss. */
   private CompletableFuture<Boolean> admit(TaggedRecord entry, Ttl ttl) {
     Session session = entry.tags().isEmpty() ? null : outbox.open();
     return session == null || session.isBusy()

@@ -12,7 +12,7 @@ final class RedisLease implements Store.Lease {
   /** Set if Redis has a value that the load is to replace. */
   final boolean replacing;
 
-  /** The latest tag evict that this node knew of when the load began. */
+  /** The latest tag invalidation that this node knew of when the load began. */
   final long tagsSince;
 
   /** After this long, its load is taken to hang, and others may start theirs. */

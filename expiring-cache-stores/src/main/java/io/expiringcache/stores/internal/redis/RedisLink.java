@@ -62,7 +62,8 @@ public final class RedisLink {
   private final Inbox inbox;
 
   /**
-   * For tag evicts from all caches: of those that hold values, and of those that only broadcast.
+   * For tag invalidations from all caches: of those that hold values, and of those that only
+   * broadcast.
    */
   private final Outbox storeWide;
 
@@ -114,11 +115,11 @@ public final class RedisLink {
     return refused;
   }
 
-  /** Evicts tags from every cache of the application, on every node. */
-  public Store.Change removeByTags(Tags evicted, boolean fromValues) {
+  /** Invalidates tags from every cache of the application, on every node. */
+  public Store.Change removeByTags(Tags invalidated, boolean fromValues) {
     return () ->
         callbacks.replyAfter(
-            (fromValues ? storeWide : broadcastWide).removeByTags(evicted), () -> {});
+            (fromValues ? storeWide : broadcastWide).removeByTags(invalidated), () -> {});
   }
 
   /** The first two come first, since their replay must be ahead of every cache's reads. */

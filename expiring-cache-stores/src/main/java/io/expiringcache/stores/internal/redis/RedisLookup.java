@@ -91,18 +91,18 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     if (!peeked && keys.size() == 1 && intent != Store.Intent.REFRESH) {
       peeked = true;
       boolean settled = peek(keys.keySet().iterator().next());
-      if (dropEvicted().isEmpty() && settled) {
+      if (dropInvalidated().isEmpty() && settled) {
         return true;
       }
     }
     List<String> unusable = new ArrayList<>();
     boolean answered = ask(List.copyOf(keys.keySet()), intent, unusable);
-    List<String> evicted = dropEvicted();
+    List<String> invalidated = dropInvalidated();
     if (intent == Store.Intent.READ) {
       return true;
     }
-    answered &= ask(evicted, intent, unusable);
-    unusable.addAll(dropEvicted());
+    answered &= ask(invalidated, intent, unusable);
+    unusable.addAll(dropInvalidated());
     ask(unusable, Store.Intent.REFRESH, new ArrayList<>());
     return answered || (stopsWaiting() && attempt());
   }
@@ -117,14 +117,14 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
     return true;
   }
 
-  /** Forgets the values that have an evicted tag, here and in Redis, and returns their keys. */
+  /** Forgets the values that have an invalidated tag, here and in Redis, and returns their keys. */
   @SuppressWarnings("FutureReturnValueIgnored") // At worst the next reader discards it.
-  private List<String> dropEvicted() {
-    List<String> evicted = new ArrayList<>();
+  private List<String> dropInvalidated() {
+    List<String> invalidated = new ArrayList<>();
     for (TagCheck check : checks) {
       if (!check.counts.exceptionally(this::failedCheck).join()) {
         found.remove(keys.get(check.text));
-        evicted.add(check.text);
+        invalidated.add(check.text);
         Session session = cache.outbox.open();
         if (session != null) {
           session.eval(
@@ -137,7 +137,7 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
       }
     }
     checks.clear();
-    return evicted;
+    return invalidated;
   }
 
   private boolean failedCheck(Throwable failure) {

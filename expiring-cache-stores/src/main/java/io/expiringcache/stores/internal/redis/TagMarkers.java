@@ -14,14 +14,16 @@ import java.util.stream.Stream;
 /**
  * Decides whether a tagged entry in Redis still counts.
  *
- * <p>Tag evicts are numbered, and an entry carries the latest number that its node knew when its
- * load began. Each tag that entries have has a marker: the lowest such number that counts. An evict
- * only deletes the marker, so it takes one round trip, leaves nothing behind, and a marker that
- * Redis loses looks like an evict. Markers expire with their longest-lived entry.
+ * <p>Tag invalidations are numbered, and an entry carries the latest number that its node knew when
+ * its load began. Each tag that entries have has a marker: the lowest such number that counts. An
+ * invalidation only deletes the marker, so it takes one round trip, leaves nothing behind, and a
+ * marker that Redis loses looks like an invalidation. Markers expire with their longest-lived
+ * entry.
  *
- * <p>A load that began before an evict must not make the marker again. So the evict's number is
- * also noted in a log with a fixed number of stripes, which the tags share. Another tag's evict in
- * the same stripe can cost a running load its save, but never an entry that is saved already.
+ * <p>A load that began before an invalidation must not make the marker again. So the invalidation's
+ * number is also noted in a log with a fixed number of stripes, which the tags share. Another tag's
+ * invalidation in the same stripe can cost a running load its save. If that load is a refresh, the
+ * entry that it replaced is lost too.
  *
  * <p>All of these keys share one slot of a cluster, so that one script can use them together.
  */
@@ -58,7 +60,7 @@ final class TagMarkers {
         .thenAccept(this::noteEvict);
   }
 
-  /** Yields false if the entry will not count, since one of its tags may have been evicted. */
+  /** Yields false if the entry will not count, since one of its tags may have been invalidated. */
   CompletableFuture<Boolean> admit(Session session, String cache, TaggedRecord entry, long millis) {
     List<String> ids = List.copyOf(entry.tags().ids());
     Object[] arguments =
@@ -84,7 +86,7 @@ final class TagMarkers {
   }
 
   /** The cache's name is empty for all. Without values, only the other nodes are told. */
-  CompletableFuture<?> evict(Session session, String cache, Tags tags, boolean holdsValues) {
+  CompletableFuture<?> invalidate(Session session, String cache, Tags tags, boolean holdsValues) {
     List<String> all = List.copyOf(tags.ids());
     List<CompletableFuture<?>> sent = new ArrayList<>();
     for (int from = 0; from < all.size(); from += TAGS_PER_EVICT) {
@@ -93,19 +95,19 @@ final class TagMarkers {
           new Message(node, session.connections.database, 0, Message.Kind.TAGS, cache, ids);
       sent.add(
           holdsValues
-              ? evict(session, message, tags.isEvery() ? List.of() : ids)
+              ? invalidate(session, message, tags.isEvery() ? List.of() : ids)
               : session.publish(names.invalidations(), List.of(message.bytes())));
     }
     return Futures.all(sent.stream());
   }
 
-  private CompletableFuture<?> evict(Session session, Message message, List<String> ids) {
+  private CompletableFuture<?> invalidate(Session session, Message message, List<String> ids) {
     List<String> text = message.template();
     Object[] arguments =
         withStripes(
             ids, latest(), message.cache(), names.invalidations(), text.get(0), text.get(1));
     return session
-        .<Long>eval(TagScripts.EVICT, ScriptOutputType.INTEGER, keysOf(ids), arguments)
+        .<Long>eval(TagScripts.INVALIDATE, ScriptOutputType.INTEGER, keysOf(ids), arguments)
         .thenAccept(this::noteEvict);
   }
 

@@ -1,8 +1,8 @@
 package io.expiringcache.stores.internal.redis;
 
 /**
- * The scripts of {@link TagMarkers}. KEYS[1] is the log of evicts and the other keys are markers.
- * ARGV[1] is a number of that log, and ARGV[2] the cache.
+ * The scripts of {@link TagMarkers}. KEYS[1] is the log of invalidations and the other keys are
+ * markers. ARGV[1] is a number of that log, and ARGV[2] the cache.
  */
 final class TagScripts {
   /** A log that is lost is made anew from the clock, above every entry's number. */
@@ -27,7 +27,7 @@ final class TagScripts {
   static final String LATEST = LOG + "return latest";
 
   /**
-   * Makes the markers for an entry, unless one of its tags may have been evicted since its load
+   * Makes the markers for an entry, unless one of its tags may have been invalidated since its load
    * began. Returns 1 or 0, and the latest number. ARGV[3] is the entry's life, and then come the
    * tags' stripes.
    */
@@ -58,11 +58,11 @@ final class TagScripts {
       """;
 
   /**
-   * Evicts the tags from a cache or from all, or with no markers every tag, and returns its number.
-   * ARGV[3] to ARGV[5] are the channel and the message around that number, and then come the
-   * stripes. The HDEL lets a full Redis write.
+   * Invalidates the tags from a cache or from all, or with no markers every tag, and returns its
+   * number. ARGV[3] to ARGV[5] are the channel and the message around that number, and then come
+   * the stripes. The HDEL lets a full Redis write.
    */
-  static final String EVICT =
+  static final String INVALIDATE =
       LOG
           + """
       local number = after(latest)

@@ -15,8 +15,8 @@ import org.springframework.cache.annotation.Cacheable;
 import reactor.core.publisher.Mono;
 
 /** One annotated method for each way to read, write and invalidate. Each cache has one bean. */
-@CacheConfig(cacheResolver = "cacheOfTheShelf")
-class Shelf {
+@CacheConfig(cacheResolver = "cacheOfTheService")
+class ItemService {
   static final List<String> READS = List.of("plain", "sync", "optional", "future", "mono", "all");
   private static final String TAGS = "#result.tags";
 
@@ -48,22 +48,22 @@ class Shelf {
     }
   }
 
-  Shelf(String cache, Origin origin) {
+  ItemService(String cache, Origin origin) {
     this.cache = cache;
     this.origin = origin;
   }
 
   /** Calls one of {@link #READS} on a proxy. Only "all" takes more than one key. */
-  static Map<Integer, Item> read(Shelf shelf, String how, List<Integer> keys) {
+  static Map<Integer, Item> read(ItemService service, String how, List<Integer> keys) {
     int key = keys.get(0);
     try {
       return switch (how) {
-        case "plain" -> Map.of(key, shelf.plain(key));
-        case "sync" -> Map.of(key, shelf.sync(key));
-        case "optional" -> Map.of(key, shelf.optional(key).orElseThrow());
-        case "future" -> Map.of(key, shelf.future(key).join());
-        case "mono" -> Map.of(key, shelf.mono(key).block());
-        default -> shelf.all(keys);
+        case "plain" -> Map.of(key, service.plain(key));
+        case "sync" -> Map.of(key, service.sync(key));
+        case "optional" -> Map.of(key, service.optional(key).orElseThrow());
+        case "future" -> Map.of(key, service.future(key).join());
+        case "mono" -> Map.of(key, service.mono(key).block());
+        default -> service.all(keys);
       };
     } catch (CompletionException e) {
       throw Failures.<RuntimeException>rethrow(e.getCause());
