@@ -44,7 +44,7 @@ class KnownClearsTest {
 
   @Test
   void theNextClearIsNewerThanOneFromAClockThatWasAhead() {
-    long ahead = generations.lowerBound() * 2;
+    long ahead = Long.MAX_VALUE / 2;
 
     generations.noteClear("a", ahead);
 
