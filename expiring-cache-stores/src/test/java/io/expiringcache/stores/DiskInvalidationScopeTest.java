@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.CacheKey;
 import io.expiringcache.CacheRegistry;
+import java.lang.reflect.Proxy;
 import java.sql.Connection;
 import java.sql.SQLException;
 import java.util.List;
@@ -99,5 +100,20 @@ class DiskInvalidationScopeTest extends DiskFixture {
     assertThat(cache.get(new Id())).isEqualTo("old");
     cache.remove(new SubId());
     assertThat(cache.get(new Id())).isNull();
+  }
+
+  @Test
+  void invalidatingAnInterfacesProxyTakesTheRowOfItsTarget() {
+    restart();
+    cache.put("target", "old");
+    restart();
+
+    cache.remove(
+        Proxy.newProxyInstance(
+            getClass().getClassLoader(),
+            new Class<?>[] {CharSequence.class},
+            (proxy, method, arguments) -> method.invoke("target", arguments)));
+
+    assertThat(cache.get("target")).isNull();
   }
 }

@@ -8,6 +8,7 @@ import java.lang.reflect.Array;
 import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
+import java.lang.reflect.Proxy;
 import java.lang.reflect.RecordComponent;
 import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
@@ -252,8 +253,11 @@ final class ClassLayout {
     return type.getName().contains("$$") || type.getName().contains("$HibernateProxy");
   }
 
-  /** Whether its objects may be equal to those of a superclass, whose text is another. */
+  /** Whether its objects may be equal to a superclass's or a proxy's target, with another text. */
   static boolean isLookalike(Class<?> type) {
+    if (Proxy.isProxyClass(type)) {
+      return true;
+    }
     Class<?> parent = type.getSuperclass();
     Class<?> owner = ownerOfEquals(parent != null && isProxy(type) ? parent : type);
     return owner != type

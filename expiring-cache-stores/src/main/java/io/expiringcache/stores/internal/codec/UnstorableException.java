@@ -74,7 +74,7 @@ public final class UnstorableException extends RuntimeException {
   static UnstorableException lookalike(Class<?> type) {
     return new UnstorableException(
         type,
-        "as a key may be equal to an instance of its superclass, so invalidating it clears the cache in the store",
+        "as a key may be equal to an instance of another class, so invalidating it clears the cache in the store",
         "Use its id as the key.",
         true);
   }
