@@ -1,6 +1,6 @@
 package io.expiringcache.spring;
 
-import static io.expiringcache.spring.ReleasedEntries.lines;
+import static io.expiringcache.spring.ReleasedEntries.FIRST;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.springframework.boot.WebApplicationType.SERVLET;
 
@@ -28,7 +28,7 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * The meters and routes of release 0.1.0. Commit 5514c27 wrote the fixtures, and gave the answers
+ * The meters and routes of the first release. Commit 5514c27 wrote the fixtures, and gave the answers
  * in the tables. A later release may add to them, but not drop or rename anything.
  */
 class ReleasedActuatorTest {
@@ -63,15 +63,15 @@ class ReleasedActuatorTest {
 
   @Test
   void metersKeepTheirNamesTypesAndTags() throws IOException {
-    assertThat(meters("unused")).containsAll(lines("meters.txt"));
+    assertThat(meters("unused")).containsAll(FIRST.lines("meters.txt"));
     assertThat(meters("a"))
         .containsAll(
-            lines("meters.txt").stream().filter(line -> !line.contains(".store.")).toList());
+            FIRST.lines("meters.txt").stream().filter(line -> !line.contains(".store.")).toList());
   }
 
   @Test
   void reportsKeepTheirFields() throws Exception {
-    List<String> released = lines("report-fields.txt");
+    List<String> released = FIRST.lines("report-fields.txt");
     JsonNode all = app.get("");
     assertThat(fields("", all)).contains("writable boolean");
     assertThat(all.get("caches").valueStream().flatMap(report -> fields("", report)))

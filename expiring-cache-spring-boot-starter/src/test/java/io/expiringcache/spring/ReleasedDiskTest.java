@@ -2,75 +2,86 @@ package io.expiringcache.spring;
 
 import static io.expiringcache.spring.Contexts.cache;
 import static io.expiringcache.spring.Contexts.nativeCache;
-import static io.expiringcache.spring.ReleasedEntries.ALL;
+import static io.expiringcache.spring.ReleasedEntries.ON_SALE;
 import static io.expiringcache.spring.ReleasedEntries.NULL;
 import static io.expiringcache.spring.ReleasedEntries.UNDER_PREFIX;
-import static io.expiringcache.spring.ReleasedEntries.allBut;
-import static io.expiringcache.spring.ReleasedEntries.found;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.spring.ReleasedEntries.Entry;
 import java.io.IOException;
+import java.util.List;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 
-/** Opens the file in which commit 5514c27, release 0.1.0, saved {@link ReleasedEntries}. */
+/** Opens the files in which the releases saved their {@link ReleasedEntries}. */
 class ReleasedDiskTest {
   @TempDir Path folder;
 
-  @BeforeEach
-  void copyTheFile() throws IOException {
-    Files.write(
-        folder.resolve("cache.db"), ReleasedEntries.fixture("cache.db").getContentAsByteArray());
-  }
-
-  private ApplicationContextRunner disk(String... settings) {
-    return Contexts.runner(ReleasedEntries.settings(settings))
+  /** The first call for a folder copies the release's file into it. */
+  private ApplicationContextRunner disk(ReleasedEntries release, String... settings)
+      throws IOException {
+    Path file = folder.resolve("cache.db");
+    if (Files.notExists(file)) {
+      Files.write(file, release.fixture("cache.db").getContentAsByteArray());
+    }
+    return Contexts.runner(release.settings(settings))
         .withPropertyValues(
             "expiring-cache.disk.path=" + folder, "expiring-cache.defaults.store=disk");
   }
 
-  @Test
-  void everyEntryIsPreloadedWithTheLifeItHasLeft() {
-    disk()
+  private void assertAllAreFoundBut(List<Entry> gone, ReleasedEntries release, String... settings)
+      throws IOException {
+    disk(release, settings)
+        .run(
+            context ->
+                assertThat(release.found(context)).containsExactlyElementsOf(release.allBut(gone)));
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void everyEntryIsPreloadedWithTheLifeItHasLeft(ReleasedEntries release) throws IOException {
+    disk(release)
         .run(
             context -> {
               assertThat(
-                      Stream.of("products", "offers", "rates.daily")
+                      Stream.of("products", "offers", "rates.daily", "baskets")
                           .map(name -> nativeCache(context, name).size()))
-                  .containsExactly(5L, 6L, 4L);
-              ReleasedEntries.assertAllAreHits(context);
-              ReleasedEntries.assertLivesAreKept(context);
+                  .containsExactly(5L, 6L, 4L, release == ReleasedEntries.FIRST ? 0L : 4L);
+              release.assertAllAreHits(context);
+              release.assertLivesAreKept(context);
               assertThat(Contexts.health(context)).startsWith("UP");
             });
   }
 
   /** A preload reads the stored keys, whereas a miss has to spell them as the release did. */
-  @Test
-  void everyEntryIsFoundAfterAMissInMemory() {
-    disk("defaults.max-entries=1").run(ReleasedEntries::assertAllAreHits);
+  @ParameterizedTest
+  @EnumSource
+  void everyEntryIsFoundAfterAMissInMemory(ReleasedEntries release) throws IOException {
+    disk(release, "defaults.max-entries=1").run(release::assertAllAreHits);
   }
 
-  @Test
-  void evictsFindTheOldRows() {
-    disk("defaults.max-entries=1")
+  @ParameterizedTest
+  @EnumSource
+  void evictsFindTheOldRows(ReleasedEntries release) throws IOException {
+    disk(release, "defaults.max-entries=1")
         .run(
             context -> {
               nativeCache(context, "offers").removeByPrefix(1L);
               cache(context, NULL.cache()).evict(NULL.key());
+              nativeCache(context, "baskets").removeByTag("sale");
             });
-    var gone = Stream.concat(UNDER_PREFIX.stream(), Stream.of(NULL)).toList();
-    disk().run(context -> assertThat(found(context)).containsExactlyElementsOf(allBut(gone)));
+    assertAllAreFoundBut(
+        Stream.of(UNDER_PREFIX, List.of(NULL), ON_SALE).flatMap(List::stream).toList(), release);
   }
 
-  @Test
-  void anotherVersionDropsThatCacheAlone() {
-    var others = ALL.stream().filter(entry -> !entry.cache().equals("offers")).toList();
-    disk("caches.offers.version=next")
-        .run(context -> assertThat(found(context)).containsExactlyElementsOf(others));
+  @ParameterizedTest
+  @EnumSource
+  void anotherVersionDropsThatCacheAlone(ReleasedEntries release) throws IOException {
+    assertAllAreFoundBut(release.in("offers"), release, "caches.offers.version=next");
   }
 }

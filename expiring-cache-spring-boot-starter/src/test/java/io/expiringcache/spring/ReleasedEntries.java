@@ -15,6 +15,7 @@ import java.time.ZonedDateTime;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import org.springframework.cache.Cache;
@@ -23,19 +24,33 @@ import org.springframework.context.ApplicationContext;
 import org.springframework.core.io.ClassPathResource;
 
 /**
- * What release 0.1.0, commit 5514c27, was given to {@link #write} into the fixtures. Users have
- * such files and records, so never write the fixtures again with later code: add a folder instead.
+ * What each release was given to {@link #write} into its fixtures. Users have such files and
+ * records, so never write the fixtures again with later code: add a constant and a folder instead.
  */
-final class ReleasedEntries {
-  /** When the fixtures were written, to within an hour. */
-  private static final Instant WRITTEN = Instant.parse("2026-12-22T03:25:00Z");
+enum ReleasedEntries {
+  FIRST("release-5514c27/", "2026-12-22T03:25:00Z"),
+  SECOND("release-e1efde0/", "2026-12-24T22:50:00Z"),
+  SECOND_WITH_SECRET("release-e1efde0/secret/", "2026-12-24T22:50:00Z");
 
   private static final Duration CENTURY = Duration.ofDays(36_500);
 
   /** The fixtures hold this record's full name, and a checksum of its fields. */
   record Product(long id, String name, BigDecimal price, LocalDate since) {}
 
-  record Entry(String cache, Object key, @Nullable Object value) {}
+  /** Only Java serialization stores it. The fixtures name it too. */
+  static final class Basket extends ArrayList<Object> {
+    private static final long serialVersionUID = 1L;
+
+    Basket(Object... members) {
+      super(List.of(members));
+    }
+  }
+
+  record Entry(String cache, Object key, @Nullable Object value, List<String> tags) {
+    Entry(String cache, Object key, @Nullable Object value) {
+      this(cache, key, value, List.of());
+    }
+  }
 
   private static final Product KETTLE =
       new Product(1, "kettle", new BigDecimal("19.90"), LocalDate.of(2020, 2, 29));
@@ -53,7 +68,7 @@ final class ReleasedEntries {
           new Entry("offers", new SimpleKey(1L, null), new ArrayList<>(List.of(TEA))),
           new Entry("offers", List.of(1L, "us"), Map.of("best", KETTLE)));
 
-  static final List<Entry> ALL =
+  private static final List<Entry> PLAIN =
       Stream.concat(
               UNDER_PREFIX.stream(),
               Stream.of(
@@ -75,27 +90,76 @@ final class ReleasedEntries {
                       ZonedDateTime.parse("2024-03-31T03:30+02:00[Europe/Paris]"))))
           .toList();
 
-  private ReleasedEntries() {}
+  /** The entries that have the tag {@code sale}. */
+  static final List<Entry> ON_SALE =
+      List.of(
+          new Entry("baskets", "tagged", KETTLE, List.of("sale")),
+          new Entry("baskets", "tagged, serialized", new Basket(TEA), List.of("thé", "sale")));
+
+  private static final Entry SERIALIZED =
+      new Entry("baskets", "serialized", new Basket(KETTLE, Optional.of(TEA)));
+
+  /** Its key is stored as a hash, so it cannot be preloaded. */
+  static final Entry LONG_KEY = new Entry("baskets", List.of(1L, "k".repeat(3000)), "long");
+
+  private static final Entry OTHER_TAG = new Entry("baskets", "other tag", TEA, List.of("thé"));
+
+  /** These two are written and then invalidated, which leaves their records in Redis. */
+  private static final Entry CLEARED = new Entry("baskets", "cleared", "gone");
+
+  private static final Entry RECALLED = new Entry("baskets", "recalled", "gone", List.of("recall"));
+
+  private final String folder;
+
+  /** When the fixtures were written, to within an hour. */
+  private final Instant written;
+
+  ReleasedEntries(String folder, String written) {
+    this.folder = folder;
+    this.written = Instant.parse(written);
+  }
+
+  /** The entries that are live in the fixtures. */
+  List<Entry> all() {
+    return this == FIRST
+        ? PLAIN
+        : Stream.of(PLAIN, ON_SALE, List.of(OTHER_TAG, SERIALIZED, LONG_KEY))
+            .flatMap(List::stream)
+            .toList();
+  }
+
+  List<Entry> allBut(List<Entry> gone) {
+    return all().stream().filter(entry -> !gone.contains(entry)).toList();
+  }
+
+  List<Entry> in(String cache) {
+    return all().stream().filter(entry -> entry.cache().equals(cache)).toList();
+  }
 
   /** The settings that the entries were written under, and further ones. */
-  static String[] settings(String... further) {
-    return Stream.concat(
-            Stream.of(
+  String[] settings(String... further) {
+    List<String> settings =
+        new ArrayList<>(
+            List.of(
                 "allowed-packages=io.expiringcache.spring",
                 "caches.products.ttl=forever",
                 "caches.offers.ttl=forever",
                 "caches.offers.version=2024-b",
-                "caches[rates.daily].ttl=" + CENTURY.toDays() + "d"),
-            Stream.of(further))
-        .toArray(String[]::new);
+                "caches.baskets.ttl=forever",
+                "caches[rates.daily].ttl=" + CENTURY.toDays() + "d"));
+    if (this == SECOND_WITH_SECRET) {
+      settings.add("secret=the secret of the fixtures");
+    }
+    settings.addAll(List.of(further));
+    return settings.toArray(String[]::new);
   }
 
-  static ClassPathResource fixture(String name) {
-    return new ClassPathResource("release-0.1.0/" + name);
+  ClassPathResource fixture(String name) {
+    return new ClassPathResource(folder + name);
   }
 
   /** The lines of a text fixture, without its comments. */
-  static List<String> lines(String name) throws IOException {
+  List<String> lines(String name) throws IOException {
     List<String> lines =
         fixture(name)
             .getContentAsString(StandardCharsets.UTF_8)
@@ -106,40 +170,51 @@ final class ReleasedEntries {
     return lines;
   }
 
-  static void write(ApplicationContext context) {
-    ALL.forEach(entry -> cache(context, entry.cache()).put(entry.key(), entry.value()));
+  void write(ApplicationContext context) {
+    if (this != FIRST) {
+      put(context, CLEARED);
+      nativeCache(context, CLEARED.cache()).clear();
+      put(context, RECALLED);
+      nativeCache(context, RECALLED.cache()).removeByTag("recall");
+    }
+    all().forEach(entry -> put(context, entry));
   }
 
-  static List<Entry> found(ApplicationContext context) {
+  private static void put(ApplicationContext context, Entry entry) {
+    if (entry.tags().isEmpty()) {
+      cache(context, entry.cache()).put(entry.key(), entry.value());
+    } else {
+      nativeCache(context, entry.cache()).put(entry.key(), entry.value(), entry.tags());
+    }
+  }
+
+  /** Asks for the invalidated entries too, so that a test fails if one comes back. */
+  List<Entry> found(ApplicationContext context) {
     List<Entry> found = new ArrayList<>();
-    for (Entry entry : ALL) {
+    for (Entry entry : Stream.concat(all().stream(), Stream.of(CLEARED, RECALLED)).toList()) {
       Cache.ValueWrapper hit = cache(context, entry.cache()).get(entry.key());
       if (hit != null) {
-        found.add(new Entry(entry.cache(), entry.key(), hit.get()));
+        found.add(new Entry(entry.cache(), entry.key(), hit.get(), entry.tags()));
       }
     }
     return found;
   }
 
-  static List<Entry> allBut(List<Entry> gone) {
-    return ALL.stream().filter(entry -> !gone.contains(entry)).toList();
-  }
-
   /** Reads every entry, in an application that has read none yet. */
-  static void assertAllAreHits(ApplicationContext context) {
-    assertThat(found(context)).containsExactlyElementsOf(ALL);
+  void assertAllAreHits(ApplicationContext context) {
+    assertThat(found(context)).containsExactlyElementsOf(all());
     assertThat(
-            ALL.stream()
+            all().stream()
                 .map(Entry::cache)
                 .distinct()
                 .mapToLong(name -> nativeCache(context, name).stats().hits())
                 .sum())
-        .isEqualTo(ALL.size());
+        .isEqualTo(all().size());
   }
 
   /** On a machine whose calendar is before the writing, the entry need not gain life. */
-  static void assertLivesAreKept(ApplicationContext context) {
-    Duration left = Duration.between(Instant.now(), WRITTEN.plus(CENTURY));
+  void assertLivesAreKept(ApplicationContext context) {
+    Duration left = Duration.between(Instant.now(), written.plus(CENTURY));
     Duration least = left.compareTo(CENTURY) < 0 ? left : CENTURY;
     assertThat(lifeOf(context, FINITE).toDuration())
         .isBetween(least.minusHours(1), left.plusHours(1));

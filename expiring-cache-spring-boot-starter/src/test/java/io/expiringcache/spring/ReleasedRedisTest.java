@@ -1,12 +1,12 @@
 package io.expiringcache.spring;
 
-import static io.expiringcache.spring.ReleasedEntries.ALL;
+import static io.expiringcache.spring.ReleasedEntries.FIRST;
+import static io.expiringcache.spring.ReleasedEntries.ON_SALE;
+import static io.expiringcache.spring.ReleasedEntries.LONG_KEY;
 import static io.expiringcache.spring.ReleasedEntries.NULL;
 import static io.expiringcache.spring.ReleasedEntries.RECORD;
 import static io.expiringcache.spring.ReleasedEntries.UNDER_PREFIX;
-import static io.expiringcache.spring.ReleasedEntries.allBut;
-import static io.expiringcache.spring.ReleasedEntries.found;
-import static io.expiringcache.spring.ReleasedEntries.lines;
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -19,91 +19,151 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
+import java.util.HexFormat;
+import java.util.concurrent.TimeUnit;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import io.lettuce.core.RedisClient;
+import io.lettuce.core.api.sync.RedisCommands;
+import io.lettuce.core.codec.ByteArrayCodec;
+import io.lettuce.core.codec.RedisCodec;
+import io.lettuce.core.codec.StringCodec;
 
 /**
- * Shares a Redis with release 0.1.0, as in a rolling deployment. Commit 5514c27 wrote the fixtures:
- * its records of {@link ReleasedEntries}, and what it published for {@link #CHANGES}.
+ * Shares a Redis with each release, as in a rolling deployment. The fixtures are its records of
+ * {@link ReleasedEntries}, and what it published for {@link #changes}.
  */
 class ReleasedRedisTest extends RedisFixture {
   private static final String CHANNEL = "shop::invalidations";
   private static final String SEPARATOR = " | ";
 
+  /** Ends the text in a record. What follows it is in hexadecimal in the fixtures. */
+  private static final Pattern BEFORE_BYTES = Pattern.compile("\"(serialized|encrypted)\":");
+
+  private static final Pattern CIPHERTEXT = Pattern.compile("(?<=\"encrypted\":).*");
+
   private record Change(String name, Consumer<Node> action, List<Entry> invalidated) {}
 
-  private static final List<Change> CHANGES =
-      List.of(
-          new Change(
-              "put", node -> node.cache("products").put(RECORD.key(), "new"), List.of(RECORD)),
-          new Change("evict", node -> node.cache("products").remove(NULL.key()), List.of(NULL)),
-          new Change("prefix evict", node -> node.cache("offers").removeByPrefix(1L), UNDER_PREFIX),
-          new Change(
-              "clear",
-              node -> node.cache("rates.daily").clear(),
-              ALL.stream().filter(entry -> entry.cache().equals("rates.daily")).toList()));
-
   private RedisProcess redis;
-  private Node node;
+  private RedisCommands<String, byte[]> commands;
+
+  private static List<Change> changes(ReleasedEntries release) {
+    List<Change> changes = new ArrayList<>();
+    changes.add(
+        new Change(
+            "put", node -> node.cache("products").put(RECORD.key(), "new"), List.of(RECORD)));
+    changes.add(
+        new Change("evict", node -> node.cache("products").remove(NULL.key()), List.of(NULL)));
+    changes.add(
+        new Change("prefix evict", node -> node.cache("offers").removeByPrefix(1L), UNDER_PREFIX));
+    if (release != FIRST) {
+      changes.add(
+          new Change("tag evict", node -> node.cache("baskets").removeByTag("sale"), ON_SALE));
+      changes.add(
+          new Change(
+              "long key", node -> node.cache("baskets").remove(LONG_KEY.key()), List.of(LONG_KEY)));
+    }
+    changes.add(
+        new Change("clear", node -> node.cache("rates.daily").clear(), release.in("rates.daily")));
+    return changes;
+  }
 
   @BeforeEach
   void start() throws IOException {
     redis = redis("save \"\"");
-    node = node(redis.port, ReleasedEntries.settings());
+    RedisClient client = RedisClient.create("redis://127.0.0.1:" + redis.port);
+    own(() -> client.shutdown(0, 2, TimeUnit.SECONDS));
+    commands = client.connect(RedisCodec.of(StringCodec.UTF8, ByteArrayCodec.INSTANCE)).sync();
   }
 
-  @Test
-  void itsRecordsAreHitsWithTheLifeTheyHaveLeft() throws IOException {
-    loadRecords();
-    ReleasedEntries.assertAllAreHits(node.context());
-    ReleasedEntries.assertLivesAreKept(node.context());
+  /** Without SCAN nobody deletes a cleared entry, so only its generation makes it a miss. */
+  private void keepClearedEntries() {
+    assertThat(redis.command("ACL SETUSER default -scan")).isEqualTo("OK");
+  }
+
+  /** The second release's generations must be there before a node starts and makes its own. */
+  private Node nodeWithRecordsOf(ReleasedEntries release) throws IOException {
+    if (release == FIRST) {
+      Node node = node(redis.port, release.settings());
+      loadRecords(release);
+      return node;
+    }
+    loadRecords(release);
+    return node(redis.port, release.settings());
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void releasedRecordsAreHitsWithTheLifeTheyHaveLeft(ReleasedEntries release) throws IOException {
+    keepClearedEntries();
+    Node node = nodeWithRecordsOf(release);
+    release.assertAllAreHits(node.context());
+    release.assertLivesAreKept(node.context());
+  }
+
+  @ParameterizedTest
+  @EnumSource(mode = EnumSource.Mode.EXCLUDE, names = "FIRST")
+  void anEvictByTagFindsReleasedRecords(ReleasedEntries release) throws IOException {
+    Node node = nodeWithRecordsOf(release);
+    node.cache("baskets").removeByTag("sale");
+    assertThat(release.found(node.context())).containsExactlyElementsOf(release.allBut(ON_SALE));
   }
 
   /** A message that is not understood drops everything, so what stays matters as much. */
-  @Test
-  void itsMessagesInvalidateWhatTheyNameAndNoMore() throws IOException {
-    loadRecords();
-    assertThat(found(node.context())).containsExactlyElementsOf(ALL);
+  @ParameterizedTest
+  @EnumSource(names = {"FIRST", "SECOND"})
+  void releasedMessagesInvalidateWhatTheyNameAndNoMore(ReleasedEntries release) throws IOException {
+    Node node = nodeWithRecordsOf(release);
+    assertThat(release.found(node.context())).containsExactlyElementsOf(release.all());
     redis.command("FLUSHALL");
     List<Entry> gone = new ArrayList<>();
-    for (Change change : CHANGES) {
+    for (Change change : changes(release)) {
       List<Entry> invalidated = change.invalidated();
-      for (String message : releasedMessages(change)) {
-        redis.command("PUBLISH " + CHANNEL + " " + quote(message).replace("\\\\n", "\\n"));
+      for (String message : releasedMessages(release, change)) {
+        commands.publish(CHANNEL, message.replace("\\n", "\n").replace("\\t", "\t").getBytes(UTF_8));
       }
       eventually()
           .untilAsserted(
-              () -> assertThat(found(node.context())).doesNotContainAnyElementsOf(invalidated));
+              () ->
+                  assertThat(release.found(node.context())).doesNotContainAnyElementsOf(invalidated));
       gone.addAll(invalidated);
-      assertThat(found(node.context())).containsExactlyElementsOf(allBut(gone));
+      assertThat(release.found(node.context())).containsExactlyElementsOf(release.allBut(gone));
     }
   }
 
-  @Test
-  void todaysRecordsHaveItsKeysAndForm() throws IOException {
-    ReleasedEntries.write(node.context());
-    List<String> records = withoutTimes(lines("redis-records.txt"));
-    eventually().untilAsserted(() -> assertThat(withoutTimes(records())).containsAll(records));
+  @ParameterizedTest
+  @EnumSource
+  void todaysRecordsHaveTheReleasedKeysAndForm(ReleasedEntries release) throws IOException {
+    keepClearedEntries();
+    release.write(node(redis.port, release.settings()).context());
+    List<String> records = withoutWhatVaries(release.lines("redis-records.txt"));
+    eventually().untilAsserted(() -> assertThat(withoutWhatVaries(records())).containsAll(records));
   }
 
-  @Test
-  void todaysMessagesAreTheOnesItUnderstands() throws IOException {
+  @ParameterizedTest
+  @EnumSource(names = {"FIRST", "SECOND"})
+  void todaysMessagesAreTheOnesThatAReleaseUnderstands(ReleasedEntries release) throws IOException {
+    Node node = node(redis.port, release.settings());
     try (Socket socket = new Socket("127.0.0.1", redis.port)) {
       BufferedReader in = subscribe(socket);
-      for (Change change : CHANGES) {
+      for (Change change : changes(release)) {
         change.action().accept(node);
-        for (String released : releasedMessages(change)) {
-          assertThat(withoutSender(nextMessage(in)))
+        for (String released : releasedMessages(release, change)) {
+          assertThat(withoutSender(release, nextMessage(in)))
               .as(change.name())
-              .isEqualTo(withoutSender(released));
+              .isEqualTo(withoutSender(release, released));
         }
       }
     }
   }
 
-  private static List<String> releasedMessages(Change change) throws IOException {
+  private static List<String> releasedMessages(ReleasedEntries release, Change change)
+      throws IOException {
     String label = change.name() + SEPARATOR;
     List<String> messages =
-        lines("redis-messages.txt").stream()
+        release.lines("redis-messages.txt").stream()
             .filter(line -> line.startsWith(label))
             .map(line -> line.substring(label.length()))
             .toList();
@@ -111,14 +171,12 @@ class ReleasedRedisTest extends RedisFixture {
     return messages;
   }
 
-  private void loadRecords() throws IOException {
-    for (String line : lines("redis-records.txt")) {
+  private void loadRecords(ReleasedEntries release) throws IOException {
+    for (String line : release.lines("redis-records.txt")) {
       String[] parts = line.split(" \\| ", 3);
-      String key = quote(parts[0]);
-      assertThat(redis.command(String.join(" ", "HSET", key, quote(parts[1]), quote(parts[2]))))
-          .isEqualTo("1");
+      assertThat(commands.hset(parts[0], parts[1], bytesOf(parts[2]))).isTrue();
       if (parts[1].equals("until")) {
-        redis.command("PEXPIREAT " + key + " " + parts[2]);
+        commands.pexpireat(parts[0], Long.parseLong(parts[2]));
       }
     }
   }
@@ -126,12 +184,28 @@ class ReleasedRedisTest extends RedisFixture {
   private List<String> records() {
     List<String> records = new ArrayList<>();
     for (String key : redis.command("KEYS *").lines().sorted().toList()) {
-      List<String> hash = redis.command("HGETALL " + quote(key)).lines().toList();
-      for (int i = 0; i < hash.size(); i += 2) {
-        records.add(String.join(SEPARATOR, key, hash.get(i), hash.get(i + 1)));
-      }
+      commands
+          .hgetall(key)
+          .forEach((field, value) -> records.add(String.join(SEPARATOR, key, field, textOf(value))));
     }
     return records;
+  }
+
+  private static byte[] bytesOf(String text) {
+    Matcher head = BEFORE_BYTES.matcher(text);
+    if (!head.find()) {
+      return text.getBytes(UTF_8);
+    }
+    byte[] body = HexFormat.of().parseHex(text.substring(head.end()));
+    return (text.substring(0, head.end()) + new String(body, ISO_8859_1)).getBytes(ISO_8859_1);
+  }
+
+  private static String textOf(byte[] bytes) {
+    Matcher head = BEFORE_BYTES.matcher(new String(bytes, ISO_8859_1));
+    return head.find()
+        ? new String(bytes, 0, head.end(), UTF_8)
+            + HexFormat.of().formatHex(bytes, head.end(), bytes.length)
+        : new String(bytes, UTF_8);
   }
 
   private static BufferedReader subscribe(Socket socket) throws IOException {
@@ -145,26 +219,28 @@ class ReleasedRedisTest extends RedisFixture {
   /** Redis sends six lines before the message's own four. */
   private static String nextMessage(BufferedReader in) {
     assertThat(read(in, 6)).contains("message");
-    return String.join("\\n", read(in, 4));
+    return String.join("\\n", read(in, 4)).replace("\t", "\\t");
   }
 
   private static List<String> read(BufferedReader in, int lines) {
     return in.lines().limit(lines).toList();
   }
 
-  /** The number of digits stays, so that a change of unit shows. */
-  private static List<String> withoutTimes(List<String> records) {
+  /** The number of digits stays, so that a change of unit shows. So does a ciphertext's length. */
+  private static List<String> withoutWhatVaries(List<String> records) {
     return records.stream()
+        .filter(line -> !line.matches("shop::generations \\| reclaim(er|ing) .*"))
         .map(line -> line.replaceFirst("\"saved\":\\d{19},", "\"saved\":<nanos>,"))
         .map(line -> line.replaceFirst("(\\| until\\S* \\|) \\d{13}$", "$1 <millis>"))
+        .map(line -> line.replaceFirst("(\\| |\"since\":)\\d{16}\\b", "$1<number>"))
+        .map(line -> CIPHERTEXT.matcher(line).replaceFirst(hex -> "" + hex.group().length()))
         .toList();
   }
 
-  private static String withoutSender(String message) {
-    return message.substring(message.indexOf("\\n"));
-  }
-
-  private static String quote(String text) {
-    return '"' + text.replace("\\", "\\\\").replace("\"", "\\\"") + '"';
+  /** The first release reads nothing else in the first line. */
+  private static String withoutSender(ReleasedEntries release, String message) {
+    return message
+        .substring(message.indexOf(release == FIRST ? "\\n" : "\\t"))
+        .replaceFirst("\\\\t\\d{16}\\\\t", "<number>");
   }
 }

@@ -19,36 +19,52 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Assumptions;
-import org.junit.jupiter.api.BeforeEach;
+import java.util.Collections;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.NullSource;
+import org.junit.jupiter.params.provider.ValueSource;
 import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.util.MethodInvoker;
 
 /**
- * A node of release 0.1.0, from that commit's own jars, and a node of today on one Redis. The jars
- * are left by .ci/api-diff, which needs the git history.
+ * A node of a release, from that commit's own jars, and a node of today on one Redis. The jars are
+ * left by .ci/api-diff, which needs the git history.
  */
 class RollingUpdateTest extends RedisFixture {
-  private static final Path JARS = Path.of("../target/release-5514c27");
+  private static final String FIRST = "5514c27";
+  private static final String SECOND = "e1efde0";
 
   private RedisProcess redis;
   private Node current;
   private Object old;
 
-  /** Only Java serialization stores it, so its record has a format that the release lacks. */
+  /** Only Java serialization stores it, so its record has a format that the first release lacks. */
   static final class Tags extends ArrayList<String> {
     private static final long serialVersionUID = 1L;
   }
 
-  @BeforeEach
-  void start() throws Exception {
+  private void start(String commit) throws Exception {
+    start(commit, null);
+  }
+
+  private void start(String commit, @Nullable String secret) throws Exception {
+    Path jars = Path.of("../target/release-" + commit);
     Assumptions.assumeTrue(
-        Files.isDirectory(JARS), "Run .ci/api-diff 5514c27 first, in a copy with git history");
+        Files.isDirectory(jars), "Run .ci/api-diff " + commit + " first, in a copy with git history");
     redis = redis("save \"\"");
     RedisClient client = RedisClient.create("redis://127.0.0.1:" + redis.port);
     own(() -> client.shutdown(0, 2, TimeUnit.SECONDS));
-    ClassLoader release = own(releaseLoader());
-    Object codec = call(call(release.loadClass(JsonCodec.class.getName()), "builder"), "build");
+    ClassLoader release = own(releaseLoader(jars));
+    Object builder = call(release.loadClass(JsonCodec.class.getName()), "builder");
+    List<String> settings = new ArrayList<>(List.of("allowed-packages=" + getClass().getPackageName()));
+    if (secret != null) {
+      call(builder, "secret", secret);
+      settings.add("secret=" + secret);
+    }
+    Object codec = call(builder, "build");
     Supplier<RedisClient> clients = () -> client;
     Object store =
         call(
@@ -67,14 +83,14 @@ class RollingUpdateTest extends RedisFixture {
                 "store",
                 store),
             "build");
-    current = node(redis.port, "allowed-packages=" + getClass().getPackageName());
+    current = node(redis.port, settings.toArray(String[]::new));
     assertThat(old).isNotInstanceOf(ExpiringCache.class);
   }
 
-  private URLClassLoader releaseLoader() throws IOException {
+  private URLClassLoader releaseLoader(Path folder) throws IOException {
     List<URL> jars = new ArrayList<>();
     for (String module : List.of("core", "stores")) {
-      jars.add(JARS.resolve("expiring-cache-" + module + "-0.1.0.jar").toUri().toURL());
+      jars.add(folder.resolve("expiring-cache-" + module + "-0.1.0.jar").toUri().toURL());
     }
     ClassLoader libraries = new FilteredClassLoader(name -> name.startsWith("io.expiringcache."));
     return new URLClassLoader(jars.toArray(URL[]::new), libraries);
@@ -97,8 +113,10 @@ class RollingUpdateTest extends RedisFixture {
     eventually().untilAsserted(() -> assertThat(call(old, "get", key)).isEqualTo(value));
   }
 
-  @Test
-  void valuesPutsEvictsAndClearsCrossBothWays() throws Exception {
+  @ParameterizedTest
+  @ValueSource(strings = {FIRST, SECOND})
+  void valuesPutsEvictsAndClearsCrossBothWays(String commit) throws Exception {
+    start(commit);
     for (int round = 0; round < 2; round++) {
       call(old, "put", 1, "from old");
       current.sees(1, "from old");
@@ -135,14 +153,48 @@ class RollingUpdateTest extends RedisFixture {
   }
 
   @Test
-  void theOldNodeNeverServesATaggedEntry() throws Exception {
+  void theFirstReleaseNeverServesATaggedEntry() throws Exception {
+    start(FIRST);
     current.cache().put(1, "tagged", List.of("red"));
 
     assertThat(call(old, "get", 1)).isNull();
   }
 
   @Test
-  void aBulkEvictReachesTheOldNode() throws Exception {
+  void taggedEntriesAndTheirEvictsCrossBothWaysWithTheSecondRelease() throws Exception {
+    start(SECOND);
+    call(old, "put", 1, "from old", List.of("red"));
+    current.cache().put(2, "from new", List.of("blue"));
+    current.sees(1, "from old");
+    oldSees(2, "from new");
+
+    current.cache().removeByTag("red");
+    oldSees(1, null);
+    assertThat(call(old, "get", 2)).isEqualTo("from new");
+    call(old, "removeByTag", "blue");
+    current.sees(2, null);
+  }
+
+  /** The optional is not serializable, so the stream names a class of ours in its place. */
+  @ParameterizedTest
+  @NullSource
+  @ValueSource(strings = "the secret of both nodes")
+  void serializedValuesCrossBothWaysWithTheSecondRelease(@Nullable String secret) throws Exception {
+    start(SECOND, secret);
+    List<Object> value = Collections.synchronizedList(new ArrayList<>(List.of(Optional.of("a"))));
+    call(old, "put", 1, value);
+    current.cache().put(2, value);
+
+    current.sees(1, value);
+    oldSees(2, value);
+    assertThat(redis.command("HGET shop::a:2 value:1"))
+        .contains(secret == null ? "Substitute$Adapted" : "\"encrypted\":");
+  }
+
+  @ParameterizedTest
+  @ValueSource(strings = {FIRST, SECOND})
+  void aBulkEvictReachesTheOldNode(String commit) throws Exception {
+    start(commit);
     call(old, "put", 4000, "old");
 
     current.cache().removeAll(IntStream.range(0, 5000).boxed().toList());
@@ -151,7 +203,20 @@ class RollingUpdateTest extends RedisFixture {
   }
 
   @Test
-  void aNewRecordIsAMissForTheOldNodeWhichThenLoads() throws Exception {
+  void aBulkEvictOfTheSecondReleaseDropsOnlyItsKeys() throws Exception {
+    start(SECOND);
+    current.cache().put(4999, "evicted");
+    current.cache().put(5000, "kept");
+
+    call(old, "removeAll", IntStream.range(0, 5000).boxed().toList());
+
+    current.sees(4999, null);
+    assertThat(current.holds(5000)).isTrue();
+  }
+
+  @Test
+  void aSerializedRecordIsAMissForTheFirstReleaseWhichThenLoads() throws Exception {
+    start(FIRST);
     current.cache().put(1, new Tags());
     assertThat(redis.command("HGET shop::a:1 value:1")).startsWith("{\"format\":2");
 

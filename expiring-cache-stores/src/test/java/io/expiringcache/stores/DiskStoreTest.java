@@ -174,7 +174,7 @@ class DiskStoreTest extends DiskFixture {
   void opensTheFixtureOfFormatOne() throws IOException {
     stop();
     Files.copy(
-        getClass().getResourceAsStream("/format-1.db"),
+        getClass().getResourceAsStream("/release-5514c27/format-1.db"),
         folder.resolve("cache.db"),
         java.nio.file.StandardCopyOption.REPLACE_EXISTING);
     restart(builder -> builder.maxEntries(1000));

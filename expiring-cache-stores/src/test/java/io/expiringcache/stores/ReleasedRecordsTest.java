@@ -8,9 +8,16 @@ import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
 import java.util.List;
+import java.util.Base64;
+import java.util.HashMap;
+import java.util.Map;
+import java.util.stream.Collectors;
+import io.expiringcache.stores.RealValues.Sample;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.api.Test;
 
-/** The resources hold what version 0.1.0 wrote, one record on each line. */
+/** The resources hold what the released commits wrote, one record on each line. */
 class ReleasedRecordsTest {
   private static List<String> lines(String resource) throws IOException {
     try (InputStream file = ReleasedRecordsTest.class.getResourceAsStream(resource)) {
@@ -20,7 +27,7 @@ class ReleasedRecordsTest {
 
   @Test
   void plainDataStillOpensAndIsWrittenAsItWas() throws IOException {
-    List<String> records = lines("/format-1-plain.txt");
+    List<String> records = lines("/release-5514c27/format-1-plain.txt");
     List<?> values = Samples.values();
     assertThat(records).hasSameSizeAs(values);
     for (int i = 0; i < records.size(); i++) {
@@ -36,6 +43,42 @@ class ReleasedRecordsTest {
     }
   }
 
+  /**
+   * Each line is the name of one of the {@link RealValues}, and its record in Base64. Spring's values
+   * are left out, since an update of Spring may change their classes and so make them misses.
+   */
+  @ParameterizedTest
+  @CsvSource({"real-values.txt, false", "real-values-with-secret.txt, true"})
+  void theSecondReleasesValuesStillOpen(String file, boolean secret) throws IOException {
+    Map<String, Sample> samples = new HashMap<>();
+    RealValues.all().forEach(sample -> samples.putIfAbsent(sample.name(), sample));
+    assertThat(lines("/release-e1efde0/" + file))
+        .hasSizeGreaterThan(80)
+        .allSatisfy(
+            line -> {
+              String[] parts = line.split(" \\| ", 2);
+              Sample sample = samples.get(parts[0]);
+              Object value =
+                  Route.read(
+                      secret ? Route.WITH_SECRET : Samples.CODEC,
+                      Base64.getDecoder().decode(parts[1]));
+              assertThat(sample.seen().apply(value)).isEqualTo(sample.seen().apply(sample.value()));
+            });
+  }
+
+  /** So the test of those values fails if one of these classes is renamed, moved or changed. */
+  @Test
+  void theSecondReleasesValuesNameEverySubstitute() throws IOException {
+    String records =
+        lines("/release-e1efde0/real-values.txt").stream()
+            .map(line -> Base64.getDecoder().decode(line.split(" \\| ", 2)[1]))
+            .map(record -> new String(record, StandardCharsets.ISO_8859_1))
+            .collect(Collectors.joining());
+    assertThat(List.of("Adapted", "Constant", "Fields", "Customized", "Url"))
+        .allMatch(
+            name -> records.contains("io.expiringcache.stores.internal.codec.Substitute$" + name));
+  }
+
   @Test
   void theKindsThatCameBackWrongAreMisses() throws IOException {
     JsonCodec codec =
@@ -43,7 +86,7 @@ class ReleasedRecordsTest {
             .allowPackage("io.expiringcache.stores")
             .allowPackage("com.google")
             .build();
-    assertThat(lines("/format-1-wrong.txt"))
+    assertThat(lines("/release-5514c27/format-1-wrong.txt"))
         .hasSizeGreaterThan(5)
         .allSatisfy(
             record ->

@@ -16,7 +16,7 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Takes a file of release 0.1.0 to this version, and back. */
+/** Takes a file of the first release to this version, and back. */
 class UpgradeTest {
   @TempDir Path folder;
   private Path file;
@@ -26,7 +26,7 @@ class UpgradeTest {
   @BeforeEach
   void copyTheReleasesFile() throws Exception {
     file = folder.resolve("cache.db");
-    try (InputStream released = getClass().getResourceAsStream("/format-1.db")) {
+    try (InputStream released = getClass().getResourceAsStream("/release-5514c27/format-1.db")) {
       Files.copy(released, file);
     }
     partition = new CachePartition("a", text("SELECT version FROM caches"), () -> {});
