@@ -4,7 +4,7 @@
 
   <groupId>io.expiringcache</groupId>
   <artifactId>expiring-cache-parent</artifactId>
-  <version>0.1.0</version>
+  <version>0.2.0</version>
   <packaging>pom</packaging>
   <name>Expiring Cache</name>
   <description>A cache provider for Spring Boot, over a core that needs no Spring.</description>

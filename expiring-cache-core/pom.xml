@@ -5,7 +5,7 @@
   <parent>
     <groupId>io.expiringcache</groupId>
     <artifactId>expiring-cache-parent</artifactId>
-    <version>0.1.0</version>
+    <version>0.2.0</version>
   </parent>
 
   <artifactId>expiring-cache-core</artifactId>

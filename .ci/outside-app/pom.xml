@@ -32,7 +32,7 @@
     <dependency>
       <groupId>io.expiringcache</groupId>
       <artifactId>expiring-cache-spring-boot-starter</artifactId>
-      <version>0.1.0</version>
+      <version>0.2.0</version>
     </dependency>
   </dependencies>
 
@@ -132,7 +132,7 @@
         <dependency>
           <groupId>io.expiringcache</groupId>
           <artifactId>expiring-cache-spring-boot-starter</artifactId>
-          <version>0.1.0</version>
+          <version>0.2.0</version>
           <exclusions>
             <exclusion>
               <groupId>tools.jackson.core</groupId>
