@@ -28,8 +28,8 @@ import tools.jackson.databind.JsonNode;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * The meters and routes of the first release. Commit 5514c27 wrote the fixtures, and gave the answers
- * in the tables. A later release may add to them, but not drop or rename anything.
+ * The meters and routes of the first release. Commit 5514c27 wrote the fixtures, and gave the
+ * answers in the tables. A later release may add to them, but not drop or rename anything.
  */
 class ReleasedActuatorTest {
   private static final HttpClient CLIENT = HttpClient.newHttpClient();

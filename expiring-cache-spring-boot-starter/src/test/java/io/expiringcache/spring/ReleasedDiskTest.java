@@ -2,20 +2,20 @@ package io.expiringcache.spring;
 
 import static io.expiringcache.spring.Contexts.cache;
 import static io.expiringcache.spring.Contexts.nativeCache;
-import static io.expiringcache.spring.ReleasedEntries.ON_SALE;
 import static io.expiringcache.spring.ReleasedEntries.NULL;
+import static io.expiringcache.spring.ReleasedEntries.ON_SALE;
 import static io.expiringcache.spring.ReleasedEntries.UNDER_PREFIX;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.spring.ReleasedEntries.Entry;
 import java.io.IOException;
-import java.util.List;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.List;
 import java.util.stream.Stream;
+import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
-import org.junit.jupiter.api.io.TempDir;
 import org.springframework.boot.test.context.runner.ApplicationContextRunner;
 
 /** Opens the files in which the releases saved their {@link ReleasedEntries}. */

@@ -1,9 +1,9 @@
 package io.expiringcache.spring;
 
 import static io.expiringcache.spring.ReleasedEntries.FIRST;
-import static io.expiringcache.spring.ReleasedEntries.ON_SALE;
 import static io.expiringcache.spring.ReleasedEntries.LONG_KEY;
 import static io.expiringcache.spring.ReleasedEntries.NULL;
+import static io.expiringcache.spring.ReleasedEntries.ON_SALE;
 import static io.expiringcache.spring.ReleasedEntries.RECORD;
 import static io.expiringcache.spring.ReleasedEntries.UNDER_PREFIX;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
@@ -11,25 +11,25 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.spring.ReleasedEntries.Entry;
-import java.io.BufferedReader;
-import java.io.IOException;
-import java.io.InputStreamReader;
-import java.net.Socket;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.function.Consumer;
-import org.junit.jupiter.api.BeforeEach;
-import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.EnumSource;
-import java.util.HexFormat;
-import java.util.concurrent.TimeUnit;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import io.lettuce.core.RedisClient;
 import io.lettuce.core.api.sync.RedisCommands;
 import io.lettuce.core.codec.ByteArrayCodec;
 import io.lettuce.core.codec.RedisCodec;
 import io.lettuce.core.codec.StringCodec;
+import java.io.BufferedReader;
+import java.io.IOException;
+import java.io.InputStreamReader;
+import java.net.Socket;
+import java.util.ArrayList;
+import java.util.HexFormat;
+import java.util.List;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /**
  * Shares a Redis with each release, as in a rolling deployment. The fixtures are its records of
@@ -122,12 +122,14 @@ class ReleasedRedisTest extends RedisFixture {
     for (Change change : changes(release)) {
       List<Entry> invalidated = change.invalidated();
       for (String message : releasedMessages(release, change)) {
-        commands.publish(CHANNEL, message.replace("\\n", "\n").replace("\\t", "\t").getBytes(UTF_8));
+        commands.publish(
+            CHANNEL, message.replace("\\n", "\n").replace("\\t", "\t").getBytes(UTF_8));
       }
       eventually()
           .untilAsserted(
               () ->
-                  assertThat(release.found(node.context())).doesNotContainAnyElementsOf(invalidated));
+                  assertThat(release.found(node.context()))
+                      .doesNotContainAnyElementsOf(invalidated));
       gone.addAll(invalidated);
       assertThat(release.found(node.context())).containsExactlyElementsOf(release.allBut(gone));
     }
@@ -186,7 +188,8 @@ class ReleasedRedisTest extends RedisFixture {
     for (String key : redis.command("KEYS *").lines().sorted().toList()) {
       commands
           .hgetall(key)
-          .forEach((field, value) -> records.add(String.join(SEPARATOR, key, field, textOf(value))));
+          .forEach(
+              (field, value) -> records.add(String.join(SEPARATOR, key, field, textOf(value))));
     }
     return records;
   }

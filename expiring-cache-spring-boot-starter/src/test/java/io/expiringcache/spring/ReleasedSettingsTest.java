@@ -35,8 +35,8 @@ import org.springframework.util.unit.DataSize;
 import tools.jackson.databind.json.JsonMapper;
 
 /**
- * The settings of the first release, as commit 5514c27 took and showed them. A later release may add to
- * them, but not drop or rename one.
+ * The settings of the first release, as commit 5514c27 took and showed them. A later release may
+ * add to them, but not drop or rename one.
  */
 class ReleasedSettingsTest extends RedisFixture {
 

@@ -13,19 +13,19 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.List;
+import java.util.Optional;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.Assumptions;
-import java.util.Collections;
-import java.util.Optional;
 import org.jspecify.annotations.Nullable;
+import org.junit.jupiter.api.Assumptions;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.NullSource;
 import org.junit.jupiter.params.provider.ValueSource;
-import org.junit.jupiter.api.Test;
 import org.springframework.boot.test.context.FilteredClassLoader;
 import org.springframework.util.MethodInvoker;
 
@@ -53,13 +53,15 @@ class RollingUpdateTest extends RedisFixture {
   private void start(String commit, @Nullable String secret) throws Exception {
     Path jars = Path.of("../target/release-" + commit);
     Assumptions.assumeTrue(
-        Files.isDirectory(jars), "Run .ci/api-diff " + commit + " first, in a copy with git history");
+        Files.isDirectory(jars),
+        "Run .ci/api-diff " + commit + " first, in a copy with git history");
     redis = redis("save \"\"");
     RedisClient client = RedisClient.create("redis://127.0.0.1:" + redis.port);
     own(() -> client.shutdown(0, 2, TimeUnit.SECONDS));
     ClassLoader release = own(releaseLoader(jars));
     Object builder = call(release.loadClass(JsonCodec.class.getName()), "builder");
-    List<String> settings = new ArrayList<>(List.of("allowed-packages=" + getClass().getPackageName()));
+    List<String> settings =
+        new ArrayList<>(List.of("allowed-packages=" + getClass().getPackageName()));
     if (secret != null) {
       call(builder, "secret", secret);
       settings.add("secret=" + secret);

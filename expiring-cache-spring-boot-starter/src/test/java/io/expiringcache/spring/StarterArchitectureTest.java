@@ -4,6 +4,7 @@ import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPac
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
+import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
@@ -45,6 +46,23 @@ class StarterArchitectureTest {
         .mayNotAccessAnyLayer()
         .whereLayer("settings")
         .mayNotAccessAnyLayer()
+        .check(PRODUCT);
+  }
+
+  @Test
+  void theStoresPackagesFormNoCycleAndTheCodecKnowsNoStore() {
+    slices().matching("io.expiringcache.stores.(**)").should().beFreeOfCycles().check(PRODUCT);
+    slices()
+        .matching("..stores.internal.(disk|redis)..")
+        .should()
+        .notDependOnEachOther()
+        .check(PRODUCT);
+    noClasses()
+        .that()
+        .resideInAPackage("..stores.internal.codec..")
+        .should()
+        .dependOnClassesThat()
+        .resideInAnyPackage("..stores.internal.disk..", "..stores.internal.redis..")
         .check(PRODUCT);
   }
 

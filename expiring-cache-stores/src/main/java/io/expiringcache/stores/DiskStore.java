@@ -5,7 +5,7 @@ import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Checks;
-import io.expiringcache.stores.internal.codec.ValueCodec;
+import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import io.expiringcache.stores.internal.disk.DiskCache;
 import io.expiringcache.stores.internal.disk.DiskFile;
 import java.nio.file.Path;

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.AllowedTypes;
-import io.expiringcache.stores.internal.codec.JsonMapping;
-import io.expiringcache.stores.internal.codec.RecordCipher;
 import io.expiringcache.stores.internal.codec.TypeAdapter;
-import io.expiringcache.stores.internal.codec.ValueCodec;
-import io.expiringcache.stores.internal.codec.ValueCopier;
+import io.expiringcache.stores.internal.codec.crypto.RecordCipher;
+import io.expiringcache.stores.internal.codec.json.JsonMapping;
+import io.expiringcache.stores.internal.codec.values.ValueCodec;
+import io.expiringcache.stores.internal.codec.values.ValueCopier;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;

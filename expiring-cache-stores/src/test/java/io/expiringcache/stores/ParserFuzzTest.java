@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.catchThrowable;
 
 import com.code_intelligence.jazzer.junit.FuzzTest;
 import io.expiringcache.internal.memory.KeyParts;
-import io.expiringcache.stores.internal.codec.KeyCodec;
+import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

@@ -3,19 +3,19 @@ package io.expiringcache.stores;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import io.expiringcache.stores.RealValues.Sample;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.charset.StandardCharsets;
 import java.util.Arrays;
-import java.util.List;
 import java.util.Base64;
 import java.util.HashMap;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.Collectors;
-import io.expiringcache.stores.RealValues.Sample;
+import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
-import org.junit.jupiter.api.Test;
 
 /** The resources hold what the released commits wrote, one record on each line. */
 class ReleasedRecordsTest {
@@ -44,8 +44,9 @@ class ReleasedRecordsTest {
   }
 
   /**
-   * Each line is the name of one of the {@link RealValues}, and its record in Base64. Spring's values
-   * are left out, since an update of Spring may change their classes and so make them misses.
+   * Each line is the name of one of the {@link RealValues}, and its record in Base64. Spring's
+   * values are left out, since an update of Spring may change their classes and so make them
+   * misses.
    */
   @ParameterizedTest
   @CsvSource({"real-values.txt, false", "real-values-with-secret.txt, true"})

@@ -1,7 +1,7 @@
 package io.expiringcache.stores;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.stores.internal.codec.RecordCodec;
+import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import java.util.function.UnaryOperator;
 
 /** The ways in which a caller comes to hold a copy of a cached value. */

@@ -2,7 +2,7 @@ package io.expiringcache.stores;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.stores.internal.codec.KeyCodec;
+import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import java.math.BigDecimal;
 import java.math.BigInteger;
 import java.net.URI;

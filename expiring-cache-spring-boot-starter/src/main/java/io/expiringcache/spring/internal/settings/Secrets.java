@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal.settings;
 
-import io.expiringcache.stores.internal.codec.RecordCipher;
+import io.expiringcache.stores.internal.codec.crypto.RecordCipher;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

@@ -6,7 +6,7 @@ import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.D
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_TIMEOUT;
 
-import io.expiringcache.stores.internal.redis.RedisKeyNames;
+import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import java.time.Duration;
 import java.util.List;
 

@@ -26,6 +26,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Which classes may be stored, and the names that they are stored under. */
 public final class AllowedTypes {
+  /** The name that an array is stored under, which no adapter may take. */
+  public static final String ARRAY = "array";
+
   private static final Pattern PACKAGE =
       Pattern.compile("[\\p{L}_$][\\p{L}\\p{N}_$]*(\\.[\\p{L}_$][\\p{L}\\p{N}_$]*)*");
 
@@ -82,7 +85,7 @@ public final class AllowedTypes {
         Stream.concat(JdkTypes.ADAPTERS.stream(), adapters.stream()).toList()) {
       Checks.that(
           !scalars.containsKey(adapter.name())
-              && !adapter.name().equals(ValueWriter.ARRAY)
+              && !adapter.name().equals(ARRAY)
               && adaptersByName.put(adapter.name(), adapter) == null,
           "The adapter name '" + adapter.name() + "' is taken");
       adaptersByType.put(adapter.type(), adapter);
@@ -118,43 +121,43 @@ public final class AllowedTypes {
     return PACKAGE.matcher(name).matches();
   }
 
-  static boolean isJdk(Class<?> type) {
+  public static boolean isJdk(Class<?> type) {
     ClassLoader loader = type.getClassLoader();
     return loader == null || loader == ClassLoader.getPlatformClassLoader();
   }
 
-  static boolean isBuiltIn(Class<?> type) {
+  public static boolean isBuiltIn(Class<?> type) {
     return BUILT_IN.contains(type.getName());
   }
 
-  boolean isScalar(Class<?> type) {
+  public boolean isScalar(Class<?> type) {
     return Scalars.isScalar(type);
   }
 
   /** Returns a layout only once {@link #adapter} has found its class to be ordinary. */
-  @Nullable ClassLayout ordinaryLayout(Class<?> type) {
+  public @Nullable ClassLayout ordinaryLayout(Class<?> type) {
     return ordinary.get(type);
   }
 
   /** The plain class that was last read under this name and fingerprint, if any. */
-  @Nullable ClassLayout readBefore(String storedName) {
+  public @Nullable ClassLayout readBefore(String storedName) {
     return byStoredName.get(storedName);
   }
 
-  void rememberRead(ClassLayout layout) {
+  public void rememberRead(ClassLayout layout) {
     byStoredName.put(layout.storedName.getValue(), layout);
   }
 
-  @Nullable Class<?> scalar(String name) {
+  public @Nullable Class<?> scalar(String name) {
     return scalars.get(name);
   }
 
-  @Nullable TypeAdapter<?> adapter(String name) {
+  public @Nullable TypeAdapter<?> adapter(String name) {
     return adaptersByName.get(name);
   }
 
   /** In a key, every list is just a list, and so on: equal keys must have one text. */
-  @Nullable TypeAdapter<?> adapter(Object value, boolean inKey) {
+  public @Nullable TypeAdapter<?> adapter(Object value, boolean inKey) {
     Class<?> type = value instanceof EnumSet<?> ? EnumSet.class : value.getClass();
     TypeAdapter<?> exact = adaptersByType.get(type);
     if (type == ArrayList.class && !inKey) {
@@ -203,12 +206,12 @@ public final class AllowedTypes {
         && !(ownAdapters.contains(adapter) && isApplications(type) && layout(type).isPlain());
   }
 
-  boolean isOwn(@Nullable TypeAdapter<?> adapter) {
+  public boolean isOwn(@Nullable TypeAdapter<?> adapter) {
     return adapter != null && ownAdapters.contains(adapter);
   }
 
   /** Whether it is in an allowed package, rather than on the built-in list or neither. */
-  boolean isApplications(Class<?> type) {
+  public boolean isApplications(Class<?> type) {
     return isInAllowedPackage(type.getName());
   }
 
@@ -221,12 +224,12 @@ public final class AllowedTypes {
     return false;
   }
 
-  boolean isAllowed(String className) {
+  public boolean isAllowed(String className) {
     return isInAllowedPackage(className) || BUILT_IN.contains(className);
   }
 
   /** Whether a stream of Java serialization may name the class without a secret. */
-  boolean isAllowedInStream(Class<?> type) {
+  public boolean isAllowedInStream(Class<?> type) {
     Boolean known = allowedInStream.get(type);
     return known != null ? known : allowedInStream.computeIfAbsent(type, this::mayBeInStream);
   }
@@ -244,7 +247,7 @@ public final class AllowedTypes {
   }
 
   /** Finds any class, without initializing it. */
-  Class<?> find(String name) throws ClassNotFoundException {
+  public Class<?> find(String name) throws ClassNotFoundException {
     Class<?> type = found.get(name);
     if (type == null) {
       ClassLoader loader =
@@ -261,7 +264,7 @@ public final class AllowedTypes {
   }
 
   /** The name is checked first, so that nothing is even loaded for a class that is not allowed. */
-  Class<?> load(String name) {
+  public Class<?> load(String name) {
     return loaded.computeIfAbsent(
         name,
         unused -> {
@@ -285,7 +288,7 @@ public final class AllowedTypes {
   }
 
   /** Returns the name under which {@link #load} finds the class. */
-  String nameOf(Class<?> type) {
+  public String nameOf(Class<?> type) {
     if (loaded.get(type.getName()) != type && !mayBeNamed(type.getName())) {
       throw UnstorableException.notAllowed(List.of(type));
     }
@@ -293,14 +296,14 @@ public final class AllowedTypes {
   }
 
   /** Refuses a class that may not be made from its fields. */
-  ClassLayout allowedLayout(Class<?> type) {
+  public ClassLayout allowedLayout(Class<?> type) {
     if (isJdk(type) || !isAllowed(type.getName())) {
       throw UnstorableException.notAllowed(List.of(type));
     }
     return layout(type);
   }
 
-  ClassLayout layout(Class<?> type) {
+  public ClassLayout layout(Class<?> type) {
     ClassLayout layout = layouts.get(type);
     return layout != null ? layout : layouts.computeIfAbsent(type, ClassLayout::new);
   }

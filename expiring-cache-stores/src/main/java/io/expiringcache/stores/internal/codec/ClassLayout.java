@@ -29,7 +29,7 @@ import tools.jackson.core.io.SerializedString;
  * <p>Jackson's bean rules are not used for this. They describe what a class shows to an API, which
  * may leave state out, and they need annotations to build most immutable classes.
  */
-final class ClassLayout {
+public final class ClassLayout {
   private static final ClassValue<Class<?>> OWNERS_OF_EQUALS =
       new ClassValue<>() {
         @Override
@@ -45,50 +45,50 @@ final class ClassLayout {
   private static final Set<String> HOOKS =
       Set.of("writeObject", "readObject", "readObjectNoData", "writeReplace", "readResolve");
 
-  final Class<?> type;
+  public final Class<?> type;
 
   /** Those of {@link #fields} that reflection may read. */
-  final List<Field> readable;
+  public final List<Field> readable;
 
   /** What a {@link Substitute} holds: {@link #fields}, and then any transient flags. */
-  final List<Field> streamedFields;
+  public final List<Field> streamedFields;
 
-  final List<Field> fields = new ArrayList<>();
+  public final List<Field> fields = new ArrayList<>();
 
   /** Changes when a field does, so that an old record is a miss and not a half-filled object. */
-  final String fingerprint;
+  public final String fingerprint;
 
   /** The class's name and fingerprint, and each of {@link #fields}, ready for JSON. */
-  final SerializedString storedName;
+  public final SerializedString storedName;
 
-  final List<StoredField> storedFields;
+  public final List<StoredField> storedFields;
 
   /** An exact one is of a type that leaves no doubt about its value's. */
-  record StoredField(SerializedString name, Class<?> type, boolean exact) {
+  public record StoredField(SerializedString name, Class<?> type, boolean exact) {
     StoredField(Field field) {
       this(
           new SerializedString(field.getName()), field.getType(), Scalars.isExact(field.getType()));
     }
   }
 
-  final boolean overridesEquals;
-  final boolean hasOnlyFinalFields;
+  public final boolean overridesEquals;
+  public final boolean hasOnlyFinalFields;
 
   /**
    * Whether equals and hashCode cover every field: a record's, Lombok's or a Kotlin data class's.
    */
-  final boolean hasGeneratedEquals;
+  public final boolean hasGeneratedEquals;
 
-  final List<Field> transientFields = new ArrayList<>();
+  public final List<Field> transientFields = new ArrayList<>();
 
   /** Whether Java serialization would run code of the class's own. */
-  final boolean hasHooks;
+  public final boolean hasHooks;
 
   /** Whether that code also chooses what is written. */
-  final boolean writesItself;
+  public final boolean writesItself;
 
   /** Those of {@link #readable} that may hold a memoized hash. */
-  final List<Field> hashFields;
+  public final List<Field> hashFields;
 
   /**
    * The class's own instances that it holds in constants, which callers may compare by identity.
@@ -159,17 +159,17 @@ final class ClassLayout {
   }
 
   /** Whether its fields are all there is to it, so that it can be written as JSON. */
-  boolean isPlain() {
+  public boolean isPlain() {
     return plain;
   }
 
   /** Whether a {@link Substitute} must carry it through Java serialization. */
-  boolean streamsByFields() {
+  public boolean streamsByFields() {
     return streamsByFields;
   }
 
   /** Why it cannot be made from its fields, if it cannot. */
-  @Nullable UnstorableException obstacle() {
+  public @Nullable UnstorableException obstacle() {
     return obstacle;
   }
 
@@ -179,7 +179,7 @@ final class ClassLayout {
         .filter(field -> field.getType() == boolean.class || field.getType() == Boolean.class);
   }
 
-  static boolean isFinal(Field field) {
+  public static boolean isFinal(Field field) {
     return Modifier.isFinal(field.getModifiers());
   }
 
@@ -216,7 +216,7 @@ final class ClassLayout {
   }
 
   /** Returns the name of the constant that holds this very object, or null. */
-  @Nullable String constantName(Object value) {
+  public @Nullable String constantName(Object value) {
     if (constants.isEmpty()) {
       return null;
     }
@@ -228,7 +228,7 @@ final class ClassLayout {
     return null;
   }
 
-  Object constant(String name) {
+  public Object constant(String name) {
     return requireNonNull(constants.get(name), "A stored constant is gone");
   }
 
@@ -245,7 +245,7 @@ final class ClassLayout {
     }
   }
 
-  static Class<?> ownerOfEquals(Class<?> type) {
+  public static Class<?> ownerOfEquals(Class<?> type) {
     return OWNERS_OF_EQUALS.get(type);
   }
 
@@ -254,7 +254,7 @@ final class ClassLayout {
   }
 
   /** Whether its objects may be equal to a superclass's or a proxy's target, with another text. */
-  static boolean isLookalike(Class<?> type) {
+  public static boolean isLookalike(Class<?> type) {
     if (Proxy.isProxyClass(type)) {
       return true;
     }
@@ -314,7 +314,7 @@ final class ClassLayout {
     return null;
   }
 
-  @Nullable Object[] valuesOf(Object object) {
+  public @Nullable Object[] valuesOf(Object object) {
     if (obstacle != null) {
       throw obstacle;
     }
@@ -330,7 +330,7 @@ final class ClassLayout {
   }
 
   /** Blanks the fields that equals ignores, so that equal keys have one text. */
-  @Nullable Object[] identifyingValuesOf(Object key) {
+  public @Nullable Object[] identifyingValuesOf(Object key) {
     @Nullable Object[] values = valuesOf(key);
     for (int i = 0; i < values.length && !type.isRecord(); i++) {
       Object original = values[i];
@@ -351,7 +351,7 @@ final class ClassLayout {
     }
   }
 
-  Object create(@Nullable Object[] values) {
+  public Object create(@Nullable Object[] values) {
     if (obstacle != null) {
       throw obstacle;
     }

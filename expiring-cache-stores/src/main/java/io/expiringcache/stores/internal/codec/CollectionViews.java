@@ -15,7 +15,7 @@ import java.util.SortedSet;
 import org.jspecify.annotations.Nullable;
 
 /** Sees into the JDK's wrappers of collections, which hide the rules of what they wrap. */
-final class CollectionViews {
+public final class CollectionViews {
   private static final ClassValue<Boolean> WRAPPERS =
       new ClassValue<>() {
         @Override
@@ -29,14 +29,14 @@ final class CollectionViews {
 
   private CollectionViews() {}
 
-  static @Nullable Comparator<?> comparatorOf(Object value) {
+  public static @Nullable Comparator<?> comparatorOf(Object value) {
     return value instanceof SortedSet<?> set
         ? set.comparator()
         : value instanceof SortedMap<?, ?> map ? map.comparator() : null;
   }
 
   /** Whether what the adapter makes of the value's parts would behave as the value does. */
-  static boolean survives(TypeAdapter<?> adapter, Object value) {
+  public static boolean survives(TypeAdapter<?> adapter, Object value) {
     return JdkTypes.isForViews(adapter) ? isOrdinary(value) : !isInOrderOfAccess(value);
   }
 
@@ -53,7 +53,7 @@ final class CollectionViews {
   }
 
   /** Whether an unmodifiable copy of a view's members would behave as the view does. */
-  static boolean isOrdinary(Object view) {
+  public static boolean isOrdinary(Object view) {
     Object wrapped = innermost(view);
     return (wrapped == view || view.getClass().getName().contains("$Unmodifiable"))
         && AllowedTypes.isJdk(wrapped.getClass())

@@ -9,7 +9,7 @@ import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
 /** What can be asked of Hibernate's lazy objects without loading them. */
-final class HibernateObjects {
+public final class HibernateObjects {
   private static final Predicate<Class<?>> COLLECTIONS =
       Reflection.subtypesOf("org.hibernate.collection.spi.PersistentCollection");
   private static final Predicate<Class<?>> PROXIES =
@@ -26,16 +26,16 @@ final class HibernateObjects {
 
   private HibernateObjects() {}
 
-  static boolean isCollection(Object value) {
+  public static boolean isCollection(Object value) {
     return COLLECTIONS.test(value.getClass());
   }
 
-  static boolean isProxy(Object value) {
+  public static boolean isProxy(Object value) {
     return PROXIES.test(value.getClass());
   }
 
   /** Whether it is a proxy, a collection or a view of one, that a touch would load. */
-  static boolean isUnloaded(Object value) {
+  public static boolean isUnloaded(Object value) {
     if (isProxy(value)) {
       return Boolean.TRUE.equals(Reflection.call(initializerOf(value), "isUninitialized"));
     }
@@ -45,12 +45,12 @@ final class HibernateObjects {
   }
 
   /** The entity behind a proxy that has been loaded. */
-  static Object targetOf(Object proxy) {
+  public static Object targetOf(Object proxy) {
     return requireNonNull(Reflection.call(initializerOf(proxy), "getImplementation"));
   }
 
   /** What a proxy that has not been loaded stands for. */
-  static List<@Nullable Object> referenceOf(Object proxy) {
+  public static List<@Nullable Object> referenceOf(Object proxy) {
     Object initializer = initializerOf(proxy);
     return Arrays.asList(
         Reflection.call(initializer, "getEntityName"),
@@ -62,7 +62,7 @@ final class HibernateObjects {
   }
 
   /** A field of an enhanced entity that was not loaded would come back as null, and not fail. */
-  static boolean hasUnloadedFields(Object entity) {
+  public static boolean hasUnloadedFields(Object entity) {
     Object interceptor =
         ENHANCED.test(entity.getClass())
             ? Reflection.call(entity, "$$_hibernate_getInterceptor")
@@ -72,7 +72,7 @@ final class HibernateObjects {
   }
 
   /** With enable_lazy_load_no_trans, a copy would open a session when it is touched or hashed. */
-  static void detach(Object value) {
+  public static void detach(Object value) {
     Object lazy = isProxy(value) ? initializerOf(value) : isCollection(value) ? value : null;
     if (lazy != null) {
       Reflection.set(LOADS_WITHOUT_SESSION.get(lazy.getClass()), lazy, false);

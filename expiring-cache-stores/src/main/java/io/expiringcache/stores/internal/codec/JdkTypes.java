@@ -51,7 +51,7 @@ import org.jspecify.annotations.Nullable;
   "JdkObsolete",
   "JavaUtilDate"
 }) // Applications hold them, so they must be stored.
-final class JdkTypes {
+public final class JdkTypes {
 
   static final TypeAdapter<?> ANY_LIST =
       collection("list", List.class, Collections::unmodifiableList);
@@ -179,14 +179,14 @@ final class JdkTypes {
   }
 
   /** The JDK's public classes of collections and maps can all be changed. */
-  static boolean isChangeableContainer(TypeAdapter<?> adapter) {
+  public static boolean isChangeableContainer(TypeAdapter<?> adapter) {
     Class<?> type = adapter.type();
     return (type.getModifiers() & (Modifier.PUBLIC | Modifier.INTERFACE)) == Modifier.PUBLIC
         && (Collection.class.isAssignableFrom(type) || Map.class.isAssignableFrom(type))
         && AllowedTypes.isJdk(type);
   }
 
-  static boolean isForViews(TypeAdapter<?> adapter) {
+  public static boolean isForViews(TypeAdapter<?> adapter) {
     return adapter.type().isInterface() && ADAPTERS.contains(adapter);
   }
 

@@ -19,14 +19,14 @@ import javax.xml.datatype.DatatypeFactory;
 import org.jspecify.annotations.Nullable;
 
 /** Adapters for the kinds of value whose own serialized form is lossy, or unsafe to read. */
-final class LibraryAdapters {
-  static final Predicate<Class<?>> PROTOBUF_MESSAGES =
+public final class LibraryAdapters {
+  public static final Predicate<Class<?>> PROTOBUF_MESSAGES =
       Reflection.subtypesOf("com.google.protobuf.MessageLite");
-  static final Predicate<Class<?>> TREES =
+  public static final Predicate<Class<?>> TREES =
       Reflection.subtypesOf(
           "com.fasterxml.jackson.databind.JsonNode", "tools.jackson.databind.JsonNode");
-  static final String PROTOBUF = "protobuf-message";
-  static final String XML_CALENDAR = "xml-calendar";
+  public static final String PROTOBUF = "protobuf-message";
+  public static final String XML_CALENDAR = "xml-calendar";
 
   private static final String JACKSON_2 = "com.fasterxml.jackson.databind";
   private static final String JACKSON_3 = "tools.jackson.databind";

@@ -19,15 +19,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Walks from an object to those that it holds, and loads nothing on the way. */
-final class ObjectGraph {
+public final class ObjectGraph {
   private static final int MAX_SEARCHED = 100_000;
 
   /** The step is a field's name after a dot, or brackets for any member of a container. */
-  record Member(String step, @Nullable Object value) {}
+  public record Member(String step, @Nullable Object value) {}
 
   private ObjectGraph() {}
 
-  static Stream<Member> members(Object owner, AllowedTypes types) {
+  public static Stream<Member> members(Object owner, AllowedTypes types) {
     Class<?> type = owner.getClass();
     if (HibernateObjects.isUnloaded(owner)) {
       return Stream.empty();
@@ -53,7 +53,7 @@ final class ObjectGraph {
   }
 
   /** The objects of a kind that are reached without passing through another of that kind. */
-  static List<Object> outermost(Predicate<Class<?>> kind, Object root, AllowedTypes types) {
+  public static List<Object> outermost(Predicate<Class<?>> kind, Object root, AllowedTypes types) {
     List<Object> found = new ArrayList<>();
     Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
     Queue<Object> open = new ArrayDeque<>(List.of(root));
@@ -79,7 +79,7 @@ final class ObjectGraph {
   }
 
   /** What the JDK's kinds of container hold. */
-  static Stream<?> contentsOf(Object owner) {
+  public static Stream<?> contentsOf(Object owner) {
     if (owner instanceof Object[] array) {
       return Arrays.stream(array);
     } else if (owner instanceof Collection<?> members) {
@@ -98,7 +98,7 @@ final class ObjectGraph {
    * The way to the nearest object that is of a class or is serialized as one, such as {@code
    * Order.lines[].product}. No data is in it.
    */
-  static Optional<String> pathTo(Class<?> wanted, Object root, AllowedTypes types) {
+  public static Optional<String> pathTo(Class<?> wanted, Object root, AllowedTypes types) {
     Set<Object> seen = Collections.newSetFromMap(new IdentityHashMap<>());
     Queue<Member> open =
         new ArrayDeque<>(List.of(new Member(root.getClass().getSimpleName(), root)));

@@ -10,15 +10,15 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Calls on the objects of libraries that may be missing, and that are therefore known by name. */
-final class Reflection {
+public final class Reflection {
   private Reflection() {}
 
-  static Stream<Class<?>> withSuperclasses(Class<?> type) {
+  public static Stream<Class<?>> withSuperclasses(Class<?> type) {
     return Stream.iterate(type, Objects::nonNull, Class::getSuperclass);
   }
 
   /** Returns a test, cheap to repeat, for the classes that extend or implement a named one. */
-  static Predicate<Class<?>> subtypesOf(String... names) {
+  public static Predicate<Class<?>> subtypesOf(String... names) {
     ClassValue<Boolean> known =
         new ClassValue<>() {
           @Override
@@ -44,7 +44,7 @@ final class Reflection {
   }
 
   /** What the object's {@code writeReplace} returns, or null if it has none that works. */
-  static @Nullable Object replacementOf(Object original) {
+  public static @Nullable Object replacementOf(Object original) {
     Optional<Method> hook =
         withSuperclasses(original.getClass())
             .flatMap(level -> Stream.of(level.getDeclaredMethods()))
@@ -60,14 +60,14 @@ final class Reflection {
     }
   }
 
-  static boolean overridesToString(Class<?> type) {
+  public static boolean overridesToString(Class<?> type) {
     return withSuperclasses(type)
         .takeWhile(level -> level != Object.class)
         .flatMap(level -> Stream.of(level.getDeclaredMethods()))
         .anyMatch(method -> method.getName().equals("toString") && method.getParameterCount() == 0);
   }
 
-  static Field field(Class<?> owner, String name) {
+  public static Field field(Class<?> owner, String name) {
     return withSuperclasses(owner)
         .flatMap(type -> Stream.of(type.getDeclaredFields()))
         .filter(field -> field.getName().equals(name) && field.trySetAccessible())
@@ -75,7 +75,7 @@ final class Reflection {
         .orElseThrow(() -> new IllegalArgumentException(owner + " has no field " + name));
   }
 
-  static @Nullable Object get(Field field, @Nullable Object owner) {
+  public static @Nullable Object get(Field field, @Nullable Object owner) {
     try {
       return field.get(owner);
     } catch (IllegalAccessException e) {
@@ -83,7 +83,7 @@ final class Reflection {
     }
   }
 
-  static void set(Field field, Object owner, @Nullable Object value) {
+  public static void set(Field field, Object owner, @Nullable Object value) {
     try {
       field.set(owner, value);
     } catch (IllegalAccessException e) {

@@ -40,7 +40,7 @@ import tools.jackson.core.JsonToken;
  * The JDK's simple values as JSON, with Jackson's streaming API alone. Each has the text that
  * Jackson's databind gives it, which is part of the stored format.
  */
-final class Scalars {
+public final class Scalars {
   private static final IdentityHashMap<Class<?>, Form<?>> FORMS = new IdentityHashMap<>();
 
   static {
@@ -170,17 +170,17 @@ final class Scalars {
     return FORMS.keySet().stream().filter(type -> !type.isPrimitive());
   }
 
-  static boolean isScalar(Class<?> type) {
+  public static boolean isScalar(Class<?> type) {
     return type == String.class || (!type.isPrimitive() && FORMS.containsKey(type));
   }
 
   /** A field of such a type can hold no other, so its value needs no name beside it. */
-  static boolean isExact(Class<?> declared) {
+  public static boolean isExact(Class<?> declared) {
     return declared.isPrimitive()
         || (Modifier.isFinal(declared.getModifiers()) && isScalar(declared));
   }
 
-  static void write(JsonGenerator out, @Nullable Object value) {
+  public static void write(JsonGenerator out, @Nullable Object value) {
     if (value == null) {
       out.writeNull();
     } else if (value instanceof String text) {
@@ -191,7 +191,7 @@ final class Scalars {
   }
 
   /** Starts on the value's first token, and ends on its last. The type may be a primitive. */
-  static Object read(JsonParser in, Class<?> type) {
+  public static Object read(JsonParser in, Class<?> type) {
     return requireNonNull(FORMS.get(type)).reader.apply(in);
   }
 }

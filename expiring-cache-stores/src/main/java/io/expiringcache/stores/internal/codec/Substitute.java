@@ -15,64 +15,76 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Takes an object's place in a stream of Java serialization, if it is not serializable, or its own
- * form will not do. These classes' names and fields are part of the stored format.
+ * form will not do. These classes' package, names and fields are part of the stored format.
  */
 @SuppressWarnings("serial") // What the arrays hold is substituted too.
-abstract class Substitute implements Serializable {
+public abstract class Substitute implements Serializable {
   private static final long serialVersionUID = 1;
 
+  /** What a substitute needs of the stream that has read it. */
+  public interface Reader {
+    AllowedTypes types();
+
+    /** Refuses a class that this stream may not make from its fields. */
+    ClassLayout layoutOf(Class<?> type);
+
+    @Nullable Object readJson(byte[] json);
+
+    URL parseUrl(String text) throws MalformedURLException;
+  }
+
   /** Returns the object that this stands for. */
-  abstract Object resolve(SerialReader reader) throws IOException;
+  public abstract Object resolve(Reader reader) throws IOException;
 
   /** The parts of a {@link TypeAdapter}. */
-  static final class Adapted extends Substitute {
+  public static final class Adapted extends Substitute {
     private static final long serialVersionUID = 1;
     private final String adapter;
     private final @Nullable Object[] parts;
 
-    Adapted(String adapter, Collection<?> parts) {
+    public Adapted(String adapter, Collection<?> parts) {
       this.adapter = adapter;
       this.parts = parts.toArray();
     }
 
     @Override
-    Object resolve(SerialReader reader) {
-      return requireNonNull(reader.json.types.adapter(adapter))
+    public Object resolve(Reader reader) {
+      return requireNonNull(reader.types().adapter(adapter))
           .fromParts()
           .apply(new ArrayList<>(Arrays.asList(parts)));
     }
   }
 
   /** An object that its class holds in a constant. */
-  static final class Constant extends Substitute {
+  public static final class Constant extends Substitute {
     private static final long serialVersionUID = 1;
     private final Class<?> type;
     private final String name;
 
-    Constant(Class<?> type, String name) {
+    public Constant(Class<?> type, String name) {
       this.type = type;
       this.name = name;
     }
 
     @Override
-    Object resolve(SerialReader reader) {
+    public Object resolve(Reader reader) {
       return reader.layoutOf(type).constant(name);
     }
   }
 
   /** The values of an object's fields. */
-  static final class Fields extends Substitute {
+  public static final class Fields extends Substitute {
     private static final long serialVersionUID = 1;
     private final Class<?> type;
     private final @Nullable Object[] values;
 
-    Fields(Class<?> type, @Nullable Object[] values) {
+    public Fields(Class<?> type, @Nullable Object[] values) {
       this.type = type;
       this.values = values;
     }
 
     @Override
-    Object resolve(SerialReader reader) {
+    public Object resolve(Reader reader) {
       ClassLayout layout = reader.layoutOf(type);
       Checks.that(layout.streamsByFields(), "A stored class has changed");
       for (int i = 0; i < values.length; i++) {
@@ -102,32 +114,32 @@ abstract class Substitute implements Serializable {
   }
 
   /** An object as JSON: a tree, or one that the application's Jackson serializer wrote. */
-  static final class Customized extends Substitute {
+  public static final class Customized extends Substitute {
     private static final long serialVersionUID = 1;
     private final byte[] json;
 
-    Customized(byte[] json) {
+    public Customized(byte[] json) {
       this.json = json;
     }
 
     @Override
-    Object resolve(SerialReader reader) {
-      return requireNonNull(reader.json.read(json, false));
+    public Object resolve(Reader reader) {
+      return requireNonNull(reader.readJson(json));
     }
   }
 
   /** A URL, whose own form could make a reader look its host up. */
-  static final class Url extends Substitute {
+  public static final class Url extends Substitute {
     private static final long serialVersionUID = 1;
     private final String text;
 
-    Url(URL url) {
+    public Url(URL url) {
       this.text = url.toExternalForm();
     }
 
     @Override
-    Object resolve(SerialReader reader) throws MalformedURLException {
-      return OfflineUrlHandler.parse(text, reader.isReading);
+    public Object resolve(Reader reader) throws MalformedURLException {
+      return reader.parseUrl(text);
     }
   }
 }

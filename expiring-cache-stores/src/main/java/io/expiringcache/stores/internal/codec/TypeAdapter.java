@@ -26,12 +26,12 @@ public record TypeAdapter<T>(
     this(name, type, toParts, fromParts, type::isAssignableFrom);
   }
 
-  Collection<?> split(Object value) {
+  public Collection<?> split(Object value) {
     return toParts.apply(type.cast(value));
   }
 
   /** Names with a hyphen came after format 1. An application's names have letters only. */
-  boolean isInFormat1() {
+  public boolean isInFormat1() {
     return name.indexOf('-') < 0;
   }
 }

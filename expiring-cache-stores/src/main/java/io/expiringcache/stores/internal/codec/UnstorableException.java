@@ -7,18 +7,19 @@ import java.util.stream.Collectors;
 
 /** A key or value that would not come back as it is. The message shows no data. */
 public final class UnstorableException extends RuntimeException {
-  static final String USUAL_FIX = "Cache plain data instead, or adapt the class in the codec.";
+  public static final String USUAL_FIX =
+      "Cache plain data instead, or adapt the class in the codec.";
 
   private static final long serialVersionUID = 1;
 
   /** The class at fault, which may be deep inside the value. Void stands for the whole value. */
-  final Class<?> type;
+  public final Class<?> type;
 
   private final String reason;
   private final String fix;
 
   /** Set for a key that may be equal to one of another class, which can be stored. */
-  final boolean lookalike;
+  public final boolean lookalike;
 
   public UnstorableException(Class<?> type, String reason, String fix) {
     this(type, reason, fix, false);
@@ -33,7 +34,7 @@ public final class UnstorableException extends RuntimeException {
   }
 
   /** Finds the refusal among a failure's causes, or else blames the value as a whole. */
-  static UnstorableException of(Object value, Throwable failure) {
+  public static UnstorableException of(Object value, Throwable failure) {
     return Failures.withCauses(failure)
         .filter(UnstorableException.class::isInstance)
         .map(UnstorableException.class::cast)
@@ -51,13 +52,13 @@ public final class UnstorableException extends RuntimeException {
                     USUAL_FIX));
   }
 
-  static UnstorableException tooLarge(Object value) {
+  public static UnstorableException tooLarge(Object value) {
     return new UnstorableException(
         value.getClass(), "takes over 8 MB", "Cache it in smaller parts.");
   }
 
   /** Names every package at once, so that following the advice does not lead to another refusal. */
-  static UnstorableException notAllowed(Collection<Class<?>> types) {
+  public static UnstorableException notAllowed(Collection<Class<?>> types) {
     Optional<Class<?>> ofTheJdk = types.stream().filter(AllowedTypes::isJdk).findFirst();
     if (ofTheJdk.isPresent()) {
       return new UnstorableException(
@@ -71,7 +72,7 @@ public final class UnstorableException extends RuntimeException {
             + " to expiring-cache.allowed-packages, or to the codec's.");
   }
 
-  static UnstorableException lookalike(Class<?> type) {
+  public static UnstorableException lookalike(Class<?> type) {
     return new UnstorableException(
         type,
         "as a key may be equal to an instance of another class, so invalidating it clears the cache in the store",

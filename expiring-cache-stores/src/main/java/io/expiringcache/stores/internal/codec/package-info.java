@@ -1,4 +1,7 @@
-/** Turns keys and values into text and back. Not supported API. */
+/**
+ * Which classes may be stored, and how their objects are taken apart and made again. The packages
+ * below build on this one. Not supported API.
+ */
 @NullMarked
 package io.expiringcache.stores.internal.codec;
 

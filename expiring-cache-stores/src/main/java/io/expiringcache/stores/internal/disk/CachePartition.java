@@ -1,6 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.stores.internal.codec.CacheCodec;
+import io.expiringcache.stores.internal.codec.records.CacheCodec;
 import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 

@@ -31,7 +31,10 @@ final class CachePartitions {
     partition.registeredIn = db;
   }
 
-  /** A closed cache may still be used, when the file is a new one or has forgotten it. */
+  /**
+   * A closed cache may still be used, so it needs its row again if the file is new or has forgotten
+   * it.
+   */
   void registerAgain(Database db, Stream<CachePartition> used) throws SQLException {
     for (CachePartition partition : used.filter(each -> each != CachePartition.EVERY).toList()) {
       if (partition.registeredIn != db || !db.hasCache(partition.name)) {

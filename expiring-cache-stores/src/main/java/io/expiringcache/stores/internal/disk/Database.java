@@ -1,6 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.stores.internal.codec.CacheCodec;
+import io.expiringcache.stores.internal.codec.records.CacheCodec;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.sql.SQLException;

@@ -6,11 +6,11 @@ import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
-import io.expiringcache.stores.internal.codec.CacheCodec;
-import io.expiringcache.stores.internal.codec.KeyScope;
-import io.expiringcache.stores.internal.codec.LongKeys;
-import io.expiringcache.stores.internal.codec.TaggedRecord;
-import io.expiringcache.stores.internal.codec.ValueCodec;
+import io.expiringcache.stores.internal.codec.keys.KeyScope;
+import io.expiringcache.stores.internal.codec.keys.LongKeys;
+import io.expiringcache.stores.internal.codec.records.CacheCodec;
+import io.expiringcache.stores.internal.codec.records.TaggedRecord;
+import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.List;
@@ -61,7 +61,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
     return save(codec.scopeOfKey(key), value, ttl, tags);
   }
 
-  /** What cannot be stored still displaces what was. */
+  /** A value that cannot be stored still removes the key's earlier row. */
   private Change save(KeyScope scope, V value, Ttl ttl, Tags tags) {
     String text = scope.key();
     long now = codec.now();
@@ -120,7 +120,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
 
   @Override
   public boolean scanKeys(Consumer<List<K>> batches) {
-    // The one key more that is asked for is where the next batch starts.
+    // Each batch reads one extra key, at which the next batch starts.
     for (String from = ""; ; ) {
       List<String> texts = keysFrom(from, SCAN_BATCH + 1);
       if (texts == null) {

@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Edits join a queue. Whoever next takes the lock, to wait for an edit or to read, writes all
  * that is queued; so a lone writer needs no other thread, and concurrent writers share a commit.
- * What cannot be written is left to {@link Recovery}, and what is cleared to {@link
+ * What cannot be written is left to {@link DatabaseRecovery}, and what is cleared to {@link
  * ClearedRowsTask}.
  */
 public final class DiskFile {
@@ -43,7 +43,7 @@ public final class DiskFile {
       new FailureLog("The disk store failed, so its caches run on memory alone", System::nanoTime);
   private final EditBatch queue = new EditBatch();
   private final CachePartitions partitions = new CachePartitions();
-  private final Recovery recovery;
+  private final DatabaseRecovery recovery;
   private final ClearedRowsTask clearedRows;
 
   private int editsSinceSync;
@@ -52,7 +52,7 @@ public final class DiskFile {
   public DiskFile(Path path, long maxBytes) {
     this.folder = new Folder(path);
     this.limit = new SizeLimit(maxBytes, folder::usableBytes);
-    this.recovery = new Recovery(folder, limit, partitions, log);
+    this.recovery = new DatabaseRecovery(folder, limit, partitions, log);
     this.clearedRows = new ClearedRowsTask(this);
     flush();
     // If that set a damaged file aside, this makes the new one.
@@ -120,7 +120,7 @@ public final class DiskFile {
     }
   }
 
-  /** Returns once every edit enqueued before it is in the file, or is made up for. */
+  /** Returns once every edit enqueued before it is in the file, or is noted for recovery. */
   void flush() {
     use(null, db -> true);
   }
@@ -167,7 +167,7 @@ public final class DiskFile {
     syncLogAhead(edits.size());
   }
 
-  /** A checkpoint syncs the log while callers wait. This leaves it little to sync. */
+  /** A checkpoint syncs the log while callers wait. Syncing ahead of it shortens that wait. */
   private void syncLogAhead(int written) {
     editsSinceSync += written;
     if (editsSinceSync >= EDITS_PER_SYNC) {

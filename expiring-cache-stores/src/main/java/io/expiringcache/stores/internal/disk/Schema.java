@@ -10,9 +10,9 @@ final class Schema {
   private static final int APPLICATION_ID = 0x45784361;
 
   /**
-   * The first release knows nothing of cleared rows, and may give their id to a new cache. With this in
-   * the file it deletes them as it does so, which makes a rollback safe without a new format. The
-   * text is short enough for the first page, so a file at its size limit does not grow.
+   * The first release knows nothing of cleared rows, and may give their id to a new cache. With
+   * this in the file it deletes them as it does so, which makes a rollback safe without a new
+   * format. The text is short enough for the first page, so a file at its size limit does not grow.
    */
   private static final String TRIGGER =
       "CREATE TRIGGER start_empty AFTER INSERT ON caches"

@@ -1,6 +1,10 @@
 package io.expiringcache.stores.internal.redis;
 
 import io.expiringcache.internal.support.Futures;
+import io.expiringcache.stores.internal.redis.connection.Connections;
+import io.expiringcache.stores.internal.redis.connection.Refusal;
+import io.expiringcache.stores.internal.redis.connection.Session;
+import io.expiringcache.stores.internal.redis.format.Scripts;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.ScriptOutputType;
 import java.nio.charset.StandardCharsets;
@@ -47,7 +51,7 @@ final class Heartbeat {
       session.checkTopology();
     }
     link.renewed.removeIf(lease -> !lease.renew(session));
-    link.history.count(session);
+    link.lostWrites.count(session);
     if (session.sawRefusal.getAndSet(false)) {
       session.failIfFails(probe(session));
     }

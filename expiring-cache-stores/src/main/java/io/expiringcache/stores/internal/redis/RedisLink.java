@@ -4,6 +4,20 @@ import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.Callbacks;
+import io.expiringcache.stores.internal.redis.broadcast.Inbox;
+import io.expiringcache.stores.internal.redis.broadcast.InvalidationCommands;
+import io.expiringcache.stores.internal.redis.broadcast.Outbox;
+import io.expiringcache.stores.internal.redis.clear.Generations;
+import io.expiringcache.stores.internal.redis.clear.Reclaimer;
+import io.expiringcache.stores.internal.redis.connection.ClientSupplier;
+import io.expiringcache.stores.internal.redis.connection.Connections;
+import io.expiringcache.stores.internal.redis.connection.Connector;
+import io.expiringcache.stores.internal.redis.connection.LinkState;
+import io.expiringcache.stores.internal.redis.connection.LostWriteDetector;
+import io.expiringcache.stores.internal.redis.connection.Refusal;
+import io.expiringcache.stores.internal.redis.connection.Session;
+import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
+import io.expiringcache.stores.internal.redis.tags.TagMarkers;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
 import java.util.List;
@@ -36,24 +50,24 @@ public final class RedisLink {
   private static final long AFTER_REFUSAL_NANOS = TimeUnit.SECONDS.toNanos(5);
   private static final long DRAIN_NANOS = TimeUnit.SECONDS.toNanos(20);
 
-  final String node = UUID.randomUUID().toString();
-  final RedisKeyNames names;
-  final Generations generations;
-  final TagMarkers tags;
-  final WriteHistory history = new WriteHistory();
-  final LinkState state = new LinkState();
-  final Reclaimer reclaimer = new Reclaimer(this);
-  final Callbacks callbacks = new Callbacks("redis");
-  final Set<RedisLease> renewed = ConcurrentHashMap.newKeySet();
+  public final String node = UUID.randomUUID().toString();
+  public final RedisKeyNames names;
+  public final Generations generations;
+  public final TagMarkers tags;
+  final LostWriteDetector lostWrites = new LostWriteDetector();
+  public final LinkState state = new LinkState();
+  final Reclaimer reclaimer;
+  public final Callbacks callbacks = new Callbacks("redis");
+  public final Set<Renewable> renewed = ConcurrentHashMap.newKeySet();
 
-  /** One thread for timeouts, which must go on while the other is connecting. */
+  /** Two threads, so that timeouts are still checked while one is blocked in connecting. */
   private final ScheduledExecutorService timers =
       Executors.newScheduledThreadPool(2, Threads.named("redis-timer"));
 
   /** For what must be done on neither an event loop nor a thread that holds a lock. */
   final ThreadPoolExecutor sender = Threads.pool("redis-sender", 2, 10_000);
 
-  private final Map<String, RedisCache<?, ?>> caches = new ConcurrentHashMap<>();
+  private final Map<String, AttachedCache> caches = new ConcurrentHashMap<>();
   private final Set<Runnable> paused = ConcurrentHashMap.newKeySet();
   private final Set<Session> watched = ConcurrentHashMap.newKeySet();
   private final Heartbeat heartbeat = new Heartbeat(this);
@@ -68,15 +82,30 @@ public final class RedisLink {
   private final Outbox storeWide;
 
   private final Outbox broadcastWide;
-  private final Clients clients;
+  private final ClientSupplier clients;
   private final Connector connector;
-  private final Recovery recovery;
+  private final SessionRecovery recovery;
   private final Duration timeout;
   private volatile @Nullable Session session;
   private volatile boolean holdsValues;
-  private volatile boolean closing;
   private volatile boolean disconnected;
   private volatile long nextAttempt = System.nanoTime();
+
+  /** A cache that uses the link. */
+  public interface AttachedCache extends Inbox.Receiver {
+    Outbox outbox();
+
+    boolean holdsValues();
+
+    /** Counts that this node has cleared every cache in Redis. */
+    void notePurge();
+  }
+
+  /** A lease in Redis, which each heartbeat extends. */
+  public interface Renewable {
+    /** Returns false once it is not worth renewing. */
+    boolean renew(Session session);
+  }
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
   public RedisLink(
@@ -84,14 +113,15 @@ public final class RedisLink {
     this.names = names;
     this.timeout = timeout;
     this.generations = new Generations(names, node, this::notePurge);
+    this.reclaimer = new Reclaimer(names, node, generations, this::pauseUnlessClosing);
     this.tags = new TagMarkers(names, node);
     this.inbox = new Inbox(node, generations, tags);
-    this.storeWide = new Outbox(this, Generations.ALL, true, () -> {});
-    this.broadcastWide = new Outbox(this, Generations.ALL, false, () -> {});
-    this.clients = new Clients(client);
+    this.storeWide = newOutbox(Generations.ALL, true, () -> {});
+    this.broadcastWide = newOutbox(Generations.ALL, false, () -> {});
+    this.clients = new ClientSupplier(client);
     this.connector =
         new Connector(() -> new Connections(clients.get(), names, node, inbox::accept), timeout);
-    this.recovery = new Recovery(this, heartbeat, timeout);
+    this.recovery = new SessionRecovery(this, heartbeat, timeout);
     long tick = Math.max(1, Math.min(25, timeout.toMillis() / 5));
     timers.scheduleWithFixedDelay(this::checkTimeouts, tick, tick, TimeUnit.MILLISECONDS);
     beat();
@@ -106,10 +136,10 @@ public final class RedisLink {
   public Set<String> refusedCommands() {
     Session current = session;
     Set<String> refused = new TreeSet<>();
-    if (current != null && current.connections.refusesInfo) {
+    if (current != null && current.connections.refusesInfo()) {
       refused.add("INFO");
     }
-    if (current != null && current.refusesScan) {
+    if (current != null && current.refusesScan()) {
       refused.add("SCAN");
     }
     return refused;
@@ -122,10 +152,13 @@ public final class RedisLink {
             (fromValues ? storeWide : broadcastWide).removeByTags(invalidated), () -> {});
   }
 
-  /** The first two come first, since their replay must be ahead of every cache's reads. */
+  /**
+   * A cache reads from Redis again as soon as its outbox has resumed. So the outboxes for all
+   * caches are listed before it, and have replayed their tag invalidations by then.
+   */
   private Stream<Outbox> outboxes() {
     return Stream.concat(
-        Stream.of(storeWide, broadcastWide), caches.values().stream().map(cache -> cache.outbox));
+        Stream.of(storeWide, broadcastWide), caches.values().stream().map(AttachedCache::outbox));
   }
 
   /** An application that only broadcasts has no use for generations. */
@@ -133,11 +166,13 @@ public final class RedisLink {
     return holdsValues;
   }
 
-  boolean isClosing() {
-    return closing;
+  public Outbox newOutbox(String cache, boolean ofValues, Runnable onFailure) {
+    InvalidationCommands commands =
+        new InvalidationCommands(names, node, generations, reclaimer, tags, cache, ofValues);
+    return new Outbox(commands, lostWrites, state, sender, onFailure);
   }
 
-  synchronized void attach(String name, RedisCache<?, ?> cache) {
+  public synchronized void attach(String name, AttachedCache cache) {
     if (caches.putIfAbsent(name, cache) != null) {
       throw new IllegalStateException("The Redis store already has a cache named '" + name + "'");
     }
@@ -145,7 +180,7 @@ public final class RedisLink {
     if (cache.holdsValues()) {
       prepareForValues();
     }
-    Optional.ofNullable(session).ifPresent(cache.outbox::resume);
+    Optional.ofNullable(session).ifPresent(cache.outbox()::resume);
   }
 
   /** Reads the generations now, so that a cache that is built on first use need not block. */
@@ -154,7 +189,7 @@ public final class RedisLink {
     Optional.ofNullable(session).ifPresent(this::learnGenerations);
   }
 
-  /** Waits for Redis, once: no entry can be judged without them. */
+  /** Blocks until the generations are first known, since no entry can be judged without them. */
   private void learnGenerations(Session current) {
     try {
       if (holdsValues && !generations.areKnown() && current.isOpen()) {
@@ -177,12 +212,12 @@ public final class RedisLink {
 
   private void notePurge(String reason) {
     state.warn("All of this application's caches in Redis were cleared, because " + reason + ".");
-    caches.values().forEach(RedisCache::notePurge);
+    caches.values().forEach(AttachedCache::notePurge);
   }
 
   /** Runs a task after a pause, or at closing if that is sooner. Returns false if it is closed. */
   @SuppressWarnings("FutureReturnValueIgnored") // The task reports through its own future.
-  boolean after(long nanos, Runnable task) {
+  public boolean after(long nanos, Runnable task) {
     Runnable once =
         () -> {
           if (paused.remove(task)) {
@@ -195,6 +230,12 @@ public final class RedisLink {
       return true;
     } catch (RejectedExecutionException e) {
       return !paused.remove(task);
+    }
+  }
+
+  private void pauseUnlessClosing(Runnable task, long nanos) {
+    if (state.isClosing() || !after(nanos, task)) {
+      task.run();
     }
   }
 
@@ -234,7 +275,7 @@ public final class RedisLink {
   }
 
   private void report(Throwable failure) {
-    if (!closing) {
+    if (!state.isClosing()) {
       state.noteFailure(failure);
     }
   }
@@ -258,9 +299,12 @@ public final class RedisLink {
     state.noteRecovery();
   }
 
-  /** Delivers what is queued, and stops using the client. What follows is kept for closing. */
+  /**
+   * Delivers what is queued, and stops using the client. Later invalidations wait for {@link
+   * #close}.
+   */
   public void disconnect() {
-    closing = true;
+    state.noteClosing();
     drain();
     disconnected = true;
     endSessions();
@@ -310,7 +354,7 @@ public final class RedisLink {
     if (closed.getAndSet(true)) {
       return;
     }
-    closing = true;
+    state.noteClosing();
     clients.allowCopy();
     disconnected &= undelivered() == 0;
     drain();

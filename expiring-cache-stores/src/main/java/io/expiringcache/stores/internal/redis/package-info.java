@@ -1,4 +1,7 @@
-/** Redis as a shared store, and as the carrier of invalidations. Not supported API. */
+/**
+ * The link to Redis that a node's caches share: its heartbeat, recovery and closing. Not supported
+ * API.
+ */
 @NullMarked
 package io.expiringcache.stores.internal.redis;
 

@@ -1,0 +1,90 @@
+package io.expiringcache.stores.internal.redis.format;
+
+/**
+ * The scripts of {@code TagMarkers}. KEYS[1] is the log of invalidations and the other keys are
+ * markers. ARGV[1] is a number of that log, and ARGV[2] the cache.
+ */
+public final class TagScripts {
+  /** A log that is lost is made anew from the clock, above every entry's number. */
+  private static final String LOG =
+      Scripts.NOW
+          + """
+      local log, since, cache = KEYS[1], tonumber(ARGV[1]), ARGV[2]
+      local function after(n)
+        return string.format('%.0f', math.max(n + 1, since + 1, time[1] * 1000000 + time[2]))
+      end
+      local state = redis.pcall('HMGET', log, 'floor', 'latest')
+      if state.err and not string.find(state.err, 'WRONGTYPE') then return state end
+      local floor, latest = tonumber(state[1]), tonumber(state[2])
+      if not (floor and latest) then
+        local first = after(0)
+        redis.call(state.err and 'DEL' or 'HDEL', log, state.err and log or '')
+        redis.call('HSET', log, 'floor', first, 'latest', first)
+        floor, latest = tonumber(first), tonumber(first)
+      end
+      """;
+
+  public static final String LATEST = LOG + "return latest";
+
+  /**
+   * Makes the markers for an entry, unless one of its tags may have been invalidated since its load
+   * began. Returns 1 or 0, and the latest number. ARGV[3] is the entry's life, and then come the
+   * tags' stripes.
+   */
+  public static final String ADMIT =
+      LOG
+          + """
+      if since < floor then return {0, latest} end
+      for i = 2, #KEYS do
+        if (tonumber(redis.call('HGET', log, ARGV[i + 2])) or 0) > since then return {0, latest} end
+      end
+      for i = 2, #KEYS do
+        local from = tonumber(redis.pcall('HGET', KEYS[i], cache)) or math.huge
+        if from > since and type(redis.pcall('HSET', KEYS[i], cache, ARGV[1])) == 'table' then break end
+        if redis.call('PTTL', KEYS[i]) < tonumber(ARGV[3]) then redis.call('PEXPIRE', KEYS[i], ARGV[3]) end
+      end
+      return {1, latest}
+      """;
+
+  /** Returns 1 if an entry still counts. */
+  public static final String CHECK =
+      LOG
+          + """
+      if since < floor then return 0 end
+      for i = 2, #KEYS do
+        if (tonumber(redis.pcall('HGET', KEYS[i], cache)) or math.huge) > since then return 0 end
+      end
+      return 1
+      """;
+
+  /**
+   * Invalidates the tags from a cache or from all, or with no markers every tag, and returns its
+   * number. ARGV[3] to ARGV[5] are the channel and the message around that number, and then come
+   * the stripes. The HDEL lets a full Redis write.
+   */
+  public static final String INVALIDATE =
+      LOG
+          + """
+      local number = after(latest)
+      redis.call('HDEL', log, '')
+      redis.call('HSET', log, 'latest', number, #KEYS == 1 and 'floor' or 'latest', number)
+      for i = 2, #KEYS do
+        redis.call('HSET', log, ARGV[i + 4], number)
+        if cache == '' or type(redis.pcall('HDEL', KEYS[i], cache)) == 'table' then redis.call('DEL', KEYS[i]) end
+      end
+      redis.call('PUBLISH', ARGV[3], ARGV[4] .. number .. ARGV[5])
+      return tonumber(number)
+      """;
+
+  /** Deletes a value from its entry, KEYS[1], unless it has been replaced. */
+  public static final String DISCARD =
+      """
+      local value = redis.pcall('HGET', KEYS[1], 'value:' .. ARGV[1])
+      if type(value) == 'string' and string.sub(value, 1, #ARGV[2]) == ARGV[2] then
+        redis.call('HDEL', KEYS[1], 'value:' .. ARGV[1], 'until:' .. ARGV[1])
+      end
+      return 1
+      """;
+
+  private TagScripts() {}
+}
