@@ -32,7 +32,7 @@ class ComputeTest extends CacheFixture {
   }
 
   @Test
-  void nothingElseWaitsAndAWriteMeanwhileRunsItAgain() {
+  void aComputeBlocksNothingAndRunsAgainAfterAWriteMeanwhile() {
     var cache = cache();
     var release = new CompletableFuture<>();
     var slow =
@@ -46,7 +46,7 @@ class ComputeTest extends CacheFixture {
   }
 
   @Test
-  void itRestartsTheTtlKeepsTheTagsAndRemovesForNull() {
+  void aComputeRestartsTheTtlKeepsTheTagsAndRemovesForNull() {
     var cache = cache();
     List.of(1, 2, 3).forEach(key -> cache.put(key, 1, List.of("red")));
     pass(4);

@@ -74,7 +74,7 @@ class CopyOnReadTest {
   }
 
   @Test
-  void aStaleValueIsCopiedToo() {
+  void aStaleValueIsCopiedForEachCaller() {
     cache.put("k", listOf("a"));
     ticker.advance(Duration.ofMinutes(1));
     Function<String, List<String>> failing =
@@ -117,7 +117,7 @@ class CopyOnReadTest {
   }
 
   @Test
-  void norIsItByASlowLoad() {
+  void aSlowLoadDoesNotSaveACopyOfTheStaleValueAsFresh() {
     Queue<Runnable> background = new ArrayDeque<>();
     var slow =
         ExpiringCache.<String, List<String>>builder()

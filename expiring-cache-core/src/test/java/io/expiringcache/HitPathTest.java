@@ -27,7 +27,7 @@ class HitPathTest extends CacheFixture {
   }
 
   @Test
-  void norDoesAPutOfAKeyThatIsPutOftenOrTheStartOfALoad() {
+  void aPutOfAKeyThatIsPutOftenAndTheStartOfALoadTakeNoLock() {
     var cache = cache();
     cache.put("k", 1);
     cache.put("k", 2);

@@ -112,7 +112,7 @@ class MemoryBudgetTest {
   }
 
   @Test
-  void andWhereEntriesAreSmall() {
+  void memoryGoesWhereEntriesAreSmall() {
     registry.getOrCreate("small", builder -> builder.weigher((key, value) -> 100));
     run(30, traffic("small", 300, 100, uniform(6000)), traffic("large", 300, 100, uniform(6000)));
 
@@ -120,14 +120,14 @@ class MemoryBudgetTest {
   }
 
   @Test
-  void butNotToAScanHoweverSlow() {
+  void memoryDoesNotGoToAScanHoweverSlow() {
     run(20, traffic("scan", 200, 50_000, loop(1 << 30)), traffic("hot", 200, 100, uniform(1500)));
 
     assertThat(held("hot")).isGreaterThan(70);
   }
 
   @Test
-  void norToEntriesThatExpireBeforeTheyAreReadAgain() {
+  void memoryDoesNotGoToEntriesThatExpireBeforeTheyAreReadAgain() {
     registry.getOrCreate("brief", builder -> builder.ttl(Duration.ofSeconds(12)));
     // The loop takes 18 s.
     run(20, traffic("brief", 200, 10_000, loop(1800)), traffic("hot", 200, 10, uniform(1700)));
@@ -291,7 +291,7 @@ class MemoryBudgetTest {
   }
 
   @Test
-  void itCanBeChangedAndSaysWhatThatWouldDo() {
+  void theLimitCanBeChangedAndTheBudgetPredictsTheEffect() {
     Runnable reads = traffic("a", 400, 1000, uniform(6000));
     run(30, reads);
     // A third of the keys fit.

@@ -92,7 +92,7 @@ class ShopTest {
   }
 
   @Test
-  void itsOwnTrafficBringsTheDashboardAlive(@TempDir Path folder) throws Exception {
+  void theShopsOwnTrafficBringsTheDashboardAlive(@TempDir Path folder) throws Exception {
     try (RunningShop busy = new RunningShop(folder)) {
       busy.send("POST", "/traffic", "");
       assertThat(busy.send("GET", "/actuator/expiringcacheui", "").body())

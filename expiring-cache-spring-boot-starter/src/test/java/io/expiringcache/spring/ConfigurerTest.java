@@ -109,7 +109,7 @@ class ConfigurerTest extends AnnotationFixture {
 
   @ParameterizedTest
   @ValueSource(strings = {"resolver", "manager", "proxy", "class"})
-  void theyReachTheEntriesThatSpringsAnnotationsMade(String part) {
+  void bulkAnnotationsReachTheEntriesThatSpringsAnnotationsMade(String part) {
     configured(part)
         .run(
             context -> {

@@ -164,7 +164,7 @@ class CopyOnReadTest extends AnnotationFixture {
   }
 
   @Test
-  void soDoThoseWhoWaitForOneLoad() {
+  void callersWhoWaitForOneLoadEachGetTheirOwnCopy() {
     application(ON)
         .withBean(Baskets.class)
         .run(

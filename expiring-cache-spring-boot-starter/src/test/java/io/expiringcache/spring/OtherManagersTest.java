@@ -121,7 +121,7 @@ class OtherManagersTest extends AnnotationFixture {
   }
 
   @Test
-  void itIsNoWarningIfNothingWasAskedForOrCachingIsOff(CapturedOutput output) {
+  void backingOffGivesNoWarningIfNothingWasAskedForOrCachingIsOff(CapturedOutput output) {
     besideCaffeine(false)
         .withBean(Library.class)
         .run(context -> assertThat(output).contains("not active"));
@@ -159,7 +159,7 @@ class OtherManagersTest extends AnnotationFixture {
   }
 
   @Test
-  void besideAPrimaryOneTheBulkAnnotationsFollowTheMethodsThatNameOurs(CapturedOutput output) {
+  void besideAPrimaryManagerTheBulkAnnotationsFollowTheMethodsThatNameOurs(CapturedOutput output) {
     besideCaffeine(true, "coexist=true")
         .withBean(NamingOurs.class)
         .run(
@@ -174,7 +174,7 @@ class OtherManagersTest extends AnnotationFixture {
   }
 
   @Test
-  void andWhatIsMeantForOursButGoesToThatOneIsNamed(CapturedOutput output) {
+  void whatIsMeantForOurManagerButGoesToThePrimaryOneIsNamed(CapturedOutput output) {
     besideCaffeine(true, "coexist=true", "caches.products.max-entries=5")
         .withBean(Shop.class)
         .run(
@@ -265,7 +265,7 @@ class OtherManagersTest extends AnnotationFixture {
   }
 
   @Test
-  void soAreAnnotationsThatAreSwitchedOff(CapturedOutput output) {
+  void annotationsThatAreSwitchedOffAreNamed(CapturedOutput output) {
     application("enable-caching=false")
         .withBean(Shop.class)
         .run(

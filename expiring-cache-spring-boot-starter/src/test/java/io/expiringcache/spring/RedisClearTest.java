@@ -22,7 +22,7 @@ class RedisClearTest extends RedisFixture {
   }
 
   @Test
-  void itHoldsBeforeAnythingIsDeletedAndAnotherNodeReclaimsAfterACrash() throws IOException {
+  void aClearHoldsBeforeAnythingIsDeletedAndAnotherNodeReclaimsAfterACrash() throws IOException {
     Relay relay = own(new Relay(redis.port));
     Node clearing = node(relay.port());
     IntStream.range(0, 50).forEach(key -> clearing.cache().put(key, "old"));

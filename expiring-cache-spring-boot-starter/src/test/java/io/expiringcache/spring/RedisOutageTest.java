@@ -46,7 +46,7 @@ class RedisOutageTest extends RedisFixture {
   }
 
   @Test
-  void whileItIsFrozenOnlyTheFirstCallsWait() throws Exception {
+  void whileRedisIsFrozenOnlyTheFirstCallsWait() throws Exception {
     Node first = node(redis.port, "redis.timeout=300ms");
     Node second = node(redis.port, "redis.timeout=300ms");
     List.of("kept", "evicted").forEach(key -> first.cache().get(key, k -> "old"));

@@ -207,7 +207,7 @@ class RefreshContextTest extends AnnotationFixture {
 
   @ParameterizedTest
   @MethodSource("byTenant")
-  void withoutItsTenantItIsDiscardedWithOneWarning(String method, CapturedOutput output) {
+  void aRefreshWithoutItsTenantIsDiscardedWithOneWarning(String method, CapturedOutput output) {
     TENANT.set("acme");
     refreshing()
         .run(
@@ -255,7 +255,7 @@ class RefreshContextTest extends AnnotationFixture {
   }
 
   @Test
-  void soDoesTheSubscribersContext() {
+  void theSubscribersContextFollowsARefresh() {
     refreshing()
         .run(
             context -> {

@@ -99,7 +99,7 @@ class SecretSettingTest extends SettingsFixture {
   }
 
   @Test
-  void aShortOneIsRefusedAlsoFromASourceWhoseMistakesOnlyWarn() {
+  void aShortSecretIsRefusedAlsoFromASourceWhoseMistakesOnlyWarn() {
     StandardEnvironment environment = variables();
     environment
         .getPropertySources()
@@ -116,7 +116,7 @@ class SecretSettingTest extends SettingsFixture {
   }
 
   @Test
-  void oneThatYamlChangesOrThatHasNoStoreGetsAWarningWithoutIt() throws IOException {
+  void aSecretThatYamlChangesOrThatHasNoStoreGetsAWarningThatOmitsIt() throws IOException {
     try (var context = yaml("secret: 0x7777777777777777").run()) {
       assertThat(context.getBean(Settings.class).stores().toString())
           .doesNotContain("8608480567731124087");

@@ -130,7 +130,7 @@ class SettingsSourcesTest extends SettingsFixture {
   }
 
   @Test
-  void suchASourceCanHoldSwitchesListsAndCaches() throws IOException {
+  void aSourceThatCannotListItsNamesCanHoldSwitchesListsAndCaches() throws IOException {
     var source =
         unlisted(
             "create-missing=false",

@@ -164,7 +164,7 @@ class SlowSourceTest extends AnnotationFixture {
   }
 
   @Test
-  void itIsRefusedWithoutStaleIfError() {
+  void staleIfSlowIsRefusedWithoutStaleIfError() {
     application("caches.a.stale-if-slow=200ms")
         .run(
             context ->

@@ -87,7 +87,7 @@ class ValueTypesTest extends AnnotationFixture {
 
   @ParameterizedTest
   @ValueSource(strings = {"plain", "sync", "optional", "future", "mono", "flux", "list", "all"})
-  void itIsReplacedInMemoryAndOnDiskWithOneWarning(
+  void aValueOfAnotherTypeIsReplacedInMemoryAndOnDiskWithOneWarning(
       String method, @TempDir Path folder, CapturedOutput output) {
     var application =
         application("defaults.store=disk", "disk.path=" + folder).withBean(Typed.class);
@@ -109,7 +109,7 @@ class ValueTypesTest extends AnnotationFixture {
   }
 
   @Test
-  void soIsANullForAPrimitive() {
+  void aCachedNullIsAMissForAMethodThatReturnsAPrimitive() {
     application("defaults.ttl=60s")
         .withBean(Typed.class)
         .run(

@@ -114,7 +114,7 @@ class DiskFailureTest extends DiskFixture {
   }
 
   @Test
-  void aCacheThatOnlyEverSawTheFileFailIsMadeUpForToo() throws SQLException {
+  void aRemovalHoldsFromACacheThatOnlyEverSawTheFileFail() throws SQLException {
     stop();
     whileWritesFail(
         () -> {

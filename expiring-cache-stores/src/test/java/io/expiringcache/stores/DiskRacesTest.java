@@ -39,7 +39,7 @@ class DiskRacesTest extends DiskFixture {
   }
 
   @Test
-  void norDoesAWriterThatFindsTheStoresQueueFull() throws Exception {
+  void anAsynchronousWriterThatFindsTheStoresQueueFullDoesNotWaitForTheDisk() throws Exception {
     PendingWrites pending = new PendingWrites();
     CompletableFuture<?> written;
     ReentrantLock lock = lockOfTheFile();

@@ -129,7 +129,7 @@ class DiskStoreTest extends DiskFixture {
   }
 
   @Test
-  void atItsLimitItDropsTheExpiredAndThenTheOldest() throws IOException {
+  void atItsLimitTheStoreDropsTheExpiredAndThenTheOldest() throws IOException {
     maxBytes = 1 << 20;
     restart();
     String kilobyte = "x".repeat(1000);
@@ -152,7 +152,7 @@ class DiskStoreTest extends DiskFixture {
   }
 
   @Test
-  void itsFilesArePrivateAndItsFolderIsNotShared() throws IOException {
+  void theStoresFilesArePrivateAndItsFolderIsNotShared() throws IOException {
     cache.put(1, 1);
     assertThat(files())
         .hasSize(4)

@@ -138,7 +138,7 @@ class FullVolumeTest extends DiskFixture {
   }
 
   @Test
-  void itWorksAgainInTheSpaceThatOthersLeaveAndGrowsWhenTheyGo() throws IOException {
+  void theStoreWorksAgainInTheSpaceThatOthersLeaveAndGrowsWhenTheyGo() throws IOException {
     put(0, 200);
     Path other = takeAllThatIsLeft();
 

@@ -48,7 +48,7 @@ class IdentityAndHashesTest {
   record Tag(String name) {}
 
   @Test
-  void anImmutableOneIsStillPlainData() {
+  void anImmutableObjectThatOccursTwiceIsStillPlainData() {
     List<Tag> tags = List.of(new Tag("a"));
     assertThat(new String(Route.write(Samples.CODEC, List.of(tags, tags)), StandardCharsets.UTF_8))
         .startsWith("{\"format\":1");

@@ -68,7 +68,7 @@ class ScalarFormatTest {
   }
 
   @Test
-  void bothWriteTheSameAndReadItBack() {
+  void scalarsAreWrittenAlikeWithAndWithoutDatabindAndReadBack() {
     Random random = new Random(1);
     Stream.concat(
             Stream.of(
