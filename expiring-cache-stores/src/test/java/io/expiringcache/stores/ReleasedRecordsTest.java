@@ -44,9 +44,9 @@ class ReleasedRecordsTest {
   }
 
   /**
-   * Each line is the name of one of the {@link RealValues}, and its record in Base64. Spring's
-   * values are left out, since an update of Spring may change their classes and so make them
-   * misses.
+   * Each line is the name of one of the {@link RealValues}, and its record in Base64. Left out are
+   * those whose serialized form changes with Spring or the JDK: Spring's classes, exceptions,
+   * synchronized lists, and time zones, which carry their rules with them.
    */
   @ParameterizedTest
   @CsvSource({"real-values.txt, false", "real-values-with-secret.txt, true"})
