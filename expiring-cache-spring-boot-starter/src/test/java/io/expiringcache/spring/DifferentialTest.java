@@ -154,13 +154,14 @@ class DifferentialTest {
 
   @ParameterizedTest
   @CsvSource({
-    "none,true",
-    "none,false",
-    "keyGenerator,true",
-    "resolver,false",
-    "errorHandler,true"
+    "none,true,true",
+    "none,false,true",
+    "none,true,false",
+    "keyGenerator,true,true",
+    "resolver,false,true",
+    "errorHandler,true,true"
   })
-  void agreesWithStockSpring(String configured, boolean classProxies) {
+  void agreesWithStockSpring(String configured, boolean classProxies, boolean fastPath) {
     runner()
         .run(
             provider -> {
@@ -175,6 +176,7 @@ class DifferentialTest {
               stockRunner.run(
                   stock ->
                       application(configured, classProxies)
+                          .withPropertyValues("expiring-cache.fast-path=" + fastPath)
                           .run(
                               ours -> {
                                 assertThat(stock.getBean(CacheInterceptor.class))
