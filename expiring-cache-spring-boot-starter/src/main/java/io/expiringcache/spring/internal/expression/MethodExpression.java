@@ -41,6 +41,9 @@ public final class MethodExpression {
 
   private static final int ATTEMPTS = 4;
 
+  /** The interpreter refuses to join a longer text, but compiled code does not check. */
+  private static final int LONGEST_CONCATENATION = 100_000;
+
   private final SpelExpression interpreted;
   private final Variables variables;
   private final EvaluationContext shared;
@@ -92,8 +95,11 @@ public final class MethodExpression {
     Compiled code = compiled;
     if (code != null && code.serves(root, result)) {
       try {
-        return code.expression.getValue(root, context(root, result));
-      } catch (RuntimeException | LinkageError failure) {
+        Object value = code.expression.getValue(root, context(root, result));
+        if (!(value instanceof String text && text.length() > LONGEST_CONCATENATION)) {
+          return value;
+        }
+      } catch (Throwable failure) {
         // Most often a null on the way, but a class out of the code's reach would fail every time.
         if (failure instanceof LinkageError || failure instanceof ClassCastException) {
           compiled = null;
