@@ -19,7 +19,8 @@ import org.springframework.cache.interceptor.CacheableOperation;
 record Combination(List<CacheOperation> operations, boolean lenient, Class<?> targetClass) {
   /** A letter for each operation: read, sync, put, evict, and evict before the call. */
   private static final List<String> SHAPES =
-      List.of("R", "R", "S", "P", "E", "B", "RR", "RP", "RE", "RB", "PP", "PE", "EE", "BE", "RRPBE");
+      List.of(
+          "R", "R", "S", "P", "E", "B", "RR", "RP", "RE", "RB", "PP", "PE", "EE", "BE", "RRPBE");
 
   private static final List<String> MISUSES_OF_SYNC = List.of("SR", "SS", "SP", "SE", "SB");
 

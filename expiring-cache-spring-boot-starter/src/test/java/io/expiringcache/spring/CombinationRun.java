@@ -276,7 +276,8 @@ final class CombinationRun implements AutoCloseable {
     }
 
     @Override
-    public void handleCachePutError(RuntimeException failure, Cache cache, Object key, Object value) {
+    public void handleCachePutError(
+        RuntimeException failure, Cache cache, Object key, Object value) {
       handle("put", failure, cache, key);
     }
 

@@ -57,13 +57,15 @@ class DifferentialCombinationsTest {
     compare(
         signature,
         signature,
-        combinations.stream().filter(each -> !isAsynchronousWithSeveralCaches(each, signature)).toList());
+        combinations.stream()
+            .filter(each -> !isAsynchronousWithSeveralCaches(each, signature))
+            .toList());
   }
 
   /**
-   * A deliberate difference. Spring keeps only the last of an asynchronous method's saves, and reads
-   * no cache after a late miss. The starter reads and fills them all, just as Spring does for a
-   * synchronous method, so that is what it is compared with.
+   * A deliberate difference. Spring keeps only the last of an asynchronous method's saves, and
+   * reads no cache after a late miss. The starter reads and fills them all, just as Spring does for
+   * a synchronous method, so that is what it is compared with.
    */
   @ParameterizedTest
   @MethodSource("asynchronous")
@@ -88,7 +90,8 @@ class DifferentialCombinationsTest {
         .filter(each -> each.yields != Yield.AT_ONCE && each != Signature.SUBCLASS);
   }
 
-  private static boolean isAsynchronousWithSeveralCaches(Combination combination, Signature signature) {
+  private static boolean isAsynchronousWithSeveralCaches(
+      Combination combination, Signature signature) {
     return signature.yields != Yield.AT_ONCE
         && !combination.isSync()
         && (combination.saves().count() > 1
@@ -145,12 +148,15 @@ class DifferentialCombinationsTest {
   }
 
   /**
-   * Spring casts some results to a type that they do not have, and lets its own wrapper of a failure
-   * escape after a late miss. A stream of items never ends if saving it fails. With sync, a cache's
-   * failure that was handled is thrown in place of the method's.
+   * Spring casts some results to a type that they do not have, and lets its own wrapper of a
+   * failure escape after a late miss. A stream of items never ends if saving it fails. With sync, a
+   * cache's failure that was handled is thrown in place of the method's.
    */
   private static boolean isNothingToImitate(String event, Combination combination) {
-    return event.contains("ClassCastException") || event.contains("ThrowableWrapper") || event.equals(CombinationRun.NEVER_ENDED) || (combination.lenient() && event.endsWith("Failure: get"));
+    return event.contains("ClassCastException")
+        || event.contains("ThrowableWrapper")
+        || event.equals(CombinationRun.NEVER_ENDED)
+        || (combination.lenient() && event.endsWith("Failure: get"));
   }
 
   private static boolean isLeftOut(Combination combination, Signature signature) {

@@ -45,7 +45,17 @@ final class SyntaxTrees {
 
   /** Operators whose code is right for any operands of exact types. */
   private static final Set<Class<?>> EXACT_OPERATORS =
-      Set.of(OpPlus.class, OpEQ.class, OpNE.class, OpGT.class, OpGE.class, OpLT.class, OpLE.class, OpAnd.class, OpOr.class, OperatorNot.class);
+      Set.of(
+          OpPlus.class,
+          OpEQ.class,
+          OpNE.class,
+          OpGT.class,
+          OpGE.class,
+          OpLT.class,
+          OpLE.class,
+          OpAnd.class,
+          OpOr.class,
+          OperatorNot.class);
 
   private SyntaxTrees() {}
 
