@@ -39,6 +39,8 @@ record Combination(List<CacheOperation> operations, boolean lenient, Class<?> ta
         }
       }
     }
+    // Most of the above misuse sync, by naming two caches or an unless.
+    Stream.of("a", "a", "a", "b", "b", "b").forEach(cache -> all.add(of("S", cache, random)));
     MISUSES_OF_SYNC.forEach(shape -> all.add(of(shape, "a", random)));
     return all;
   }

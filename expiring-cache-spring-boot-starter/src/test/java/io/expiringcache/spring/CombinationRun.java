@@ -292,7 +292,7 @@ final class CombinationRun implements AutoCloseable {
     }
   }
 
-  /** Spring's own would wait for a future on a thread of the common pool. */
+  /** Gives a plain future as Spring's own does, but without a thread of the common pool. */
   private static class MapCache extends ConcurrentMapCache {
     MapCache(String name) {
       super(name);
@@ -304,8 +304,8 @@ final class CombinationRun implements AutoCloseable {
       ValueWrapper held = get(key);
       return held != null
           ? CompletableFuture.completedFuture((T) held.get())
-          : loader
-              .get()
+          : CompletableFuture.completedFuture(loader.get())
+              .thenCompose(loading -> loading)
               .thenApply(
                   value -> {
                     put(key, value);
