@@ -13,6 +13,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.TimeUnit;
 import java.util.concurrent.locks.LockSupport;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
@@ -27,10 +28,14 @@ public final class Computations<K, V> {
   /** A function that writes its own key would otherwise run for ever. */
   private static final int MAX_ATTEMPTS = 1000;
 
+  private static final long MAX_WAIT_NANOS = TimeUnit.SECONDS.toNanos(1);
+
   private final Map<PinnedKey<K>, Turn> turns = new ConcurrentHashMap<>();
   private final LoadContext<K, V> cache;
 
   private record Turn(Thread owner, CompletableFuture<Boolean> ended) {}
+
+  private record Found<K, V>(@Nullable V value, @Nullable Entry<K> entry) {}
 
   public Computations(LoadContext<K, V> cache) {
     this.cache = cache;
@@ -65,21 +70,19 @@ public final class Computations<K, V> {
     for (int attempt = 0; attempt < MAX_ATTEMPTS; attempt++) {
       Claim<K> since = cache.claims().take(key);
       try {
-        V old = read(since);
-        Entry<K> entry = old == null ? null : cache.memory().entry(key);
-        V result = function.apply(key, cache.copies().of(old));
-        if (old == null && result == null) {
+        Found<K, V> found = read(since);
+        V result = function.apply(key, cache.copies().of(found.value));
+        if (found.value == null && result == null) {
           return null;
         }
-        PendingWrites pending = new PendingWrites();
-        cache.tiers().write(writeOf(since, old, result).over(entry).guardedBy(since), pending);
-        pending.await();
-        if (since.wasApplied()) {
+        Write<K, V> write = writeOf(since, found.value, result);
+        if (applies(write, found, since)) {
           return result;
         }
-        // A listener would wait for the invalidation that called it.
-        while (cache.claims().isInvalidating(since.tags) && !RemovalNotifier.isTelling()) {
-          LockSupport.parkNanos(100_000);
+        // The result then counts as saved, and at once reached by that invalidation.
+        if (staysInvalidating(since.tags.plus(write.tags()))
+            && applies(Write.remove(key), found, since)) {
+          return result;
         }
       } finally {
         cache.claims().release(since);
@@ -93,16 +96,47 @@ public final class Computations<K, V> {
             + " times in a row. Its function must not write that key.");
   }
 
-  private @Nullable V read(Claim<K> since) {
-    V value = cache.memory().peekUnder(since);
-    if (value != null || !cache.tiers().hasStoredValues()) {
-      return value;
+  /** A clear revokes claims only at its start, so only the entry shows that a value has gone. */
+  private Found<K, V> read(Claim<K> since) {
+    Entry<K> entry;
+    V value;
+    do {
+      entry = cache.memory().entry(since.key());
+      value = cache.memory().peekUnder(since);
+    } while (value != null && entry != cache.memory().entry(since.key()));
+    if (value != null) {
+      return new Found<>(value, entry);
+    } else if (cache.tiers().hasStoredValues()) {
+      value =
+          cache
+              .tiers()
+              .fetch(List.of(since), Store.Intent.READ, true, any -> true)
+              .join()
+              .get(since.key());
     }
-    return cache
-        .tiers()
-        .fetch(List.of(since), Store.Intent.READ, true, any -> true)
-        .join()
-        .get(since.key());
+    return new Found<>(value, value == null ? null : cache.memory().entry(since.key()));
+  }
+
+  private boolean applies(Write<K, V> write, Found<K, V> found, Claim<K> since) {
+    PendingWrites pending = new PendingWrites();
+    cache.tiers().write(write.over(found.entry).guardedBy(since), pending);
+    pending.await();
+    return since.wasApplied();
+  }
+
+  /**
+   * Waits for any invalidation of the tags to end, and returns whether it gave up. A listener would
+   * wait for the invalidation that called it, and another thread may be one that a listener awaits.
+   */
+  private boolean staysInvalidating(Tags tags) {
+    long start = System.nanoTime();
+    while (cache.claims().isInvalidating(tags)) {
+      if (RemovalNotifier.isTelling() || System.nanoTime() - start > MAX_WAIT_NANOS) {
+        return true;
+      }
+      LockSupport.parkNanos(100_000);
+    }
+    return false;
   }
 
   /** A load revokes no claim, so a key that was absent must be so still. */

@@ -2,6 +2,7 @@ package io.expiringcache.internal.tiers;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.BulkRemover;
@@ -104,9 +105,12 @@ public final class TieredCache<K, V> {
 
   /**
    * Looks in memory and the store, and again if another writer comes between that and the write.
+   *
+   * <p>Memory refuses a guarded value while one of its tags is being invalidated. That may be
+   * waiting for this caller, through a removal listener, so the value then goes to the store alone.
    */
   public @Nullable V writeIfAbsent(Write<K, V> write, PendingWrites pending) {
-    if (store == null) {
+    if (store == null || !store.holdsValues()) {
       return write(write, pending);
     }
     while (true) {
@@ -115,6 +119,11 @@ public final class TieredCache<K, V> {
         V held = memory.peek(write.key());
         held = held != null ? held : fetch(List.of(write.key()), true).join().get(write.key());
         held = held != null ? held : write(write.guardedBy(since), pending);
+        if (held == null && !since.wasApplied() && since.isValid()) {
+          Change change = changeFor(store, write.withTtl(expiry.jittered(write.ttl())));
+          Write<K, V> keepsNothing = write.withTtl(Ttl.ZERO).withTags(Tags.none()).guardedBy(since);
+          held = memory.apply(keepsNothing, () -> pending.add(change.enqueue()));
+        }
         if (held != null || since.wasApplied()) {
           return held;
         }
