@@ -259,6 +259,13 @@
       <version>${spring-cloud-context.version}</version>
       <scope>test</scope>
     </dependency>
+    <dependency>
+      <groupId>org.springframework.retry</groupId>
+      <artifactId>spring-retry</artifactId>
+      <!-- Boot 4 does not manage it. -->
+      <version>2.0.13</version>
+      <scope>test</scope>
+    </dependency>
   </dependencies>
 
   <build>
