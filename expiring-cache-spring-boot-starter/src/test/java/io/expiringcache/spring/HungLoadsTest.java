@@ -217,7 +217,7 @@ class HungLoadsTest extends BackgroundFixture {
 
           context.close();
 
-          forEach(ASYNCHRONOUS, method -> eventually("it ends", waiters.get(method)::isDone));
+          eventually("the waiters end", () -> waiters.values().stream().allMatch(Future::isDone));
         });
   }
 
