@@ -53,7 +53,7 @@ public final class DeclaredGlobalSettings {
           "fast-path",
           BOOLEAN,
           "true",
-          "Whether the starter handles methods with a single cache annotation itself, which is faster than Spring's handling.");
+          "Whether annotated calls take short cuts. With false, every feature is kept, but expressions are interpreted, and caches are used through the Cache's public methods.");
 
   static final Setting<Long> MAX_MEMORY =
       declare(

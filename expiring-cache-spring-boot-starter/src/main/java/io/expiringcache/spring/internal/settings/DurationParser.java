@@ -162,8 +162,7 @@ public final class DurationParser {
     int end = 0;
     for (Matcher term = TERM.matcher(text); term.find(); end = term.end()) {
       Duration unit = UNITS.get(term.group(2));
-      // 1.500s is one and a half to some readers, and fifteen hundred to others.
-      if (unit == null || term.group(1).matches("[1-9]\\d{0,2}\\.\\d{3}")) {
+      if (unit == null || Decimals.isAmbiguous(term.group(1))) {
         return Optional.empty();
       }
       nanos = nanos.add(new BigDecimal(term.group(1)).multiply(BigDecimal.valueOf(unit.toNanos())));

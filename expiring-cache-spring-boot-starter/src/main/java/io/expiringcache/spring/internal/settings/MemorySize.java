@@ -15,7 +15,8 @@ public final class MemorySize {
           .shownAs(bytes -> bytes == NONE ? "none" : bytes);
 
   private static final Pattern SIZE =
-      Pattern.compile("(?i)(\\d{1,15}(?:\\.\\d{1,2})?) ?(?:([kmgt])i?b?|b)");
+      Pattern.compile("(?i)" + Decimals.NUMBER + " ?(?:([kmgt])i?b?|b)");
+  private static final Pattern PERCENT = Pattern.compile(Decimals.NUMBER + " ?%");
   private static final long SMALLEST = 1024;
 
   private MemorySize() {}
@@ -25,11 +26,8 @@ public final class MemorySize {
     if (written.isNone() || written.is("unbounded") || written.is("unlimited")) {
       return NONE;
     }
-    long bytes = bytesOf(written.text());
-    Matcher percent = Pattern.compile("(\\d{1,2}(?:\\.\\d{1,4})?) ?%").matcher(written.text());
-    if (percent.matches()) {
-      bytes = (long) (Double.parseDouble(percent.group(1)) / 100 * (double) heap());
-    }
+    Matcher percent = PERCENT.matcher(written.text());
+    long bytes = percent.matches() ? partOfHeap(percent.group(1)) : bytesOf(written);
     if (bytes < SMALLEST || bytes == NONE) {
       throw written.refuse(
           "it is neither a size of at least 1KB with its unit, nor a part of the heap below 100%",
@@ -38,14 +36,23 @@ public final class MemorySize {
     return bytes;
   }
 
+  /** Returns 0 for the whole heap or more. */
+  private static long partOfHeap(String percent) {
+    double share = Double.parseDouble(percent) / 100;
+    return share < 1 ? (long) (share * (double) heap()) : 0;
+  }
+
   /** Returns 0 for text that is not a size with a unit. */
-  static long bytesOf(String text) {
-    Matcher size = SIZE.matcher(text);
+  static long bytesOf(RawProperty written) {
+    Matcher size = SIZE.matcher(written.text());
     if (!size.matches()) {
       return 0;
     }
     String prefix = size.group(2) == null ? "" : size.group(2).toUpperCase(Locale.ROOT);
     long unit = DataSize.parse("1" + prefix + "B").toBytes();
+    if (unit < DataSize.ofGigabytes(1).toBytes()) {
+      Decimals.refuseIfAmbiguous(size.group(1), written);
+    }
     return (long) (Double.parseDouble(size.group(1)) * (double) unit);
   }
 

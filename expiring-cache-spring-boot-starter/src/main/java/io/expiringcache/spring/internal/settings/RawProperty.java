@@ -21,7 +21,7 @@ import org.springframework.util.StringUtils;
  */
 public record RawProperty(String property, String text, String origin, boolean tolerated) {
   private static final Pattern WHOLE = Pattern.compile("\\+?(\\d+|\\d{1,3}([_, ]\\d{3})+)");
-  private static final Pattern SCALED = Pattern.compile("(?i)(\\d+(?:\\.\\d{1,2})?) ?([km])");
+  private static final Pattern SCALED = Pattern.compile("(?i)" + Decimals.NUMBER + " ?([km])");
 
   private static final Pattern SECRET = Pattern.compile("(?s).*expiringcachesecret\\d*");
   private static final Pattern CONFIDENTIAL =
@@ -147,8 +147,12 @@ public record RawProperty(String property, String text, String origin, boolean t
   private BigInteger wholeNumber() {
     Matcher scaled = SCALED.matcher(text);
     if (scaled.matches()) {
-      int zeros = scaled.group(2).equalsIgnoreCase("k") ? 3 : 6;
-      return new BigDecimal(scaled.group(1)).movePointRight(zeros).toBigInteger();
+      boolean thousands = scaled.group(2).equalsIgnoreCase("k");
+      if (thousands) {
+        Decimals.refuseIfAmbiguous(scaled.group(1), this);
+      }
+      BigDecimal count = new BigDecimal(scaled.group(1)).movePointRight(thousands ? 3 : 6);
+      return count.stripTrailingZeros().scale() > 0 ? BigInteger.ZERO : count.toBigInteger();
     }
     return WHOLE.matcher(text).matches()
         ? new BigInteger(text.replaceAll("\\D", ""))

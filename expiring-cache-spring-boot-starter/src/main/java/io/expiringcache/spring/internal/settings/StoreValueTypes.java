@@ -82,7 +82,7 @@ final class StoreValueTypes {
   }
 
   private static long bytes(RawProperty written) {
-    long bytes = MemorySize.bytesOf(written.text());
+    long bytes = MemorySize.bytesOf(written);
     if (bytes >= DiskFile.MIN_BYTES) {
       return bytes;
     }

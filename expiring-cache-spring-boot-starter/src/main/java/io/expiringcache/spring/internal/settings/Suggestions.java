@@ -17,6 +17,16 @@ final class Suggestions {
   private static final Pattern AS_LIST =
       Pattern.compile("(?s)(caches|tiers|defaults|disk|redis|sweep)(\\[\\d+].*)?");
 
+  /** A name that is made of these words alone means a limit, but may not say on what. */
+  private static final Pattern LIMIT =
+      Pattern.compile(
+          "(max|maximum|cache|total|number|num|of){0,3}"
+              + "((size|limit|capacity|bound|quota|count|entry|entries|items?|elements?|keys|objects"
+              + "|memory|mem|heap|bytes)(max|in|[kmg]b){0,2}){1,3}");
+
+  private static final List<String> LIMITS =
+      List.of(DeclaredCacheSettings.MAX_ENTRIES.key(), DeclaredCacheSettings.MAX_MEMORY.key());
+
   /** Our keys, and what other providers call them. Ours come first, so that they win a tie. */
   private static final Map<String, String> CACHE_WORDS = new LinkedHashMap<>();
 
@@ -37,7 +47,7 @@ final class Suggestions {
     words(
         CACHE_WORDS,
         "max-entries",
-        "max-size maximum-size size capacity entry-capacity max-capacity max-count limit heap"
+        "max-size maximum-size capacity entry-capacity max-capacity max-count"
             + " max-elements max-elements-in-memory max-entries-local-heap");
     words(CACHE_WORDS, "max-memory", "maximum-weight max-weight max-bytes max-bytes-local-heap");
     words(CACHE_WORDS, "eviction", "policy eviction-policy memory-store-eviction-policy");
@@ -46,7 +56,7 @@ final class Suggestions {
     DeclaredGlobalSettings.all().forEach(each -> PATH_WORDS.put(each.path(), each.path()));
     words(PATH_WORDS, "max-memory", "memory memory-budget memory-limit budget max-heap");
     words(PATH_WORDS, "disk.path", "disk.dir disk.directory disk.folder disk.location");
-    words(PATH_WORDS, "disk.max-size", "disk.size disk.capacity");
+    words(PATH_WORDS, "disk.max-size", "disk.size disk.capacity disk.limit disk.size-limit");
     words(PATH_WORDS, "redis.key-prefix", "redis.prefix key-prefix");
   }
 
@@ -66,7 +76,7 @@ final class Suggestions {
   static String forCache(String name, String key) {
     int dot = key.lastIndexOf('.');
     if (dot <= 0 || exact(key).isPresent()) {
-      return guess(key, CACHE_WORDS).map(Suggestions::ask).orElse("") + cacheKeys();
+      return cacheKey(key, "").map(Suggestions::ask).orElse("") + cacheKeys();
     }
     String bracketed = "[" + name + "." + key.substring(0, dot) + "]";
     return "If the dots are part of the cache's name, write \"%s\" in YAML, or %s.caches%s%s. Otherwise check the indentation."
@@ -81,7 +91,7 @@ final class Suggestions {
   static String forCacheVariable(String nameAndKey) {
     List<String> endings = SettingNames.endingsOf(nameAndKey);
     return Stream.concat(
-                endings.stream().map(Suggestions::exact),
+                endings.stream().map(key -> known(key, "")),
                 endings.stream().map(key -> guess(key, CACHE_WORDS)))
             .flatMap(Optional::stream)
             .findFirst()
@@ -98,8 +108,8 @@ final class Suggestions {
     if (list.matches()) {
       return shapeOf(list.group(1));
     } else if (section.matches() && section.group(1).equals("defaults")) {
-      return guess(section.group(2), CACHE_WORDS)
-              .map(key -> ask(Setting.PREFIX + "." + CacheSetting.DEFAULTS + key))
+      return cacheKey(section.group(2), Setting.PREFIX + "." + CacheSetting.DEFAULTS)
+              .map(Suggestions::ask)
               .orElse("")
           + cacheKeys();
     }
@@ -109,7 +119,7 @@ final class Suggestions {
         .or(
             () ->
                 Stream.concat(Stream.of(lastKey), SettingNames.endingsOf(lastKey).stream())
-                    .flatMap(key -> exact(key).stream())
+                    .flatMap(key -> (section.matches() ? exact(key) : known(key, "")).stream())
                     .findFirst()
                     .or(() -> guess(lastKey, CACHE_WORDS))
                     .map(Suggestions::misplaced))
@@ -131,6 +141,21 @@ final class Suggestions {
   private static String misplaced(String key) {
     return "Put %2$s under %1$s.defaults, or under %1$s.caches.<name>."
         .formatted(Setting.PREFIX, key);
+  }
+
+  /** The key or keys of a cache that a name is closest to, each after the prefix. */
+  private static Optional<String> cacheKey(String typed, String prefix) {
+    return known(typed, prefix).or(() -> guess(typed, CACHE_WORDS).map(prefix::concat));
+  }
+
+  /** The same, for a name without a typing mistake. */
+  private static Optional<String> known(String typed, String prefix) {
+    return exact(typed)
+        .map(prefix::concat)
+        .or(
+            () ->
+                Optional.of(prefix + String.join(" or " + prefix, LIMITS))
+                    .filter(unused -> LIMIT.matcher(Spelling.plain(typed)).matches()));
   }
 
   private static Optional<String> exact(String typed) {
