@@ -179,6 +179,32 @@ class SettingsSourcesTest extends SettingsFixture {
     }
   }
 
+  @ParameterizedTest
+  @CsvSource({"tiers.price, tiers[price]", "tiers[price], tiers.price"})
+  void aTierInACompositeSourceIsWhatBootsBinderGives(String strong, String weak)
+      throws IOException {
+    try (var context =
+        start(composite(listed(strong + "=1m"), listed(weak + "=2m")), "defaults.ttl: price")) {
+      assertThat(running(context, "a").ttl())
+          .hasToString(
+              Binder.get(context.getEnvironment())
+                  .bind("expiring-cache.tiers.price", String.class)
+                  .get());
+    }
+  }
+
+  @Test
+  void aListIsWholeAcrossAGapAndUnderTheExactNameOfACache() {
+    StandardEnvironment environment =
+        variables(
+            "EXPIRING_CACHE_ALLOWED_PACKAGES_0=com.a", "EXPIRING_CACHE_ALLOWED_PACKAGES_2=com.b");
+    String list = "caches.userList.stale-if-error-include";
+    environment.getPropertySources().addFirst(unlisted(list + "[0]=a.One", list + "[1]=a.Two"));
+    Settings settings = Settings.read(environment);
+    assertThat(settings.stores().allowedPackages()).containsExactly("com.a", "com.b");
+    assertThat(settings.of("userList").staleIfErrorInclude()).hasToString("a.One, a.Two");
+  }
+
   @Test
   void aMistakeThatAWeakerSpellingHidOnlyWarns() throws IOException {
     try (var context =

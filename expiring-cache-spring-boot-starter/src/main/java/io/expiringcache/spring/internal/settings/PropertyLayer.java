@@ -1,10 +1,13 @@
 package io.expiringcache.spring.internal.settings;
 
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.HashSet;
 import java.util.LinkedHashMap;
+import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
+import java.util.Objects;
 import java.util.Set;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
@@ -18,17 +21,24 @@ final class PropertyLayer {
   final boolean unprefixed;
 
   /** The properties below our prefix, right or wrong. */
-  final List<String> names = new ArrayList<>();
+  private final List<String> names = new ArrayList<>();
 
-  final PropertySection global = new PropertySection("");
-  final Map<String, RawProperty> tiers = new LinkedHashMap<>();
-  final Map<String, PropertySection> caches = new LinkedHashMap<>();
+  final Set<String> tiers = new LinkedHashSet<>();
 
-  private final BootSource source;
+  /** Each cache's path below the prefix as the source first spells it, such as caches[a]. */
+  final Map<String, String> caches = new LinkedHashMap<>();
+
+  /** The names of the caches by their plain spelling, so that many caches are read quickly. */
+  private final Map<String, Set<String>> spellings = new HashMap<>();
+
+  /** A path has a property for each way in which it is spelt, and a list for each index. */
+  private final Map<String, List<RawProperty>> byPath = new HashMap<>();
+
+  private final SourceBinder source;
   private final Set<String> listedAtFirst;
   private final boolean silent;
 
-  PropertyLayer(BootSource source, boolean unprefixed) {
+  PropertyLayer(SourceBinder source, boolean unprefixed) {
     this.source = source;
     this.unprefixed = unprefixed;
     this.loose = source.holdsVariables();
@@ -36,18 +46,50 @@ final class PropertyLayer {
     this.silent = unprefixed || source.hasNoSettings();
   }
 
-  PropertySection cache(String name, String path) {
-    return caches.computeIfAbsent(name, unused -> new PropertySection(path));
+  void addName(String name) {
+    names.add(name);
+  }
+
+  List<String> names() {
+    return List.copyOf(names);
+  }
+
+  void add(String path, RawProperty written) {
+    byPath.computeIfAbsent(path, unused -> new ArrayList<>()).add(written);
+  }
+
+  void addTier(String name, RawProperty written) {
+    tiers.add(name);
+    add("tiers." + name, written);
+  }
+
+  boolean hasCache(String name) {
+    return caches.containsKey(name);
+  }
+
+  /** Returns the path that the cache's keys are added under. */
+  String addCache(String name, boolean bracketed) {
+    spellings.computeIfAbsent(Spelling.plain(name), unused -> new LinkedHashSet<>()).add(name);
+    return caches.computeIfAbsent(
+        name, unused -> bracketed ? "caches[" + name + "]." : "caches." + name + ".");
+  }
+
+  /** The listed caches whose names differ from this one in letter case and punctuation at most. */
+  Stream<String> cachesLike(String name) {
+    return spellings.getOrDefault(Spelling.plain(name), Set.of()).stream();
   }
 
   /**
    * Returns the properties that may give one value, the better first. Boot has the first word. The
    * listed spelling follows, since it may be one that Boot cannot read.
    *
-   * @param listed the properties of this layer that mean the setting
+   * @param listedPaths the paths under which this layer may list the value
    * @param paths the spellings to ask Boot for, until it finds one
    */
-  Stream<List<RawProperty>> candidates(List<RawProperty> listed, List<String> paths, boolean list) {
+  Stream<List<RawProperty>> candidates(
+      Stream<String> listedPaths, List<String> paths, boolean list) {
+    List<RawProperty> listed =
+        listedPaths.map(byPath::get).filter(Objects::nonNull).findFirst().orElse(List.of());
     List<RawProperty> last =
         list || listed.isEmpty() ? listed : listed.subList(listed.size() - 1, listed.size());
     List<RawProperty> chosen =

@@ -8,7 +8,6 @@ import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.E
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.ENABLE_CACHING;
 import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
 
-import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.LinkedHashSet;
@@ -33,7 +32,7 @@ final class PropertyLayers {
 
   private final Environment environment;
   private final Reading reading;
-  private final List<PropertyLayer> layers = new ArrayList<>();
+  private final List<PropertyLayer> layers;
   private final Map<Setting<?>, List<List<RawProperty>>> global = new HashMap<>();
   private final Map<RawProperty, RawProperty> resolved = new ConcurrentHashMap<>();
 
@@ -44,18 +43,17 @@ final class PropertyLayers {
     AS_FIRST_RELEASE
   }
 
-  PropertyLayers(Environment environment, Reading reading, SettingProblems problems) {
+  PropertyLayers(Environment environment, List<PropertyLayer> layers, Reading reading) {
     this.environment = environment;
+    this.layers = layers;
     this.reading = reading;
-    BootSource.allOf(environment)
-        .forEach(source -> layers.addAll(PropertyLayerReader.read(source, problems)));
     SettingNames.all().forEach(setting -> global.put(setting, lookUp(setting)));
   }
 
   /** Those that are listed, and the settings that other sources answer to. */
   List<String> propertyNames() {
     return Stream.concat(
-            layers.stream().flatMap(layer -> layer.names.stream()),
+            layers.stream().flatMap(layer -> layer.names().stream()),
             global.values().stream()
                 .flatMap(List::stream)
                 .flatMap(List::stream)
@@ -68,8 +66,7 @@ final class PropertyLayers {
   private List<List<RawProperty>> lookUp(Setting<?> setting) {
     List<String> paths = List.of(setting.path());
     return layersFor(setting)
-        .flatMap(
-            layer -> layer.candidates(layer.global.get(setting), paths, setting.type().isList()))
+        .flatMap(layer -> layer.candidates(paths.stream(), paths, setting.type().isList()))
         .filter(this::counts)
         .toList();
   }
@@ -88,23 +85,13 @@ final class PropertyLayers {
   }
 
   private Stream<List<RawProperty>> own(PropertyLayer layer, String cache, Setting<?> setting) {
-    List<PropertySection> sections = sectionsOf(layer, cache).toList();
-    List<RawProperty> listed =
-        sections.stream()
-            .map(section -> section.get(setting))
-            .filter(written -> !written.isEmpty())
-            .findFirst()
-            .orElse(List.of());
+    List<String> listed = pathsOf(layer, cache).map(path -> path + setting.key()).toList();
     String dashed = cache.replaceAll("([a-z0-9])([A-Z])", "$1-$2").toLowerCase(Locale.ROOT);
-    List<String> paths =
-        Stream.concat(
-                sections.stream().map(section -> section.path),
-                Stream.of(
-                    "caches." + cache + ".", "caches[" + cache + "].", "caches." + dashed + "."))
-            .distinct()
-            .map(path -> path + setting.key())
-            .toList();
-    return layer.candidates(listed, paths, setting.type().isList());
+    Stream<String> usual =
+        Stream.of("caches." + cache + ".", "caches[" + cache + "].", "caches." + dashed + ".")
+            .map(path -> path + setting.key());
+    List<String> paths = Stream.concat(listed.stream(), usual).distinct().toList();
+    return layer.candidates(listed.stream(), paths, setting.type().isList());
   }
 
   private Stream<PropertyLayer> layersFor(Setting<?> setting) {
@@ -130,15 +117,16 @@ final class PropertyLayers {
   }
 
   boolean mentions(String cache) {
-    return layers.stream().anyMatch(layer -> sectionsOf(layer, cache).findAny().isPresent())
+    return layers.stream().anyMatch(layer -> pathsOf(layer, cache).findAny().isPresent())
         || DeclaredCacheSettings.all().stream()
             .anyMatch(setting -> own(cache, setting).findAny().isPresent());
   }
 
-  private Stream<PropertySection> sectionsOf(PropertyLayer layer, String cache) {
-    return layer.caches.entrySet().stream()
-        .filter(section -> isSameCache(cache, section.getKey(), layer.loose))
-        .map(Map.Entry::getValue);
+  private Stream<String> pathsOf(PropertyLayer layer, String cache) {
+    return layer
+        .cachesLike(cache)
+        .filter(other -> isSameCache(cache, other, layer.loose))
+        .map(layer.caches::get);
   }
 
   /** Spellings such as userProfiles and user-profiles are one cache, unless a file lists both. */
@@ -173,8 +161,7 @@ final class PropertyLayers {
   Map<String, List<RawProperty>> tiers() {
     Map<String, String> names = new LinkedHashMap<>();
     layers.forEach(
-        layer ->
-            layer.tiers.keySet().forEach(name -> names.putIfAbsent(Spelling.plain(name), name)));
+        layer -> layer.tiers.forEach(name -> names.putIfAbsent(Spelling.plain(name), name)));
     Map<String, List<RawProperty>> tiers = new LinkedHashMap<>();
     names.values().forEach(name -> tiers.put(name, tier(name)));
     return tiers;
@@ -186,11 +173,7 @@ final class PropertyLayers {
         .flatMap(
             layer ->
                 layer.candidates(
-                    layer.tiers.entrySet().stream()
-                        .filter(tier -> same.test(tier.getKey()))
-                        .map(Map.Entry::getValue)
-                        .limit(1)
-                        .toList(),
+                    layer.tiers.stream().filter(same).map(listed -> "tiers." + listed),
                     List.of("tiers." + name),
                     false))
         .filter(this::counts)

@@ -70,22 +70,28 @@ public final class Settings {
 
   /** Reads one switch. Only if that is wrong are the other settings checked, for one report. */
   public static boolean isOn(Environment environment, Setting<Boolean> flag) {
-    PropertyLayers layers = new PropertyLayers(environment, Reading.AS_BOOT, new SettingProblems());
+    PropertyLayers layers = unreported(environment);
     SettingProblems problems = new SettingProblems();
     DurationParser durations = new DurationParser(Map.of(), layers::resolve, problems);
     SettingValues values =
-        new ValueReader(environment, layers, durations, problems).read(List.of(flag), layers::find);
+        new SettingsParser(environment, layers, durations, problems)
+            .read(List.of(flag), layers::find);
     return (values.isRefused(flag) ? read(environment).global : values).get(flag);
   }
 
   /** The names of the properties that are set under the prefix, right or wrong. Never throws. */
   public static List<String> writtenProperties(Environment environment) {
     try {
-      return new PropertyLayers(environment, Reading.AS_BOOT, new SettingProblems())
-          .propertyNames();
+      return unreported(environment).propertyNames();
     } catch (RuntimeException sourceCannotBeRead) {
       return List.of();
     }
+  }
+
+  /** The properties, for a caller that leaves their mistakes to {@link #read}. */
+  private static PropertyLayers unreported(Environment environment) {
+    return new PropertyLayers(
+        environment, PropertyCheck.run(environment, new SettingProblems()), Reading.AS_BOOT);
   }
 
   /** Refuses all wrong names of exceptions at once, also those for a cache that is made later. */

@@ -28,13 +28,13 @@ final class SettingsSnapshot {
 
   private SettingsSnapshot(Environment environment, Reading reading) {
     this.environment = environment;
-    layers = new PropertyLayers(environment, reading, problems);
+    layers = new PropertyLayers(environment, PropertyCheck.run(environment, problems), reading);
     durations = new DurationParser(layers.tiers(), layers::resolve, problems);
-    ValueReader reader = new ValueReader(environment, layers, durations, problems);
-    global = reader.read(DeclaredGlobalSettings.all(), layers::find);
-    defaults = reader.readCache(layers::find, store -> true);
+    SettingsParser parser = new SettingsParser(environment, layers, durations, problems);
+    global = parser.read(DeclaredGlobalSettings.all(), layers::find);
+    defaults = parser.readCache(layers::find, store -> true);
     for (String name : layers.cacheNames(false)) {
-      listed.put(name, reader.readCache(setting -> layers.find(name, setting), store -> true));
+      listed.put(name, parser.readCache(setting -> layers.find(name, setting), store -> true));
     }
     MemorySize.warnIfHeapIsTooSmall(DeclaredGlobalSettings.MAX_MEMORY, global, problems);
     for (CacheSettings cache : configured()) {
@@ -71,7 +71,7 @@ final class SettingsSnapshot {
     // Not computeIfAbsent: a property source may itself use a cache.
     SettingProblems own = new SettingProblems();
     CacheSettings read =
-        new ValueReader(environment, layers, durations, own)
+        new SettingsParser(environment, layers, durations, own)
             .readCache(setting -> layers.find(cache, setting), this::opens);
     problems.absorb(own);
     others.put(cache, read);

@@ -27,11 +27,11 @@ final class YamlSurprises {
           DeclaredGlobalSettings.REDIS_KEY_PREFIX,
           DeclaredGlobalSettings.DISK_PATH);
 
-  private final BootSource source;
+  private final SourceBinder source;
   private final SettingProblems problems;
   private final Map<Resource, Optional<String>> files = new HashMap<>();
 
-  YamlSurprises(BootSource source, SettingProblems problems) {
+  YamlSurprises(SourceBinder source, SettingProblems problems) {
     this.source = source;
     this.problems = problems;
   }

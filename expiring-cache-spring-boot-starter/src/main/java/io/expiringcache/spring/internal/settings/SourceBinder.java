@@ -7,8 +7,13 @@ import java.util.Objects;
 import java.util.Optional;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import org.springframework.boot.context.properties.bind.BindException;
+import org.springframework.boot.context.properties.bind.Bindable;
+import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.bind.BoundPropertiesTrackingBindHandler;
 import org.springframework.boot.context.properties.source.ConfigurationProperty;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyName;
+import org.springframework.boot.context.properties.source.ConfigurationPropertyName.Form;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySource;
 import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.boot.context.properties.source.ConfigurationPropertyState;
@@ -24,20 +29,24 @@ import org.springframework.core.env.PropertySource;
 import org.springframework.core.env.SystemEnvironmentPropertySource;
 
 /**
- * A property source as Boot's binder sees it, beside the raw names that the binder hides.
+ * Reads one property source through Boot's {@link Binder}, and lists the raw names that it hides.
+ *
+ * <p>Each source has a binder of its own, since a value that is ignored for a mistake must give way
+ * to that of the next source. Values are bound as they are written: our types take more forms than
+ * Boot's converters do, and a refusal names the property and its line.
  *
  * @param nested whether it belongs to another environment, which is itself a source of this one
  */
-record BootSource(ConfigurationPropertySource adapted, PropertySource<?> raw, boolean nested) {
+record SourceBinder(ConfigurationPropertySource adapted, PropertySource<?> raw, boolean nested) {
 
   /** Returns the sources, the one that wins first. */
   @SuppressWarnings("ReferenceEquality") // Sources are equal if their names are.
-  static List<BootSource> allOf(Environment environment) {
+  static List<SourceBinder> allOf(Environment environment) {
     var own = ((ConfigurableEnvironment) environment).getPropertySources();
-    List<BootSource> sources = new ArrayList<>();
+    List<SourceBinder> sources = new ArrayList<>();
     for (ConfigurationPropertySource adapted : ConfigurationPropertySources.get(environment)) {
       if (adapted.getUnderlyingSource() instanceof PropertySource<?> raw) {
-        sources.add(new BootSource(adapted, raw, own.stream().noneMatch(each -> each == raw)));
+        sources.add(new SourceBinder(adapted, raw, own.stream().noneMatch(each -> each == raw)));
       }
     }
     return sources;
@@ -73,7 +82,7 @@ record BootSource(ConfigurationPropertySource adapted, PropertySource<?> raw, bo
     if (source instanceof CompositePropertySource composite
         && !composite.getPropertySources().stream()
             .allMatch(EnumerablePropertySource.class::isInstance)) {
-      return composite.getPropertySources().stream().flatMap(BootSource::namesOf).distinct();
+      return composite.getPropertySources().stream().flatMap(SourceBinder::namesOf).distinct();
     }
     return source instanceof EnumerablePropertySource<?> listing
         ? Stream.of(listing.getPropertyNames())
@@ -88,35 +97,50 @@ record BootSource(ConfigurationPropertySource adapted, PropertySource<?> raw, bo
     return property(rawName, raw.getProperty(rawName), originOf(rawName));
   }
 
-  /** Returns the property that the binder would take for the path, or each one of a list. */
+  /** Returns the property that Boot takes for a path below the prefix, or each one of a list. */
   List<RawProperty> bind(String path, boolean list) {
-    Optional<RawProperty> whole = bind(path);
-    if (whole.isPresent() || !list) {
-      return whole.stream().toList();
+    String spelt = Setting.PREFIX + "." + path;
+    ConfigurationPropertyName name = ConfigurationPropertyName.adapt(spelt, '.');
+    List<ConfigurationPropertySource> views = new ArrayList<>();
+    // Boot drops some characters from a cache's name, and would then answer for another cache.
+    if (name.toString().equalsIgnoreCase(spelt)) {
+      views.add(adapted);
     }
-    return Stream.iterate(0, index -> index + 1)
-        .map(index -> bind(path + "[" + index + "]"))
-        .takeWhile(Optional::isPresent)
-        .map(Optional::orElseThrow)
-        .toList();
+    if (!(raw instanceof EnumerablePropertySource)) {
+      views.add(asSpelt(name, spelt));
+    }
+    Bindable<?> target = list ? Bindable.listOf(Object.class) : Bindable.of(Object.class);
+    List<RawProperty> bound = new ArrayList<>();
+    try {
+      new Binder(views)
+          .bind(
+              name,
+              target,
+              new BoundPropertiesTrackingBindHandler(found -> bound.add(property(found))));
+    } catch (BindException gapInAListOrFailingSource) {
+      // The listed names still give the value, and whatever follows a gap.
+    }
+    return bound;
   }
 
-  private Optional<RawProperty> bind(String path) {
-    String name = Setting.PREFIX + "." + path;
-    ConfigurationPropertyName canonical = ConfigurationPropertyName.adapt(name, '.');
-    // Boot drops some characters from a cache's name, and would then answer for another cache.
-    boolean intact = canonical.toString().equalsIgnoreCase(name);
-    try {
-      ConfigurationProperty found = intact ? adapted.getConfigurationProperty(canonical) : null;
-      if (found != null && found.getOrigin() instanceof PropertySourceOrigin origin) {
-        return Optional.of(property(origin.getPropertyName(), found.getValue(), origin));
-      }
-      return raw instanceof EnumerablePropertySource || !raw.containsProperty(name)
-          ? Optional.empty()
-          : Optional.of(read(name));
-    } catch (RuntimeException ignoredByBootToo) {
-      return Optional.empty();
-    }
+  /** Boot asks in lower case, while a source that lists no names may know only the cache's own. */
+  private ConfigurationPropertySource asSpelt(ConfigurationPropertyName name, String spelt) {
+    return asked -> {
+      String rawName =
+          asked.equals(name) ? spelt : spelt + "[" + asked.getLastElement(Form.ORIGINAL) + "]";
+      Object value = raw.getProperty(rawName);
+      return value == null
+          ? null
+          : new ConfigurationProperty(asked, value, new PropertySourceOrigin(raw, rawName));
+    };
+  }
+
+  private RawProperty property(ConfigurationProperty found) {
+    String rawName =
+        found.getOrigin() instanceof PropertySourceOrigin origin
+            ? origin.getPropertyName()
+            : found.getName().toString();
+    return property(rawName, found.getValue(), found.getOrigin());
   }
 
   private RawProperty property(String rawName, @Nullable Object value, @Nullable Origin origin) {

@@ -6,14 +6,16 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.springframework.core.env.Environment;
 
 /**
- * Sorts the names that one source lists into a {@link PropertyLayer}.
+ * The one pass over every name that the sources list. It notes each mistake, and sorts the rest
+ * into a {@link PropertyLayer} for each source.
  *
- * <p>This adds what Boot's binder lacks: it silently drops a colon or a non-ASCII letter from a
- * cache's name, ignores a variable with an underscore in one, and lets typing mistakes pass.
+ * <p>Boot's binder cannot do this: it lets a misspelt variable pass, silently drops a colon or a
+ * non-ASCII letter from a cache's name, and ignores a variable with an underscore in one.
  */
-final class PropertyLayerReader {
+final class PropertyCheck {
   private static final Pattern PROPERTY = Pattern.compile("(?is)expiring[-_]?cache\\.(.+)");
   private static final Pattern VARIABLE = Pattern.compile("(?i)expiring_?cache_(.+)");
   private static final Pattern UNDER_SPRING =
@@ -22,45 +24,56 @@ final class PropertyLayerReader {
       Pattern.compile("(?is)(caches|tiers)(?:\\.?\\[(.+)]|\\.([^.]+))(?:\\.(.+))?");
   private static final Pattern NAMED_VARIABLE = Pattern.compile("(?i)(caches|tiers)_(.+)");
 
-  private final BootSource source;
+  private final SourceBinder source;
   private final PropertyLayer layer;
   private final SettingProblems problems;
   private final YamlSurprises yaml;
 
-  private PropertyLayerReader(BootSource source, boolean unprefixed, SettingProblems problems) {
+  /** Whether mistakes in this layer are {@linkplain RawProperty#tolerated tolerated}. */
+  private final boolean tolerant;
+
+  private PropertyCheck(SourceBinder source, boolean unprefixed, SettingProblems problems) {
     this.source = source;
     this.problems = problems;
     this.layer = new PropertyLayer(source, unprefixed);
+    this.tolerant = source.nested() || (source.prefix().isPresent() && !unprefixed);
     this.yaml = new YamlSurprises(source, problems);
   }
 
+  /** Returns the layers, the one that wins first. */
+  static List<PropertyLayer> run(Environment environment, SettingProblems problems) {
+    return SourceBinder.allOf(environment).stream()
+        .flatMap(source -> run(source, problems).stream())
+        .toList();
+  }
+
   /** A source with an environment prefix gives two layers: the names with it, and those without. */
-  static List<PropertyLayer> read(BootSource source, SettingProblems problems) {
-    PropertyLayerReader reader = new PropertyLayerReader(source, false, problems);
+  private static List<PropertyLayer> run(SourceBinder source, SettingProblems problems) {
+    PropertyCheck check = new PropertyCheck(source, false, problems);
     Optional<String> prefix = source.prefix();
     if (prefix.isEmpty()) {
-      source.names().forEach(rawName -> reader.sort(rawName, rawName));
-      return List.of(reader.layer);
+      source.names().forEach(rawName -> check.sort(rawName, rawName));
+      return List.of(check.layer);
     }
     Pattern prefixed =
         Pattern.compile("(?is)" + prefix.get().replaceAll("[^a-zA-Z0-9]", "[-._]?") + "[._](.+)");
     // Their other mistakes do not matter until they have the prefix.
-    PropertyLayerReader others = new PropertyLayerReader(source, true, new SettingProblems());
+    PropertyCheck others = new PropertyCheck(source, true, new SettingProblems());
     for (String rawName : source.names().toList()) {
       Matcher name = prefixed.matcher(rawName);
       if (name.matches()) {
-        reader.sort(rawName, name.group(1));
+        check.sort(rawName, name.group(1));
       } else {
         others.sort(rawName, rawName);
       }
     }
     String start = prefix.get().replace("-", "").replace('.', '_').toUpperCase(Locale.ROOT);
-    for (String name : others.layer.names) {
+    for (String name : others.layer.names()) {
       problems.warn(
           "The variable %s lacks this application's environment prefix, so it is ignored unless start-up depends on it. Rename it to %s_%s."
               .formatted(name, start, name));
     }
-    return List.of(reader.layer, others.layer);
+    return List.of(check.layer, others.layer);
   }
 
   private void sort(String rawName, String withoutEnvironmentPrefix) {
@@ -68,11 +81,12 @@ final class PropertyLayerReader {
     Matcher property = PROPERTY.matcher(name);
     Matcher variable = VARIABLE.matcher(name);
     if (property.matches()) {
-      layer.names.add(Spelling.repairEncoding(rawName));
+      layer.addName(Spelling.repairEncoding(rawName));
       sortProperty(SettingNames.withoutIndex(property.group(1)), rawName);
     } else if (variable.matches()) {
-      if (layer.loose && !KubernetesLinks.isLink(variable.group(1), written(rawName).text())) {
-        layer.names.add(Spelling.repairEncoding(rawName));
+      if (source.holdsVariables()
+          && !KubernetesLinks.isLink(variable.group(1), written(rawName).text())) {
+        layer.addName(Spelling.repairEncoding(rawName));
         sortVariable(SettingNames.withoutIndex(variable.group(1)), rawName);
       }
     } else if (UNDER_SPRING.matcher(name).matches()) {
@@ -84,18 +98,13 @@ final class PropertyLayerReader {
               "Save the file as UTF-8."),
           written(rawName).tolerated());
     } else {
-      WrongPrefixes.meantBy(name, layer.loose)
-          .map(
-              meant ->
-                  rawName.substring(0, rawName.length() - withoutEnvironmentPrefix.length())
-                      + meant)
+      String start = rawName.substring(0, rawName.length() - withoutEnvironmentPrefix.length());
+      WrongPrefixes.meantBy(name, source.holdsVariables())
           .ifPresent(
               meant ->
                   problems.warn(
-                      written(rawName).place()
-                          + " has no effect, since its prefix is wrong. Write "
-                          + meant
-                          + "."));
+                      "%s has no effect, since its prefix is wrong. Write %s."
+                          .formatted(written(rawName).place(), start + meant)));
     }
   }
 
@@ -114,15 +123,14 @@ final class PropertyLayerReader {
       if (index) {
         refuse(rawName, Suggestions.shapeOf("tiers"));
       } else {
-        layer.tiers.put(key == null ? name : name + "." + key, written(rawName));
+        layer.addTier(key == null ? name : name + "." + key, written(rawName));
       }
     } else if (setting.isPresent() || (key == null && isEmpty(rawName))) {
-      if (bracketed && !layer.caches.containsKey(name)) {
+      if (bracketed && !layer.hasCache(name)) {
         yaml.checkCacheName(name, rawName, written(rawName));
       }
-      PropertySection cache =
-          layer.cache(name, bracketed ? "caches[" + name + "]." : "caches." + name + ".");
-      setting.ifPresent(found -> put(cache, found, rawName));
+      String cache = layer.addCache(name, bracketed);
+      setting.ifPresent(found -> add(cache + found.key(), found, rawName));
     } else if (index) {
       refuse(rawName, Suggestions.shapeOf("caches"));
     } else {
@@ -139,14 +147,14 @@ final class PropertyLayerReader {
     }
     String rest = named.group(2).toLowerCase(Locale.ROOT);
     if (named.group(1).equalsIgnoreCase("tiers")) {
-      layer.tiers.put(rest, written(rawName));
+      layer.addTier(rest, written(rawName));
       return;
     }
     for (String key : SettingNames.endingsOf(rest)) {
       Optional<Setting<?>> setting = SettingNames.ofCache(key);
       if (setting.isPresent()) {
         String name = rest.substring(0, rest.length() - key.length() - 1);
-        put(layer.cache(name, "caches." + name + "."), setting.get(), rawName);
+        add(layer.addCache(name, false) + setting.get().key(), setting.get(), rawName);
         return;
       }
     }
@@ -156,14 +164,14 @@ final class PropertyLayerReader {
   private void sortGlobal(String path, String rawName) {
     Optional<Setting<?>> setting = SettingNames.at(path);
     if (setting.isPresent()) {
-      put(layer.global, setting.get(), rawName);
+      add(setting.get().path(), setting.get(), rawName);
     } else if (!(SettingNames.isSection(path) && isEmpty(rawName))) {
       refuse(rawName, Suggestions.forPath(path));
     }
   }
 
-  private void put(PropertySection section, Setting<?> setting, String rawName) {
-    section.put(setting, yaml.checkValue(setting, rawName, written(rawName)));
+  private void add(String path, Setting<?> setting, String rawName) {
+    layer.add(path, yaml.checkValue(setting, rawName, written(rawName)));
   }
 
   /** A YAML key with nothing under it. */
@@ -184,8 +192,6 @@ final class PropertyLayerReader {
 
   private RawProperty written(String rawName) {
     RawProperty written = source.read(rawName);
-    return source.nested() || (source.prefix().isPresent() && !layer.unprefixed)
-        ? written.asTolerated()
-        : written;
+    return tolerant ? written.asTolerated() : written;
   }
 }

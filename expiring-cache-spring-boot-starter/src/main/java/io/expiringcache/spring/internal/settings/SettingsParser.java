@@ -13,7 +13,7 @@ import java.util.function.Predicate;
 import org.springframework.core.env.Environment;
 
 /** Turns candidates into values. A mistake is noted and reading goes on, to find the next one. */
-record ValueReader(
+record SettingsParser(
     Environment environment,
     PropertyLayers layers,
     DurationParser durations,
