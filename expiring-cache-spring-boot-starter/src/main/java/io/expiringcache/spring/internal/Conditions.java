@@ -3,9 +3,9 @@ package io.expiringcache.spring.internal;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.spring.internal.cache.ConfiguredCaches;
-import io.expiringcache.spring.internal.settings.DeclaredGlobalSettings;
-import io.expiringcache.spring.internal.settings.Setting;
 import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
+import io.expiringcache.spring.internal.settings.declared.Setting;
 import java.util.List;
 import java.util.stream.Stream;
 import org.apache.commons.logging.LogFactory;

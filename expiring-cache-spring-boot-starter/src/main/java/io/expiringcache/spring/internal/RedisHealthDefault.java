@@ -1,9 +1,9 @@
 package io.expiringcache.spring.internal;
 
 import io.expiringcache.spring.internal.settings.CacheSettings;
-import io.expiringcache.spring.internal.settings.DeclaredGlobalSettings;
 import io.expiringcache.spring.internal.settings.InvalidSettingException;
 import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;

@@ -1,18 +1,22 @@
 package io.expiringcache.spring.internal.settings;
 
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.ADVICE;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.BROADCAST;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.CACHE_NULLS;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_ENTRIES;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.NULL_TTL;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.REFRESH_AFTER;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_ERROR_EXCLUDE;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_ERROR_INCLUDE;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TTL;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.ADVICE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.BROADCAST;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.CACHE_NULLS;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.MAX_ENTRIES;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.NULL_TTL;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.REFRESH_AFTER;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.STALE_IF_ERROR_EXCLUDE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.STALE_IF_ERROR_INCLUDE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.STORE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.TTL;
 
 import io.expiringcache.CacheBuilder;
 import io.expiringcache.Ttl;
+import io.expiringcache.spring.internal.settings.declared.CacheSetting;
+import io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings;
+import io.expiringcache.spring.internal.settings.declared.SettingValues;
+import io.expiringcache.spring.internal.settings.declared.ValueTypes;
 import java.util.concurrent.Executor;
 
 /** One cache's settings, with the defaults filled in. */
@@ -39,11 +43,11 @@ public final class CacheSettings {
     return countsBytes && values.written(MAX_ENTRIES).isEmpty() ? Long.MAX_VALUE : maxEntries();
   }
 
-  SettingValues values() {
+  public SettingValues values() {
     return values;
   }
 
-  <T> T get(CacheSetting<T> setting) {
+  public <T> T get(CacheSetting<T> setting) {
     return values.get(setting);
   }
 

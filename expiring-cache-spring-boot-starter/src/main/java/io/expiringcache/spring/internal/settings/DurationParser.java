@@ -1,6 +1,8 @@
 package io.expiringcache.spring.internal.settings;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.spring.internal.settings.declared.Spelling;
+import io.expiringcache.spring.internal.settings.diagnostics.SettingProblems;
 import java.math.BigDecimal;
 import java.time.Duration;
 import java.time.format.DateTimeParseException;
@@ -94,7 +96,7 @@ public final class DurationParser {
     return ttl(written);
   }
 
-  static List<String> builtInTiers() {
+  public static List<String> builtInTiers() {
     return List.copyOf(BUILT_IN.keySet());
   }
 
@@ -141,7 +143,7 @@ public final class DurationParser {
   }
 
   /** For a length that makes no sense at zero. */
-  Ttl atLeast(Duration minimum, RawProperty written) {
+  public Ttl atLeast(Duration minimum, RawProperty written) {
     Ttl length = ttl(written);
     if (length.compareTo(Ttl.of(minimum)) < 0) {
       throw written.refuse(

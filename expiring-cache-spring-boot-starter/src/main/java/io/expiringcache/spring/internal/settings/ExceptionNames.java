@@ -1,5 +1,6 @@
 package io.expiringcache.spring.internal.settings;
 
+import io.expiringcache.spring.internal.settings.diagnostics.SettingProblems;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
@@ -10,7 +11,7 @@ import java.util.stream.Collectors;
  */
 public record ExceptionNames(List<RawProperty> names) {
 
-  static ExceptionNames parse(List<RawProperty> written) {
+  public static ExceptionNames parse(List<RawProperty> written) {
     List<RawProperty> names = written.stream().flatMap(RawProperty::items).toList();
     return new ExceptionNames(names.size() == 1 && names.get(0).isNone() ? List.of() : names);
   }

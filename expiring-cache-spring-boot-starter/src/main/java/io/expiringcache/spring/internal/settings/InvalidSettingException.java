@@ -27,7 +27,7 @@ public final class InvalidSettingException extends RuntimeException {
   }
 
   /** Joins several into one report, in which each fix has the number of its mistake. */
-  static InvalidSettingException of(List<InvalidSettingException> all) {
+  public static InvalidSettingException of(List<InvalidSettingException> all) {
     if (all.size() == 1) {
       return all.get(0);
     }
@@ -49,7 +49,7 @@ public final class InvalidSettingException extends RuntimeException {
         .collect(Collectors.joining(between));
   }
 
-  String description() {
+  public String description() {
     return description;
   }
 

@@ -1,5 +1,9 @@
 package io.expiringcache.spring.internal.settings;
 
+import io.expiringcache.spring.internal.settings.declared.Setting;
+import io.expiringcache.spring.internal.settings.declared.SettingValues;
+import io.expiringcache.spring.internal.settings.declared.ValueType;
+import io.expiringcache.spring.internal.settings.diagnostics.SettingProblems;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
@@ -10,7 +14,7 @@ public final class MemorySize {
   /** Stands for no limit. */
   public static final long NONE = Long.MAX_VALUE;
 
-  static final ValueType<Long> TYPE =
+  public static final ValueType<Long> TYPE =
       ValueType.<Long>of(String.class, MemorySize::limit)
           .shownAs(bytes -> bytes == NONE ? "none" : bytes);
 
@@ -43,7 +47,7 @@ public final class MemorySize {
   }
 
   /** Returns 0 for text that is not a size with a unit. */
-  static long bytesOf(RawProperty written) {
+  public static long bytesOf(RawProperty written) {
     Matcher size = SIZE.matcher(written.text());
     if (!size.matches()) {
       return 0;

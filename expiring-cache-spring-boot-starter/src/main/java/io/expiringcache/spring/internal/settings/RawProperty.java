@@ -1,12 +1,11 @@
 package io.expiringcache.spring.internal.settings;
 
+import io.expiringcache.spring.internal.settings.declared.Spelling;
 import java.math.BigDecimal;
 import java.math.BigInteger;
-import java.util.List;
 import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.springframework.core.env.Environment;
 import org.springframework.util.ClassUtils;
@@ -37,7 +36,7 @@ public record RawProperty(String property, String text, String origin, boolean t
   }
 
   /** A secret never is, since to ignore it would store values in the clear. */
-  RawProperty asTolerated() {
+  public RawProperty asTolerated() {
     return new RawProperty(property, text, origin, !isSecret());
   }
 
@@ -53,7 +52,7 @@ public record RawProperty(String property, String text, String origin, boolean t
   }
 
   /** The property and its origin, for a message. */
-  String place() {
+  public String place() {
     return property + " (" + origin + ")";
   }
 
@@ -67,7 +66,7 @@ public record RawProperty(String property, String text, String origin, boolean t
         fix);
   }
 
-  InvalidSettingException refuseName(String fix) {
+  public InvalidSettingException refuseName(String fix) {
     return new InvalidSettingException(
         "Cannot set %s to '%s' (%s): there is no such setting."
             .formatted(property, mayBeSecret() ? MASK : text, origin)
@@ -80,20 +79,20 @@ public record RawProperty(String property, String text, String origin, boolean t
     return place();
   }
 
-  boolean is(String word) {
+  public boolean is(String word) {
     return !text.startsWith("-") && Spelling.plain(text).equals(word);
   }
 
   /** YAML turns off and no into false. */
-  boolean isNone() {
+  public boolean isNone() {
     return is("none") || is("never") || is("off") || is("false");
   }
 
-  boolean isInherited() {
+  public boolean isInherited() {
     return Spelling.plain(property).matches("(?s)((?!expiringcache).)*expiringcachedefaults.*");
   }
 
-  RawProperty resolved(Environment environment) {
+  public RawProperty resolved(Environment environment) {
     try {
       String resolved =
           environment.resolveRequiredPlaceholders(text).replace('\u00A0', ' ').strip();
@@ -106,23 +105,16 @@ public record RawProperty(String property, String text, String origin, boolean t
   }
 
   /** For a setting that needs an optional dependency. */
-  void requireClass(String className, String dependency) {
+  public void requireClass(String className, String dependency) {
     if (!ClassUtils.isPresent(className, null)) {
       throw refuse("a library that it needs is missing", "Add the dependency " + dependency + ".");
     }
   }
 
   /** The members of a comma-separated list, which may be in brackets. */
-  Stream<RawProperty> items() {
+  public Stream<RawProperty> items() {
     return Stream.of(StringUtils.tokenizeToStringArray(text, ",[]"))
         .map(item -> new RawProperty(property, item, origin, tolerated));
-  }
-
-  String asText() {
-    if (text.isEmpty()) {
-      throw refuse("it is empty", "Write a value, or remove the setting.");
-    }
-    return text;
   }
 
   public boolean asBoolean() {
@@ -157,32 +149,5 @@ public record RawProperty(String property, String text, String origin, boolean t
     return WHOLE.matcher(text).matches()
         ? new BigInteger(text.replaceAll("\\D", ""))
         : BigInteger.ZERO;
-  }
-
-  double asShare() {
-    boolean percent = text.endsWith("%");
-    String fix = "Write a fraction from 0 to 1, such as 0.25.";
-    try {
-      double share =
-          new BigDecimal(text.replaceAll("\\s*%$", "")).doubleValue() / (percent ? 100 : 1);
-      if (share < 0 || share > 1) {
-        throw refuse("it is out of range", fix);
-      }
-      return share;
-    } catch (NumberFormatException e) {
-      throw refuse("it is not a number", fix);
-    }
-  }
-
-  <E extends Enum<E>> E asOneOf(Class<E> type) {
-    List<E> choices = List.of(type.getEnumConstants());
-    for (E choice : choices) {
-      if (is(Spelling.plain(choice.name()))) {
-        return choice;
-      }
-    }
-    String names = choices.stream().map(Enum::name).collect(Collectors.joining(", "));
-    throw refuse(
-        "there is no such choice", "Write one of: " + names.toLowerCase(Locale.ROOT) + ".");
   }
 }

@@ -1,6 +1,7 @@
 package io.expiringcache.spring.internal.settings;
 
 import io.expiringcache.internal.spi.CacheDescription;
+import io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings;
 import java.util.LinkedHashMap;
 import java.util.Map;
 

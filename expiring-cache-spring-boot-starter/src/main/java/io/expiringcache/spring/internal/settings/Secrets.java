@@ -17,7 +17,7 @@ public record Secrets(List<String> texts) {
   private static final Pattern INDEX = Pattern.compile("[\\[_](\\d{1,9})[]_]?$");
   private static final int NO_INDEX = -1;
 
-  static Secrets parse(List<RawProperty> written) {
+  public static Secrets parse(List<RawProperty> written) {
     if (written.size() == 1 && written.get(0).isNone()) {
       return new Secrets(List.of());
     }

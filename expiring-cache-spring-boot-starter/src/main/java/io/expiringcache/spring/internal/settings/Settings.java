@@ -1,19 +1,27 @@
 package io.expiringcache.spring.internal.settings;
 
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.CLOCK;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.CREATE_MISSING;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.FAST_PATH;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_INTERVAL;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_MAX_ROUNDS;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_REPEAT_ABOVE;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_SAMPLE_SIZE;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.SWEEP_STRATEGY;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.TRANSACTION_AWARE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.CLOCK;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.CREATE_MISSING;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.FAST_PATH;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.SWEEP_INTERVAL;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.SWEEP_MAX_ROUNDS;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.SWEEP_REPEAT_ABOVE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.SWEEP_SAMPLE_SIZE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.SWEEP_STRATEGY;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.TRANSACTION_AWARE;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.SweepStrategy;
 import io.expiringcache.Ttl;
-import io.expiringcache.spring.internal.settings.PropertyLayers.Reading;
+import io.expiringcache.spring.internal.settings.declared.ClockKind;
+import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
+import io.expiringcache.spring.internal.settings.declared.Setting;
+import io.expiringcache.spring.internal.settings.declared.SettingValues;
+import io.expiringcache.spring.internal.settings.declared.SweepKind;
+import io.expiringcache.spring.internal.settings.diagnostics.PropertyCheck;
+import io.expiringcache.spring.internal.settings.diagnostics.SettingProblems;
+import io.expiringcache.spring.internal.settings.source.PropertyLayers;
+import io.expiringcache.spring.internal.settings.source.PropertyLayers.Reading;
 import java.time.Duration;
 import java.util.Collections;
 import java.util.List;
@@ -170,11 +178,11 @@ public final class Settings {
   }
 
   /** The caches that any source names under caches. */
-  Set<String> listedCaches() {
+  public Set<String> listedCaches() {
     return atStart.listed.keySet();
   }
 
-  boolean isInBootsList(String cache) {
+  public boolean isInBootsList(String cache) {
     return inBootsList.contains(cache);
   }
 

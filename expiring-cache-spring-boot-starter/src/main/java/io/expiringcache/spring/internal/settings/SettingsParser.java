@@ -1,7 +1,13 @@
 package io.expiringcache.spring.internal.settings;
 
-import io.expiringcache.spring.internal.settings.CacheSettingConflicts.Conflict;
-import io.expiringcache.spring.internal.settings.SettingValues.Value;
+import io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings;
+import io.expiringcache.spring.internal.settings.declared.Setting;
+import io.expiringcache.spring.internal.settings.declared.SettingValues;
+import io.expiringcache.spring.internal.settings.declared.SettingValues.Value;
+import io.expiringcache.spring.internal.settings.diagnostics.CacheSettingConflicts;
+import io.expiringcache.spring.internal.settings.diagnostics.CacheSettingConflicts.Conflict;
+import io.expiringcache.spring.internal.settings.diagnostics.SettingProblems;
+import io.expiringcache.spring.internal.settings.source.PropertyLayers;
 import java.util.HashMap;
 import java.util.HashSet;
 import java.util.List;

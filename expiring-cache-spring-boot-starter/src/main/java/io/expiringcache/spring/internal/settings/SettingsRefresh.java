@@ -1,13 +1,16 @@
 package io.expiringcache.spring.internal.settings;
 
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.ADVICE;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.BROADCAST;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_ENTRIES;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.MAX_MEMORY;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STORE;
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.TTL;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.ADVICE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.BROADCAST;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.MAX_ENTRIES;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.MAX_MEMORY;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.STORE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.TTL;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.spring.internal.settings.declared.CacheSetting;
+import io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings;
+import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;

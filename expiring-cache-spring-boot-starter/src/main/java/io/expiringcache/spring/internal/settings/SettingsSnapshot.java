@@ -1,6 +1,12 @@
 package io.expiringcache.spring.internal.settings;
 
-import io.expiringcache.spring.internal.settings.PropertyLayers.Reading;
+import io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings;
+import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
+import io.expiringcache.spring.internal.settings.declared.SettingValues;
+import io.expiringcache.spring.internal.settings.diagnostics.PropertyCheck;
+import io.expiringcache.spring.internal.settings.diagnostics.SettingProblems;
+import io.expiringcache.spring.internal.settings.source.PropertyLayers;
+import io.expiringcache.spring.internal.settings.source.PropertyLayers.Reading;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;

@@ -1,12 +1,14 @@
 package io.expiringcache.spring.internal.settings;
 
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.ALLOWED_PACKAGES;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.DISK_MAX_SIZE;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.DISK_PATH;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
-import static io.expiringcache.spring.internal.settings.DeclaredGlobalSettings.REDIS_TIMEOUT;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.ALLOWED_PACKAGES;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.DISK_MAX_SIZE;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.DISK_PATH;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.REDIS_TIMEOUT;
 
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
+import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
+import io.expiringcache.spring.internal.settings.declared.SettingValues;
 import java.time.Duration;
 import java.util.List;
 

@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal.settings;
 
-import static io.expiringcache.spring.internal.settings.DeclaredCacheSettings.STALE_IF_ERROR;
+import static io.expiringcache.spring.internal.settings.declared.DeclaredCacheSettings.STALE_IF_ERROR;
 
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;

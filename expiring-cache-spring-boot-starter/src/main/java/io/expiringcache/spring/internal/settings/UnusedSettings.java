@@ -1,6 +1,8 @@
 package io.expiringcache.spring.internal.settings;
 
 import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.spring.internal.settings.declared.Spelling;
+import io.expiringcache.spring.internal.settings.diagnostics.SuspectCacheNames;
 import java.util.List;
 import java.util.Set;
 import java.util.TreeSet;

@@ -1,7 +1,0 @@
-package io.expiringcache.spring.internal.settings;
-
-/** Which clock hits read. */
-public enum ClockKind {
-  EXACT,
-  COARSE
-}

@@ -1,0 +1,7 @@
+package io.expiringcache.spring.internal.settings.declared;
+
+/** How a sweep finds expired entries. */
+public enum SweepKind {
+  DEADLINE,
+  SAMPLED
+}
