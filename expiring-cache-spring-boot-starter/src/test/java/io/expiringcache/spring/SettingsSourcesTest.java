@@ -5,12 +5,17 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.expiringcache.spring.internal.settings.Settings;
 import java.io.IOException;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Semaphore;
+import java.util.concurrent.TimeUnit;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.springframework.boot.context.properties.bind.Bindable;
 import org.springframework.boot.context.properties.bind.Binder;
+import org.springframework.boot.context.properties.source.ConfigurationPropertySources;
 import org.springframework.context.ConfigurableApplicationContext;
 import org.springframework.core.env.CompositePropertySource;
 import org.springframework.core.env.MapPropertySource;
@@ -251,6 +256,45 @@ class SettingsSourcesTest extends SettingsFixture {
       assertThat(Settings.writtenProperties(environment)).hasSize(1);
     }
     assertThat(warnings()).isEmpty();
+  }
+
+  @Test
+  void cachesThatAreReadAtOnceLeaveASourceOpenToChanges() throws Exception {
+    Map<String, Object> values = map("expiring-cache.clock=exact");
+    Map<String, CompletableFuture<Void>> gates =
+        Map.of("a", new CompletableFuture<>(), "b", new CompletableFuture<>());
+    Semaphore asked = new Semaphore(0);
+    StandardEnvironment environment = variables();
+    environment
+        .getPropertySources()
+        .addFirst(
+            new MapPropertySource("changing", values) {
+              @Override
+              public Object getProperty(String name) {
+                if (name.matches("expiring-cache\\.caches\\.[ab]\\.ttl")) {
+                  asked.release();
+                  gates.get(name.split("\\.", -1)[2]).join();
+                }
+                return super.getProperty(name);
+              }
+            });
+    ConfigurationPropertySources.attach(environment);
+    Settings settings = Settings.read(environment);
+    Executor ownThread = task -> new Thread(task).start();
+
+    var first = CompletableFuture.runAsync(() -> settings.of("a"), ownThread);
+    assertThat(asked.tryAcquire(30, TimeUnit.SECONDS)).isTrue();
+    var second = CompletableFuture.runAsync(() -> settings.of("b"), ownThread);
+    assertThat(asked.tryAcquire(30, TimeUnit.SECONDS)).isTrue();
+    gates.get("a").complete(null);
+    first.join();
+    gates.get("b").complete(null);
+    second.join();
+
+    assertThat(environment.getProperty("added-later")).isNull();
+    values.put("addedLater", "seen");
+    assertThat(Binder.get(environment).bind("added-later", String.class).orElse("missed"))
+        .isEqualTo("seen");
   }
 
   @Test

@@ -108,7 +108,9 @@ public record SourceBinder(
     List<ConfigurationPropertySource> views = new ArrayList<>();
     // Boot drops some characters from a cache's name, and would then answer for another cache.
     if (name.toString().equalsIgnoreCase(spelt)) {
-      views.add(adapted);
+      // Not the source itself: a binder switches its cache of names on and then back, which two
+      // threads that make caches at once could leave on for the whole application.
+      views.add(adapted::getConfigurationProperty);
     }
     if (!(raw instanceof EnumerablePropertySource)) {
       views.add(asSpelt(name, spelt));
@@ -121,8 +123,8 @@ public record SourceBinder(
               name,
               target,
               new BoundPropertiesTrackingBindHandler(found -> bound.add(property(found))));
-    } catch (BindException gapInAListOrFailingSource) {
-      // The listed names still give the value, and whatever follows a gap.
+    } catch (BindException sourceFailed) {
+      // What the source lists still counts.
     }
     return bound;
   }
