@@ -6,6 +6,7 @@ import io.expiringcache.internal.CacheConfig;
 import io.expiringcache.internal.DefaultCache;
 import io.expiringcache.internal.budget.SharedBudget;
 import io.expiringcache.internal.eviction.EvictionPolicy;
+import io.expiringcache.internal.loading.SharedThreads;
 import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.internal.support.FailureLog;
@@ -184,6 +185,11 @@ public final class CacheBuilder<K, V> {
    */
   public CacheBuilder<K, V> weigher(ToLongBiFunction<? super K, ? super V> weigher) {
     config.weigher = requireNonNull(weigher, "weigher");
+    return this;
+  }
+
+  CacheBuilder<K, V> threads(SharedThreads threads) {
+    config.threads = threads;
     return this;
   }
 

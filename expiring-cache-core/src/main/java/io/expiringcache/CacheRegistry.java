@@ -2,6 +2,7 @@ package io.expiringcache;
 
 import io.expiringcache.internal.budget.SharedBudget;
 import io.expiringcache.internal.expiry.CoarseTicker;
+import io.expiringcache.internal.loading.SharedThreads;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Tags;
@@ -33,6 +34,7 @@ public final class CacheRegistry implements AutoCloseable {
   private final int maxCaches;
   private final @Nullable CoarseTicker coarseTicker;
   private final @Nullable SharedBudget budget;
+  private final SharedThreads threads = new SharedThreads();
   private boolean closed;
 
   private CacheRegistry(Builder builder) {
@@ -72,7 +74,7 @@ public final class CacheRegistry implements AutoCloseable {
       ExpiringCache<Object, Object> cache = caches.get(name);
       if (cache == null) {
         checkCacheLimit();
-        CacheBuilder<Object, Object> builder = ExpiringCache.builder().name(name);
+        CacheBuilder<Object, Object> builder = ExpiringCache.builder().name(name).threads(threads);
         if (coarseTicker != null) {
           builder.hitTicker(coarseTicker);
         }
@@ -185,7 +187,7 @@ public final class CacheRegistry implements AutoCloseable {
     return Optional.ofNullable(budget);
   }
 
-  /** Closes every cache, and ends the coarse clock's thread. No more caches can be created. */
+  /** Closes every cache, and ends the registry's threads. No more caches can be created. */
   @Override
   public void close() {
     creation.lock();
@@ -195,6 +197,7 @@ public final class CacheRegistry implements AutoCloseable {
       creation.unlock();
     }
     caches.values().forEach(ExpiringCache::close);
+    threads.close();
     if (coarseTicker != null) {
       coarseTicker.close();
     }

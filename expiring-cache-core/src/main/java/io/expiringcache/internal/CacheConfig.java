@@ -14,6 +14,7 @@ import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.expiry.Lifetimes;
+import io.expiringcache.internal.loading.SharedThreads;
 import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.EntryTable;
@@ -61,6 +62,10 @@ public final class CacheConfig<K, V> {
   public long maxMemory = ByteLimit.NONE;
   public @Nullable ToLongBiFunction<? super K, ? super V> weigher;
   public @Nullable SharedBudget budget;
+
+  /** Null outside a registry. */
+  public @Nullable SharedThreads threads;
+
   public Eviction eviction = Eviction.ADAPTIVE;
   public boolean softValues;
   public @Nullable UnaryOperator<V> copier;

@@ -13,9 +13,11 @@ import io.expiringcache.internal.loading.Computations;
 import io.expiringcache.internal.loading.LoadContext;
 import io.expiringcache.internal.loading.Loaders;
 import io.expiringcache.internal.loading.MissHandler;
+import io.expiringcache.internal.loading.Patience;
 import io.expiringcache.internal.loading.Refresher;
-import io.expiringcache.internal.loading.SlowLoads;
-import io.expiringcache.internal.loading.StaleReads;
+import io.expiringcache.internal.loading.SharedThreads;
+import io.expiringcache.internal.loading.StaleValues;
+import io.expiringcache.internal.loading.Waits;
 import io.expiringcache.internal.memory.ByteLimit;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Claims;
@@ -25,7 +27,6 @@ import io.expiringcache.internal.memory.Tagger;
 import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.spi.CacheDescription;
 import io.expiringcache.internal.spi.DeferredWrite;
-import io.expiringcache.internal.spi.Load;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.ManagedCache;
 import io.expiringcache.internal.spi.PendingWrites;
@@ -68,9 +69,12 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   private final ValueCopies<V> copies;
   private final CacheWriter<K, V> writer;
   private final MissHandler<K, V> misses;
-  private final SlowLoads<K, V> slowLoads;
+  private final SharedThreads threads;
+  private final boolean ownsThreads;
+  private final SharedThreads.Lanes lanes;
+  private final Waits waits;
   private final Computations<K, V> computations;
-  private final @Nullable Refresher<K, V> refresher;
+  private final boolean refreshes;
   private final CacheReader<K, V> reader;
   private final FailureLog sweepLog;
   private final @Nullable ScheduledFuture<?> schedule;
@@ -89,6 +93,10 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     copies = new ValueCopies<>(name, config.copier);
     Tagger<K, V> tagger = new Tagger<>(name, config.tagger, config.failureLog("Tagging an entry"));
     writer = new CacheWriter<>(tiers, copies, tagger);
+    ownsThreads = config.threads == null;
+    threads = config.threads == null ? new SharedThreads() : config.threads;
+    lanes = threads.newLanes();
+    waits = new Waits(lanes);
     LoadContext<K, V> loads =
         new LoadContext<>(
             name,
@@ -99,16 +107,17 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
             tagger,
             expiry,
             counters,
-            config.servesStale,
-            new StaleReads());
-    slowLoads =
-        new SlowLoads<>(loads, config.staleIfSlow, config.slowLoadExecutor, config.waitTimeout);
-    misses = new MissHandler<>(loads, slowLoads);
+            new StaleValues<>(memory, claims, copies, config.servesStale),
+            Patience.of(config.staleIfSlow, config.waitTimeout, config.slowLoadExecutor),
+            waits,
+            lanes);
+    misses = new MissHandler<>(loads);
     computations = new Computations<>(loads);
-    refresher =
+    Refresher<K, V> refresher =
         config.refreshExecutor == null || config.refreshAfter.isForever()
             ? null
             : new Refresher<>(loads, config.refreshExecutor, config.failureLog("A refresh"));
+    refreshes = refresher != null;
     reader = new CacheReader<>(loads, misses, refresher);
     sweepLog = config.failureLog("A sweep");
 
@@ -140,36 +149,26 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   @Override
   public @Nullable V get(K key, Function<? super K, ? extends @Nullable V> loader) {
     requireNonNull(loader, "loader");
-    V value = getFromMemory(key);
-    if (value == null) {
-      return load(key, Loaders.of(key, loader));
-    } else if (refresher != null) {
-      refresher.startIfDue(key, Loaders.of(key, loader));
-    }
-    return value;
+    V value = awaitsRefresh(key) ? getAndRefresh(key, Loaders.of(key, loader)) : getFromMemory(key);
+    return value != null ? value : load(key, Loaders.of(key, loader));
   }
 
   @Override
   public CompletableFuture<@Nullable V> getAsync(
       K key, Function<? super K, ? extends CompletionStage<? extends @Nullable V>> loader) {
     requireNonNull(loader, "loader");
-    V value = getFromMemory(key);
-    if (value == null) {
-      return loadAsync(key, Loaders.ofAsync(key, loader));
-    } else if (refresher != null) {
-      refresher.startIfDue(key, Loaders.ofAsync(key, loader));
-    }
-    return CompletableFuture.completedFuture(value);
+    V value =
+        awaitsRefresh(key) ? getAndRefresh(key, Loaders.ofAsync(key, loader)) : getFromMemory(key);
+    return value != null
+        ? CompletableFuture.completedFuture(value)
+        : loadAsync(key, Loaders.ofAsync(key, loader));
   }
 
   @Override
   public Map<K, V> getAll(
       Iterable<? extends K> keys,
       Function<? super Set<K>, ? extends Map<? extends K, ? extends V>> loader) {
-    requireNonNull(loader, "loader");
-    Loader<K, V> adapted =
-        Loaders.ofAll(missing -> CompletableFuture.completedFuture(loader.apply(missing)));
-    return getAll(keys, adapted, true).join();
+    return getAll(keys, Loaders.ofAll(requireNonNull(loader, "loader")), true).join();
   }
 
   @Override
@@ -183,7 +182,7 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
       Iterable<? extends K> keys,
       Function<? super Set<K>, ? extends CompletionStage<? extends Map<? extends K, ? extends V>>>
           loader) {
-    return getAll(keys, Loaders.ofAll(requireNonNull(loader, "loader")), false);
+    return getAll(keys, Loaders.ofAllAsync(requireNonNull(loader, "loader")), false);
   }
 
   @Override
@@ -207,8 +206,8 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   }
 
   @Override
-  public Load<V> beginLoad(K key, Loader<K, V> rules, boolean blocking) {
-    return misses.begin(key, rules, blocking);
+  public @Nullable V getAndRefresh(K key, Loader<K, V> loader) {
+    return reader.getAndRefresh(key, loader);
   }
 
   @Override
@@ -223,14 +222,32 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
 
   @Override
   public boolean awaitsRefresh(K key) {
-    return refresher != null && refresher.awaitsRefresh(key);
+    return refreshes && reader.awaitsRefresh(key);
   }
 
   @Override
-  public void refreshIfDue(K key, Loader<K, V> loader) {
-    if (refresher != null) {
-      refresher.startIfDue(key, loader);
+  public boolean mayLoadInBackground(K key) {
+    return reader.mayLoadInBackground(key);
+  }
+
+  @Override
+  public boolean isNested(K key, Loader<K, V> loader) {
+    return reader.isNested(key, loader);
+  }
+
+  @Override
+  public void runInBackground(Runnable task, Loader.Reason reason) {
+    if (reason == Loader.Reason.REFRESH) {
+      lanes.refresh(task);
+    } else {
+      lanes.loadAtOnce(task);
     }
+  }
+
+  @Override
+  public void stopBackgroundWork() {
+    waits.close();
+    threads.close();
   }
 
   @Override
@@ -459,7 +476,10 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
     if (schedule != null) {
       schedule.cancel(false);
     }
-    slowLoads.close();
+    waits.close();
+    if (ownsThreads) {
+      threads.close();
+    }
     tiers.close();
   }
 

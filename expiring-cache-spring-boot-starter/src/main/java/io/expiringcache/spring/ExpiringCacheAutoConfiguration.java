@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import io.expiringcache.spring.internal.AnnotationConfiguration;
 import io.expiringcache.spring.internal.BootClasses;
 import io.expiringcache.spring.internal.Conditions;
 import io.expiringcache.spring.internal.EnableCachingConfiguration;
@@ -7,7 +8,6 @@ import io.expiringcache.spring.internal.ProviderConfiguration;
 import io.expiringcache.spring.internal.SettingsConfiguration;
 import io.expiringcache.spring.internal.StartupReport;
 import io.expiringcache.spring.internal.actuator.ActuatorConfiguration;
-import io.expiringcache.spring.internal.annotation.AnnotationConfiguration;
 import org.springframework.beans.factory.config.ConfigurableListableBeanFactory;
 import org.springframework.boot.autoconfigure.AutoConfiguration;
 import org.springframework.context.annotation.Bean;

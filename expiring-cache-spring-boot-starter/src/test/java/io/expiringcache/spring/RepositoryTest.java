@@ -3,7 +3,7 @@ package io.expiringcache.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
+import io.expiringcache.spring.internal.validation.CacheAnnotationValidator;
 import jakarta.persistence.Entity;
 import jakarta.persistence.EntityManagerFactory;
 import jakarta.persistence.Id;

@@ -5,7 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.expiringcache.Eviction;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.ManagedCache;
-import io.expiringcache.spring.internal.cache.SizingEstimators;
+import io.expiringcache.spring.internal.manager.SizingEstimators;
 import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.StoreKind;
 import java.io.IOException;

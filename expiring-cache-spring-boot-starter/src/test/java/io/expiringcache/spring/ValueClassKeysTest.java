@@ -1,6 +1,5 @@
 package io.expiringcache.spring;
 
-import static io.expiringcache.spring.ValueClassCalls.call;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.function.Consumer;

@@ -3,6 +3,7 @@ package io.expiringcache.internal.loading;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.support.Futures;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -11,10 +12,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
-/** The reads that go past memory: to the store, or for many keys to a loader as well. */
+/** The reads that need more than a look at memory: a loader's rules, a refresh or the store. */
 public final class CacheReader<K, V> {
   private final LoadContext<K, V> cache;
   private final MissHandler<K, V> misses;
@@ -25,6 +25,36 @@ public final class CacheReader<K, V> {
     this.cache = cache;
     this.misses = misses;
     this.refresher = refresher;
+  }
+
+  public boolean awaitsRefresh(K key) {
+    return refresher != null && refresher.awaitsRefresh(key);
+  }
+
+  /** Whether a read of the key may now start a load on another thread. */
+  public boolean mayLoadInBackground(K key) {
+    return awaitsRefresh(key)
+        || (cache.patience().executor() != null && cache.memory().staleValue(key) != null);
+  }
+
+  public boolean isNested(K key, Loader<K, V> loader) {
+    return LoaderInvocation.isNested(cache, key, loader, loader.scope());
+  }
+
+  /** Returns the live value in memory, if the caller may have it, and starts its refresh if due. */
+  public @Nullable V getAndRefresh(K key, Loader<K, V> loader) {
+    V value = getFromMemory(key, loader);
+    if (value != null && refresher != null) {
+      refresher.startIfDue(key, loader);
+    }
+    return value;
+  }
+
+  /** Only a refresh runs while its key has a live value, so other reads need not ask who calls. */
+  private @Nullable V getFromMemory(K key, Loader<K, V> loader) {
+    return !loader.mayRead(key) || (awaitsRefresh(key) && isNested(key, loader))
+        ? null
+        : cache.copies().of(cache.memory().read(key, loader::accepts));
   }
 
   /** Goes on after a miss in memory, for a caller who will not load. */
@@ -49,12 +79,9 @@ public final class CacheReader<K, V> {
     keys.forEach(key -> all.add(requireNonNull(key, "key")));
     Map<K, V> hits = new HashMap<>();
     List<K> missing = new ArrayList<>();
-    Predicate<V> accepts = loader::accepts;
+
     for (K key : all) {
-      V value =
-          loader.mayRead(key) && !loader.isNested(key)
-              ? cache.copies().of(cache.memory().read(key, accepts))
-              : null;
+      V value = getFromMemory(key, loader);
       if (value == null) {
         missing.add(key);
       } else {
@@ -64,7 +91,8 @@ public final class CacheReader<K, V> {
     if (refresher != null) {
       refresher.startAllThatAreDue(hits.keySet(), loader);
     }
-    return misses.loadAll(missing, loader, blocking).thenApply(loaded -> merge(all, hits, loaded));
+    CompletableFuture<Map<K, V>> loading = misses.loadAll(missing, loader, blocking);
+    return Futures.cancelling(loading, loading.thenApply(loaded -> merge(all, hits, loaded)));
   }
 
   private Map<K, V> merge(Set<K> order, Map<K, V> hits, Map<K, V> loaded) {

@@ -6,6 +6,7 @@ import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.PinnedKey;
 import io.expiringcache.internal.memory.RemovalNotifier;
 import io.expiringcache.internal.memory.Write;
+import io.expiringcache.internal.spi.LoadScope;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
@@ -33,7 +34,15 @@ public final class Computations<K, V> {
   private final Map<PinnedKey<K>, Turn> turns = new ConcurrentHashMap<>();
   private final LoadContext<K, V> cache;
 
-  private record Turn(Thread owner, CompletableFuture<Boolean> ended) {}
+  /** One compute, which the others of its key wait for. */
+  private static final class Turn extends WaitGraphNode {
+    final Thread owner = Thread.currentThread();
+    final CompletableFuture<Boolean> ended = new CompletableFuture<>();
+
+    Turn() {
+      super(LoadScope.current());
+    }
+  }
 
   private record Found<K, V>(@Nullable V value, @Nullable Entry<K> entry) {}
 
@@ -47,7 +56,7 @@ public final class Computations<K, V> {
       return computeAlone(key, function);
     }
     PinnedKey<K> place = new PinnedKey<>(key);
-    Turn own = new Turn(Thread.currentThread(), new CompletableFuture<>());
+    Turn own = new Turn();
     for (Turn other = turns.putIfAbsent(place, own);
         other != null;
         other = turns.putIfAbsent(place, own)) {
@@ -55,13 +64,28 @@ public final class Computations<K, V> {
         throw new IllegalStateException(
             "A compute in cache '" + cache.cacheName() + "' computes its own key");
       }
-      other.ended.join();
+      awaitTurn(other, own.outer());
     }
+    LoadScope previous = LoadScope.swap(own);
     try {
       return computeAlone(key, function);
     } finally {
+      LoadScope.swap(previous);
+      own.finish();
       place.removeFrom(turns);
       own.ended.complete(true);
+    }
+  }
+
+  private void awaitTurn(Turn other, @Nullable LoadScope waiter) {
+    Runnable eraseWait = other.recordWait(waiter);
+    if (eraseWait == null) {
+      throw new LoadCycleException(cache.cacheName(), "compute", "function");
+    }
+    try {
+      Waits.block(other.ended.copy(), Waits.NO_LIMIT);
+    } finally {
+      eraseWait.run();
     }
   }
 

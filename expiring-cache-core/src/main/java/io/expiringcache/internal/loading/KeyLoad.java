@@ -1,20 +1,28 @@
 package io.expiringcache.internal.loading;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.PendingWrites;
-import java.util.concurrent.CompletableFuture;
+import java.util.LinkedHashSet;
+import java.util.Set;
+import java.util.concurrent.TimeUnit;
 import org.jspecify.annotations.Nullable;
 
 /** The loading of one key, which any number of callers may wait for. It is its own claim. */
 final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
-  final LoaderInvocation<K, V> invocation;
-  final CompletableFuture<Outcome<V>> outcome = new CompletableFuture<>();
+  /** While a key has fewer loads in the background, one that hangs is replaced without delay. */
+  private static final int FEW = 4;
 
-  /** See {@link Loader#isNested}. Such a load is never registered, so it is never valid. */
+  private static final long SHORTEST_PAUSE = TimeUnit.SECONDS.toNanos(1);
+
+  final LoaderInvocation<K, V> invocation;
+
+  /** Set if an outer load of this key counts the miss and saves the value. It is then not valid. */
   final boolean nested;
 
   /** The invocation's next key. */
@@ -40,8 +48,10 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   /** Set once it has outlasted the wait timeout. */
   volatile boolean overdue;
 
-  /** Set once a caller has taken a stale value instead of waiting for it. */
-  volatile boolean servedStale;
+  private volatile @Nullable Outcome<V> outcome;
+
+  /** Not a future, which cannot forget a caller who has given up. Changed under this monitor. */
+  private volatile @Nullable Set<Runnable> listeners;
 
   KeyLoad(K key, LoaderInvocation<K, V> invocation, boolean nested) {
     super(key);
@@ -55,7 +65,66 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   }
 
   boolean isOpen() {
-    return !outcome.isDone();
+    return outcome == null;
+  }
+
+  Outcome<V> outcome() {
+    return requireNonNull(outcome);
+  }
+
+  /** The outcome for a caller other than the one who loads. */
+  Outcome<V> sharedOutcome() {
+    Outcome<V> owners = outcome();
+    if (owners.value() == null || !invocation.cache.copies().areMade()) {
+      return owners;
+    }
+    V copy = invocation.cache.copies().of(value);
+    return copy == null
+        ? Outcome.of(Outcome.Kind.UNCOPYABLE)
+        : new Outcome<>(copy, null, owners.kind(), owners.stale());
+  }
+
+  /** The listener must not throw. */
+  void onEnd(Runnable listener) {
+    synchronized (this) {
+      Set<Runnable> all = listeners != null ? listeners : new LinkedHashSet<>();
+      all.add(listener);
+      listeners = all;
+    }
+    if (!isOpen()) {
+      tellListeners();
+    }
+  }
+
+  synchronized void forget(Runnable listener) {
+    Set<Runnable> all = listeners;
+    if (all != null) {
+      all.remove(listener);
+    }
+  }
+
+  void end(Outcome<V> ending) {
+    outcome = ending;
+    if (listeners != null) {
+      tellListeners();
+    }
+  }
+
+  /** Waiters hear last, so that one who retries at once finds the load gone. */
+  void endUnsaved(Outcome<V> ending) {
+    discard();
+    end(ending);
+  }
+
+  private void tellListeners() {
+    Set<Runnable> due;
+    synchronized (this) {
+      due = listeners;
+      listeners = null;
+    }
+    if (due != null) {
+      due.forEach(Runnable::run);
+    }
   }
 
   /**
@@ -63,20 +132,39 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
    * while it is being saved, as a callback on another of its keys could try to.
    */
   @Override
-  protected boolean canBeSharedWith(Claim<K> later) {
+  @SuppressWarnings("unchecked") // Only loads of one cache are shared.
+  protected boolean canBeSharedWith(Claim<K> claim) {
+    KeyLoad<K, V> later = (KeyLoad<K, V>) claim;
     // A caller who does not block could not load on its own thread, if the value proved outdated.
-    boolean mustBeCurrent = later instanceof KeyLoad<K, ?> load && !load.invocation.blocking;
     return isValid()
-        && !overdue
         && !invocation.broken
-        && !invocation.isSavingOnThisThread()
-        && !(mustBeCurrent && mayBeOutdatedFor(later));
+        && !invocation.isFinishingOnThisThread()
+        && !(later.invocation.role == LoaderInvocation.Role.ASYNC && mayBeOutdatedFor(later))
+        && !(later.invocation.isInBackground() ? isToBeReplacedBy(later) : overdue);
+  }
+
+  /**
+   * A load that seems to hang makes way for another, or the key would stay stale after its source
+   * has recovered. Each one holds a thread, so past the first few the pause doubles each time.
+   */
+  private boolean isToBeReplacedBy(KeyLoad<K, V> later) {
+    LoadContext<K, V> cache = invocation.cache;
+    Object others = attachment();
+    int running = others == null ? 0 : OverlappingLoads.of(others).inBackground();
+    V stale = cache.memory().staleValue(key());
+    Ttl usual = cache.expiry().usualTtl();
+    long lifetime = (stale == null ? usual : later.invocation.loader.ttlOf(stale, usual)).toNanos();
+    long age = invocation.age();
+    if (running < FEW) {
+      return overdue || age > Math.max(lifetime, cache.patience().staleAfter());
+    }
+    return age >> Math.min(running - FEW, Long.SIZE - 1) > Math.max(lifetime, SHORTEST_PAUSE);
   }
 
   /** Whether a tag that its value may have was invalidated before the other claim was taken. */
   boolean mayBeOutdatedFor(Claim<K> later) {
     return missedTagInvalidationsOf(later)
-        && (invocation.loader.mayTag() || invocation.cache.tagger().tagsEveryEntry());
+        && (invocation.loader.source().tagged() || invocation.cache.tagger().tagsEveryEntry());
   }
 
   @Override
@@ -89,27 +177,5 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   @Override
   public void discard() {
     invocation.cache.tiers().release(this);
-  }
-
-  /** The outcome for a caller other than the one who loads. */
-  CompletableFuture<Outcome<V>> sharedOutcome() {
-    return invocation.cache.copies().areMade() ? outcome.thenApply(this::copyOf) : outcome;
-  }
-
-  private Outcome<V> copyOf(Outcome<V> owners) {
-    if (owners.value() == null) {
-      return owners;
-    }
-    V copy = invocation.cache.copies().of(value);
-    if (copy == null) {
-      return Outcome.uncopyable();
-    }
-    return new Outcome<>(copy, null, owners.kind());
-  }
-
-  /** Waiters hear last, so that one who retries at once finds the load gone. */
-  void endUnsaved(Outcome<V> ending) {
-    discard();
-    outcome.complete(ending);
   }
 }

@@ -2,15 +2,18 @@ package io.expiringcache.internal.loading;
 
 import io.expiringcache.internal.support.FailureLog;
 
-/** A load would have waited for itself. */
+/** A load or a compute would have waited for itself. */
 final class LoadCycleException extends IllegalStateException {
   private static final long serialVersionUID = 1;
 
   LoadCycleException(String cacheName) {
+    this(cacheName, "load", "loader");
+  }
+
+  LoadCycleException(String cacheName, String work, String code) {
     super(
-        "A load in cache '"
-            + FailureLog.oneLine(cacheName)
-            + "' would wait for itself: its loader"
-            + " asks for its own key, directly or through other loaders. Break the cycle.");
+        ("A %s in cache '%s' would wait for itself: its %s asks for its own key, directly or"
+                + " through other %ss. Break the cycle.")
+            .formatted(work, FailureLog.oneLine(cacheName), code, code));
   }
 }

@@ -1,25 +1,25 @@
 package io.expiringcache.internal.loading;
 
-import static java.util.Objects.requireNonNull;
-
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
 import io.expiringcache.internal.entry.Entry;
+import io.expiringcache.internal.spi.Load;
+import io.expiringcache.internal.spi.LoadScope;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsEvent;
-import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Futures;
 import java.util.ArrayList;
 import java.util.Iterator;
 import java.util.List;
 import java.util.Objects;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CompletionStage;
+import java.util.Set;
 import java.util.concurrent.Executor;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Function;
+import java.util.stream.Collectors;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -27,56 +27,116 @@ import org.jspecify.annotations.Nullable;
  * The one path of a miss: claim the keys, look for them in the store, count the reads, call the
  * source, and save its values. No step holds a lock while it waits or calls the application.
  *
- * <p>Single, bulk, asynchronous and refreshing loads all go through {@link #run}, and a caller who
- * runs the source itself takes the same steps one by one. The keys are chained through their loads,
- * so a single key needs no collection.
+ * <p>Single, bulk, asynchronous and refreshing loads all go through {@link #run}. The keys are
+ * chained through their loads, so a single key needs no collection.
  */
-final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> {
-  private static final CompletableFuture<?> DONE = CompletableFuture.completedFuture(null);
+final class LoaderInvocation<K, V> extends WaitGraphNode implements Load<K, V> {
+  /** Deeper than this is a method that calls itself without end, which is then refused. */
+  private static final int MAX_NESTING = 32;
+
+  /** Who it runs for. */
+  enum Role {
+    BLOCKING,
+    ASYNC,
+    /** Callers on other threads, who count their own reads. */
+    BACKGROUND,
+    REFRESH
+  }
 
   final LoadContext<K, V> cache;
+  final Role role;
+  Loader<K, V> loader;
 
-  /** Whether the caller may wait for a store, or for another's load. */
-  final boolean blocking;
-
-  /** Set if waiting for another's load has failed, or would only end in a value it cannot use. */
-  boolean alone;
-
-  /** Set if its caller has waited for another load already, and now loads on its own thread. */
-  boolean retried;
-
-  /** Set if it runs on another thread than its callers, who count their own reads. */
-  @Nullable Background background;
+  /** Set if the caller's thread left without ending its loads. */
+  volatile boolean broken;
 
   /**
-   * @param startedFor the invocation of the caller who started it
-   * @param startedAt by the system's clock, since callers wait by that
+   * In the background: the thread of the caller who started it, and when, by the system's clock.
    */
-  record Background(LoaderInvocation<?, ?> startedFor, long startedAt) {}
+  @Nullable Thread startedOn;
 
-  Loader<K, V> loader;
+  long startedAtNanoTime;
+
   @Nullable KeyLoad<K, V> first;
   private @Nullable KeyLoad<K, V> last;
+  private volatile @Nullable Set<K> keySet;
   private boolean shared;
-  private boolean refresh;
-  private volatile boolean begun;
 
   /** Set once a key is known to need the source, other than as part of an outer load. */
   private boolean timed;
 
+  /** By the ticker. Other callers read it as a hint. */
   private long startedAt;
-  private long staleReadsAtStart;
 
-  LoaderInvocation(LoadContext<K, V> cache, Loader<K, V> loader, boolean blocking) {
+  private long staleCountAtStart;
+
+  LoaderInvocation(
+      LoadContext<K, V> cache, Loader<K, V> loader, Role role, @Nullable LoadScope outer) {
+    super(outer);
     this.cache = cache;
     this.loader = loader;
-    this.blocking = blocking;
+    this.role = role;
+    if (cache.patience().executor() != null) {
+      startedAt = cache.expiry().now();
+    }
+  }
+
+  static <K, V> LoaderInvocation<K, V> forCaller(
+      LoadContext<K, V> cache, Loader<K, V> loader, boolean blocking) {
+    return new LoaderInvocation<>(
+        cache, loader, blocking ? Role.BLOCKING : Role.ASYNC, loader.scope());
+  }
+
+  boolean isInBackground() {
+    return role == Role.BACKGROUND || role == Role.REFRESH;
+  }
+
+  /** Known in a cache that serves stale values for slow loads. */
+  long age() {
+    return cache.expiry().now() - startedAt;
+  }
+
+  /** Whether the caller may be given what is cached for the key. */
+  boolean mayRead(K key) {
+    return loader.mayRead(key) && !isNested(cache, key, loader, outer());
+  }
+
+  /**
+   * Whether the scope includes a load of this key. A service and the DAO below it may cache one key
+   * in one cache. The inner call must then go to its source: it would otherwise wait for the outer
+   * load, or hand it the very value that it is meant to replace.
+   */
+  static boolean isNested(
+      LoadContext<?, ?> cache, Object key, Loader<?, ?> loader, @Nullable LoadScope innermost) {
+    int depth = 0;
+    for (LoadScope scope = innermost; scope != null; scope = scope.outer()) {
+      if (scope instanceof LoaderInvocation<?, ?> load
+          && load.cache.memory() == cache.memory()
+          && !load.isFinished()
+          && load.covers(key)
+          && (loader.source().annotated() || load.loader.source().annotated())) {
+        depth++;
+      }
+    }
+    return depth > 0 && depth < MAX_NESTING;
+  }
+
+  private boolean covers(Object key) {
+    if (first == last) {
+      return first != null && first.key().equals(key);
+    }
+    Set<K> keys = keySet;
+    if (keys == null) {
+      keys = openLoads().map(KeyLoad::key).collect(Collectors.toSet());
+      keySet = keys;
+    }
+    return keys.contains(key);
   }
 
   /** Returns the key's load. If that may be shared, it can have joined another invocation's. */
   @SuppressWarnings("unchecked") // Only loads are shared.
   KeyLoad<K, V> claim(K key, boolean mayShare) {
-    KeyLoad<K, V> load = new KeyLoad<>(key, this, loader.isNested(key));
+    KeyLoad<K, V> load = new KeyLoad<>(key, this, isNested(cache, key, loader, outer()));
     if (mayShare && !load.nested) {
       shared = true;
       KeyLoad<K, V> winner = (KeyLoad<K, V>) cache.claims().registerShared(load);
@@ -90,13 +150,6 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     return append(load);
   }
 
-  void claimForRefresh(K key, Entry<K> entry) {
-    refresh = true;
-    KeyLoad<K, V> load = append(new KeyLoad<>(key, this, false));
-    load.replaces = entry;
-    cache.claims().register(load);
-  }
-
   private KeyLoad<K, V> append(KeyLoad<K, V> load) {
     if (last == null) {
       first = load;
@@ -107,21 +160,35 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     return load;
   }
 
-  /** Takes all the steps after the claims. If the caller blocks, every load has then ended. */
+  /** Takes all the steps after the claims. */
   void run() {
-    CompletableFuture<?> fetched = fetch();
-    if (fetched == DONE) {
-      callLoader();
-    } else {
-      Futures.whenDone(fetched, (unused, failure) -> callLoader());
+    List<KeyLoad<K, V>> wanted = cache.tiers().hasStoredValues() ? new ArrayList<>() : null;
+    for (KeyLoad<K, V> load = first; load != null; load = load.next) {
+      if (!load.nested && loader.mayRead(load.key()) && !endsInMemory(load) && wanted != null) {
+        wanted.add(load);
+      }
     }
+    if (wanted == null) {
+      callLoader();
+      return;
+    }
+    Futures.whenDone(
+        cache.tiers().fetch(wanted, intent(wanted.size()), role != Role.ASYNC, loader::accepts),
+        (stored, failure) -> {
+          if (stored != null && role != Role.REFRESH) {
+            wanted.forEach(load -> endIfFound(load, stored.get(load.key())));
+            wanted.forEach(this::endIfWaitedInVain);
+          }
+          callLoader();
+        });
   }
 
   /** Runs on the executor, with its caller's context. Throws if the executor refuses it. */
   void runOn(Executor executor) {
+    AtomicBoolean begun = new AtomicBoolean();
     Runnable task =
         () -> {
-          begun = true;
+          begun.set(true);
           try {
             run();
           } catch (RuntimeException | Error failure) {
@@ -135,44 +202,18 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
             decorated.run();
           } finally {
             // A decorator of the application's may throw, or skip the task.
-            if (!begun) {
-              abort(Outcome.discarded());
+            if (!begun.get()) {
+              discard();
             }
           }
         };
     executor.execute(decorated == task ? task : guarded);
   }
 
-  /** Ends the loads whose values turn out to be cached, and counts each key's read. Never fails. */
-  CompletableFuture<?> fetch() {
-    List<KeyLoad<K, V>> wanted = cache.tiers().hasStoredValues() ? new ArrayList<>() : null;
-    for (KeyLoad<K, V> load = first; load != null; load = load.next) {
-      if (!load.nested && loader.mayRead(load.key()) && !endsInMemory(load) && wanted != null) {
-        wanted.add(load);
-      }
-    }
-    if (wanted == null) {
-      countMisses();
-      return DONE;
-    }
-    return cache
-        .tiers()
-        .fetch(wanted, intent(wanted.size()), blocking, loader::accepts)
-        .handle(
-            (stored, failure) -> {
-              if (stored != null && !refresh) {
-                wanted.forEach(load -> endIfFound(load, stored.get(load.key())));
-                wanted.forEach(this::endIfWaitedInVain);
-              }
-              countMisses();
-              return true;
-            });
-  }
-
   /** Another load may have ended since the miss, and a refresh's entry may have gone. */
   private boolean endsInMemory(KeyLoad<K, V> load) {
     Entry<K> entry = cache.memory().entry(load.key());
-    if (refresh) {
+    if (role == Role.REFRESH) {
       if (entry != load.replaces) {
         load.endUnsaved(Outcome.cached(null));
       }
@@ -202,148 +243,177 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
       return;
     }
     cache.counters().count(StatsEvent.WAIT_TIMEOUT);
-    load.value = background == null ? heldStaleValue(load.key()) : null;
-    V stale = cache.copies().of(load.value);
+    Outcome<V> stale =
+        isInBackground()
+            ? null
+            : cache.stale().afterWaiting(load.key(), this, loader.source().id());
     if (stale != null) {
+      load.value = cache.copies().of(stale.value());
       countRead(load, false);
-      load.endUnsaved(Outcome.stale(stale));
+      load.endUnsaved(stale);
     }
   }
 
   private void countRead(KeyLoad<K, V> load, boolean hit) {
-    if (background == null) {
+    if (!isInBackground()) {
       cache.counters().read(load.key(), hit);
     }
   }
 
   private Store.Intent intent(int keys) {
-    if (refresh) {
+    if (role == Role.REFRESH) {
       return Store.Intent.REFRESH;
     }
     // Two nodes that each held a key for the other would never finish, so only single keys exclude.
     return shared && keys == 1 ? Store.Intent.LOAD_ALONE : Store.Intent.LOAD;
   }
 
-  private void countMisses() {
-    for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
-      timed |= !load.nested;
-      if (!load.nested && !refresh) {
-        countRead(load, false);
-      }
-    }
-    if (timed) {
-      startedAt = cache.expiry().now();
-      staleReadsAtStart = cache.staleReads().count();
-    }
-  }
-
   private void callLoader() {
-    if (nextOpen(first) == null) {
+    KeyLoad<K, V> open = nextOpen(first);
+    if (open == null) {
       finish();
       return;
     }
-    CompletionStage<? extends Function<? super K, ? extends @Nullable V>> stage;
+    for (KeyLoad<K, V> load = open; load != null; load = nextOpen(load.next)) {
+      if (!load.nested) {
+        timed = true;
+        countRead(load, false);
+      }
+    }
+    LoadScope previous = LoadScope.swap(this);
     try {
-      stage = requireNonNull(callAsCurrent(loader, this), "The loader returned no future");
+      startedAt = cache.expiry().now();
+      staleCountAtStart = cache.stale().count();
+      loader.load(this);
     } catch (Throwable failure) {
-      fail(Outcome.thrown(failure));
-      return;
-    }
-    Futures.whenDone(stage, this::loaded);
-  }
-
-  private void loaded(
-      @Nullable Function<? super K, ? extends @Nullable V> values, @Nullable Throwable failure) {
-    if (failure != null) {
-      fail(Outcome.failed(failure));
-      return;
-    }
-    countCall(StatsEvent.LOAD);
-    try {
-      save(requireNonNull(values));
-    } catch (Throwable unsaved) {
-      abort(Outcome.failed(unsaved));
+      fail(failure);
+      // It may have struck while the values were being saved.
+      if (isFinishingOnThisThread()) {
+        abort(Outcome.failed(failure));
+      }
+    } finally {
+      LoadScope.swap(previous);
     }
   }
 
-  private void fail(Outcome<V> failure) {
-    if (!failure.isDiscarded()) {
-      countCall(StatsEvent.LOAD_FAILURE);
-    }
-    abort(failure);
+  @Override
+  public LoadScope scope() {
+    return this;
   }
 
-  void countCall(StatsEvent outcome) {
+  @Override
+  public void complete(Function<? super K, ? extends @Nullable V> values) {
+    if (finish()) {
+      try {
+        countCall(StatsEvent.LOAD);
+        save(values);
+      } catch (Throwable unsaved) {
+        abort(Outcome.failed(unsaved));
+        throw unsaved;
+      }
+    }
+  }
+
+  @Override
+  public void skip(V value) {
+    if (finish()) {
+      for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+        load.value = shared ? cache.copies().of(value) : null;
+        load.hasUnknownTags = true;
+        checkOverlaps(load);
+        load.endUnsaved(Outcome.loaded(value, isStale()));
+      }
+    }
+  }
+
+  @Override
+  public void fail(Throwable failure) {
+    if (finish()) {
+      try {
+        countCall(StatsEvent.LOAD_FAILURE);
+      } finally {
+        abort(Outcome.thrown(failure));
+      }
+    }
+  }
+
+  @Override
+  public void discard() {
+    if (finish()) {
+      abort(Outcome.of(Outcome.Kind.DISCARDED));
+    }
+  }
+
+  @Override
+  public Load<K, V> nextAttempt() {
+    LoaderInvocation<K, V> next = new LoaderInvocation<>(cache, loader, Role.ASYNC, outer());
+    next.timed = timed;
+    next.startedAt = startedAt;
+    next.staleCountAtStart = staleCountAtStart;
+    openLoads()
+        .forEach(
+            load -> {
+              KeyLoad<K, V> again = next.append(new KeyLoad<>(load.key(), next, load.nested));
+              again.replaces = load.replaces;
+              cache.claims().registerLike(load, again);
+            });
+    return next;
+  }
+
+  private void countCall(StatsEvent outcome) {
     if (timed) {
-      long elapsed = cache.expiry().now() - startedAt;
+      long elapsed = age();
       cache.counters().count(outcome, elapsed);
       Account account = cache.memory().account();
       if (account != null && outcome == StatsEvent.LOAD) {
-        int keys = 0;
-        for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
-          keys++;
-        }
-        account.loaded(keys, elapsed);
+        account.loaded(first == last ? 1 : (int) openLoads().count(), elapsed);
       }
     }
   }
 
   /** Saves the source's values, and then hands them to those who wait. */
-  void save(Function<? super K, ? extends @Nullable V> values) {
-    finish();
+  private void save(Function<? super K, ? extends @Nullable V> values) {
+    for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
+      checkOverlaps(load);
+    }
     PendingWrites pending = new PendingWrites();
     for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
-      V value = values.apply(load.key());
-      load.loaded = value;
+      load.loaded = values.apply(load.key());
       if (!load.nested) {
-        load.value = cache.copies().of(value);
-        save(load, value == null ? Ttl.ZERO : tagAndTime(load, value), pending);
+        save(load, pending);
       }
     }
     if (!pending.isEmpty()) {
-      pending.finish(blocking && !refresh && background == null && loader.mayWait());
+      pending.finish(role == Role.BLOCKING && loader.mayWait());
     }
     for (KeyLoad<K, V> load = nextOpen(first); load != null; load = nextOpen(load.next)) {
-      load.outcome.complete(Outcome.loaded(load.loaded));
+      load.end(Outcome.loaded(load.loaded, isStale()));
     }
   }
 
-  /** Notes the value's tags, and returns its TTL, or null to leave the cache as it is. */
-  private @Nullable Ttl tagAndTime(KeyLoad<K, V> load, V value) {
-    Ttl ttl = loader.ttlOf(value, cache.expiry().usualTtl());
-    Tags tags = cache.tagger().tagsOf(load.key(), value, loader.tagsOf(value));
-    load.hasUnknownTags = tags == null;
-    if (tags != null) {
-      load.tags = tags;
+  private void checkOverlaps(KeyLoad<K, V> load) {
+    Object others = load.attachment();
+    if (others != null) {
+      cache.stale().markIfSuspect(load, OverlappingLoads.of(others), staleCountAtStart);
     }
-    // The source may be the caller that gave up on this load. Without the stale value, it cannot.
-    boolean isStaleAgain =
-        load.servedStale
-            && (cache.memory().staleValue(load.key()) == value || cache.staleReads().isCopy(value));
-    return ttl != null && (tags == null || isStaleAgain) ? Ttl.ZERO : ttl;
   }
 
-  private void save(KeyLoad<K, V> load, @Nullable Ttl ttl, PendingWrites pending) {
-    if (ttl == null || mayBeServedStale(load)) {
+  private void save(KeyLoad<K, V> load, PendingWrites pending) {
+    V value = load.loaded;
+    load.value = cache.copies().of(value);
+    if (value != null) {
+      Ttl ttl = loader.ttlOf(value, cache.expiry().usualTtl());
+      Tags tags = cache.tagger().tagsOf(load.key(), value, loader.tagsOf(value));
+      load.hasUnknownTags = tags == null;
+      load.tags = tags == null ? load.tags : tags;
+      load.ttl = tags == null ? Ttl.ZERO : ttl;
+    }
+    Object others = load.attachment();
+    if (isStale() || (others != null && !OverlappingLoads.of(others).admitSave(startedAt))) {
       load.discard();
-      return;
-    }
-    load.ttl = ttl;
-    if (!loader.defer(load)) {
+    } else if (!loader.defer(load)) {
       load.apply(pending);
     }
-  }
-
-  /** A source that read this cache on another thread must not turn its stale value fresh again. */
-  private boolean mayBeServedStale(KeyLoad<K, V> load) {
-    V value = load.loaded;
-    StaleReads reads = cache.staleReads();
-    if (value == null || reads.count() == staleReadsAtStart) {
-      return false;
-    }
-    return cache.memory().staleValue(load.key()) == value
-        ? reads.wasReadSince(cache.memory().entry(load.key()), staleReadsAtStart)
-        : reads.isCopy(value);
   }
 
   /** Ends the loads that are still open, and saves nothing. */
@@ -354,25 +424,6 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     }
   }
 
-  /** Returns what may be served after a failed load, or null. An Error or a cycle is not hidden. */
-  @Nullable V staleValue(K key, Throwable failure) {
-    V value = heldStaleValue(key);
-    if (value == null
-        || Failures.isCausedBy(failure, Error.class)
-        || Failures.isCausedBy(failure, LoadCycleException.class)
-        || !cache.servesStale().test(failure)) {
-      return null;
-    }
-    cache.staleReads().noteRead(cache.memory().entry(key));
-    return cache.serveStale(value);
-  }
-
-  /** Returns the cache's own expired value, if this caller may be given it. */
-  @Nullable V heldStaleValue(K key) {
-    V value = loader.mayRead(key) && !loader.isNested(key) ? cache.memory().staleValue(key) : null;
-    return value != null && loader.accepts(value) ? value : null;
-  }
-
   private static <K, V> @Nullable KeyLoad<K, V> nextOpen(@Nullable KeyLoad<K, V> from) {
     KeyLoad<K, V> load = from;
     while (load != null && !load.isOpen()) {
@@ -381,11 +432,13 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Iterable<K> 
     return load;
   }
 
+  Stream<KeyLoad<K, V>> openLoads() {
+    return Stream.iterate(nextOpen(first), Objects::nonNull, load -> nextOpen(load.next));
+  }
+
   /** The keys that the source is asked for. */
   @Override
   public Iterator<K> iterator() {
-    return Stream.iterate(nextOpen(first), Objects::nonNull, load -> nextOpen(load.next))
-        .map(KeyLoad::key)
-        .iterator();
+    return openLoads().map(KeyLoad::key).iterator();
   }
 }

@@ -6,11 +6,9 @@ import io.expiringcache.internal.entry.RefreshEntry;
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.stats.StatsEvent;
 import io.expiringcache.internal.support.FailureLog;
-import io.expiringcache.internal.support.Futures;
 import java.util.List;
-import java.util.Objects;
 import java.util.concurrent.Executor;
-import java.util.stream.Stream;
+import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -31,17 +29,17 @@ public final class Refresher<K, V> {
     this.log = log;
   }
 
-  public boolean awaitsRefresh(K key) {
+  boolean awaitsRefresh(K key) {
     return cache.memory().entry(key) instanceof RefreshEntry<K> entry
         && cache.expiry().awaitsRefresh(entry);
   }
 
-  public void startIfDue(K key, Loader<K, V> loader) {
+  void startIfDue(K key, Loader<K, V> loader) {
     start(claimIfDue(key, loader, null));
   }
 
   /** Starts one call of the loader for those of the keys that are due, if any. */
-  public void startAllThatAreDue(Iterable<K> keys, Loader<K, V> loader) {
+  void startAllThatAreDue(Iterable<K> keys, Loader<K, V> loader) {
     LoaderInvocation<K, V> refresh = null;
     for (K key : keys) {
       refresh = claimIfDue(key, loader, refresh);
@@ -56,8 +54,10 @@ public final class Refresher<K, V> {
       return soFar;
     }
     LoaderInvocation<K, V> refresh =
-        soFar != null ? soFar : new LoaderInvocation<>(cache, loader, true);
-    refresh.claimForRefresh(key, entry);
+        soFar != null
+            ? soFar
+            : new LoaderInvocation<>(cache, loader, LoaderInvocation.Role.REFRESH, null);
+    refresh.claim(key, false).replaces = entry;
     return refresh;
   }
 
@@ -65,12 +65,18 @@ public final class Refresher<K, V> {
     if (refresh == null) {
       return;
     }
-    List<KeyLoad<K, V>> loads =
-        Stream.iterate(refresh.first, Objects::nonNull, load -> load.next).toList();
-    Futures.whenDone(
-        Futures.all(loads.stream().map(load -> load.outcome)), (all, never) -> ended(loads));
+    List<KeyLoad<K, V>> loads = refresh.openLoads().toList();
+    AtomicInteger open = new AtomicInteger(loads.size());
+    for (KeyLoad<K, V> load : loads) {
+      load.onEnd(
+          () -> {
+            if (open.decrementAndGet() == 0) {
+              ended(loads);
+            }
+          });
+    }
     try {
-      refresh.loader = refresh.loader.forRefresh();
+      refresh.loader = requireNonNull(refresh.loader.forBackground(Loader.Reason.REFRESH));
       refresh.runOn(executor);
     } catch (RuntimeException failure) {
       refresh.abort(Outcome.failed(failure));
@@ -82,15 +88,16 @@ public final class Refresher<K, V> {
     for (KeyLoad<K, V> load : loads) {
       // An entry that was replaced is gone. Any other must be tried again, though not at once.
       cache.expiry().backOff((RefreshEntry<K>) requireNonNull(load.replaces));
-      Outcome<V> outcome = load.outcome.join();
+      Outcome<V> outcome = load.outcome();
       result = outcome.cached() ? result : outcome;
     }
     if (result != null) {
       Throwable failure = result.failure();
-      if (failure != null && !(failure instanceof Loader.RefreshDiscardedException)) {
+      if (failure != null) {
         log.report(failure);
       }
-      cache.counters().count(failure == null ? StatsEvent.REFRESH : StatsEvent.REFRESH_FAILURE);
+      boolean loaded = result.kind() == Outcome.Kind.LOADED;
+      cache.counters().count(loaded ? StatsEvent.REFRESH : StatsEvent.REFRESH_FAILURE);
     }
   }
 }

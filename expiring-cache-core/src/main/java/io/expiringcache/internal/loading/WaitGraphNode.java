@@ -1,107 +1,108 @@
 package io.expiringcache.internal.loading;
 
-import io.expiringcache.internal.spi.Loader;
+import io.expiringcache.internal.spi.LoadScope;
+import io.expiringcache.internal.support.Handles;
+import java.lang.invoke.MethodHandles;
+import java.lang.invoke.VarHandle;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.Deque;
 import java.util.HashSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
-import java.util.concurrent.CompletionStage;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.function.Function;
-import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A call of a loader, and the other calls that it waits for.
+ * Work that others can wait for, a load or a compute, and the work that it waits for itself.
  *
  * <p>Those waits form a graph across threads and caches. One that closes a ring would never end, so
  * it is refused. Each wait is recorded before the graph is searched: of two threads that close a
- * ring at the same moment, at least one sees it. A wait is also recorded for the calls further out
- * on its thread, so that a load which waits for nobody records nothing.
+ * ring at the same moment, at least one sees it. A wait is recorded for every node in the waiter's
+ * scope, so that a load which waits for nobody records nothing.
  */
-abstract class WaitGraphNode {
-  private static final ThreadLocal<@Nullable WaitGraphNode> CURRENT = new ThreadLocal<>();
+class WaitGraphNode extends LoadScope {
+  private static final VarHandle FINISHER =
+      Handles.field(MethodHandles.lookup(), "finisher", Thread.class);
 
-  private @Nullable WaitGraphNode outer;
+  private volatile @Nullable Set<Edge> edges;
 
-  /** Made on first use, by the thread that is inside the loader. */
-  private volatile @Nullable Set<Wait> waits;
+  /** The thread that saves the results, once the work has ended. */
+  @SuppressWarnings("UnusedVariable") // Written through its handle.
+  private volatile @Nullable Thread finisher;
 
-  /** The thread that saves the results, once the loader has ended. */
-  private volatile @Nullable Thread saver;
-
-  /** Set if the caller's thread left without ending its loads. */
-  volatile boolean broken;
-
-  final boolean isSavingOnThisThread() {
-    return saver == Thread.currentThread();
+  WaitGraphNode(@Nullable LoadScope outer) {
+    super(outer);
   }
 
-  /** Calls a loader, so that what it waits for on this thread is put down to this call. */
-  final <K, V> CompletionStage<? extends Function<? super K, ? extends @Nullable V>> callAsCurrent(
-      Loader<K, V> loader, Iterable<K> keys) throws Exception {
-    outer = CURRENT.get();
-    CURRENT.set(this);
-    try {
-      return loader.load(keys);
-    } finally {
-      CURRENT.set(outer);
-      outer = null;
+  /** Returns true to the first caller only. */
+  final boolean finish() {
+    end();
+    return FINISHER.compareAndSet(this, null, Thread.currentThread());
+  }
+
+  final boolean isFinished() {
+    return finisher != null;
+  }
+
+  final boolean isFinishingOnThisThread() {
+    return finisher == Thread.currentThread();
+  }
+
+  /** Records a wait for this node. Returns what erases it, or null if it would never end. */
+  final @Nullable Runnable recordWait(@Nullable LoadScope waiter) {
+    List<WaitGraphNode> held = new ArrayList<>();
+    for (LoadScope scope = waiter; scope != null; scope = scope.outer()) {
+      if (scope instanceof WaitGraphNode node && !node.isFinished()) {
+        held.add(node);
+      }
     }
-  }
-
-  final void finish() {
-    saver = Thread.currentThread();
-    if (waits != null) {
-      waits = null;
+    if (held.isEmpty()) {
+      return () -> {};
     }
-  }
-
-  /** Records that this thread is to wait for this call, and returns false if it would never end. */
-  final boolean canBeAwaited() {
-    WaitGraphNode waiter = CURRENT.get();
-    if (waiter == null || saver != null) {
-      return true;
+    Edge edge = new Edge(held.get(0), this);
+    held.forEach(node -> node.ownEdges().add(edge));
+    Runnable erase = () -> held.forEach(node -> node.ownEdges().remove(edge));
+    if (leadsTo(edge)) {
+      erase.run();
+      return null;
     }
-    Wait wait = new Wait(waiter, this);
-    waiter.withOuterCalls().forEach(call -> call.ownWaits().add(wait));
-    if (leadsTo(wait)) {
-      waiter.withOuterCalls().forEach(call -> call.ownWaits().remove(wait));
-      return false;
-    }
-    return true;
+    return erase;
   }
 
-  private Stream<WaitGraphNode> withOuterCalls() {
-    return Stream.iterate(this, Objects::nonNull, call -> call.outer);
-  }
-
-  private Set<Wait> ownWaits() {
-    Set<Wait> own = waits;
+  private synchronized Set<Edge> ownEdges() {
+    Set<Edge> own = edges;
     if (own == null) {
       own = ConcurrentHashMap.newKeySet();
-      waits = own;
+      edges = own;
     }
     return own;
   }
 
-  private boolean leadsTo(Wait closing) {
+  private boolean leadsTo(Edge closing) {
     Set<WaitGraphNode> seen = new HashSet<>();
     Deque<WaitGraphNode> next = new ArrayDeque<>(List.of(this));
     while (!next.isEmpty()) {
-      WaitGraphNode call = next.pop();
-      Set<Wait> own = call.waits;
-      if (own != null && call.saver == null && seen.add(call)) {
+      WaitGraphNode node = next.pop();
+      Set<Edge> own = node.edges;
+      if (own != null && !node.isFinished() && seen.add(node)) {
         if (own.contains(closing)) {
           return true;
         }
-        own.stream().filter(wait -> wait.waiter.saver == null).map(Wait::target).forEach(next::add);
+        own.stream().filter(edge -> !edge.from.isFinished()).forEach(edge -> next.add(edge.to));
       }
     }
     return false;
   }
 
-  private record Wait(WaitGraphNode waiter, WaitGraphNode target) {}
+  /** Not a record: two waits of one node for another are two edges. */
+  private static final class Edge {
+    final WaitGraphNode from;
+    final WaitGraphNode to;
+
+    Edge(WaitGraphNode from, WaitGraphNode to) {
+      this.from = from;
+      this.to = to;
+    }
+  }
 }

@@ -75,6 +75,16 @@ public class Claim<K> {
     return isValid();
   }
 
+  /** See {@link Claims#attachTo}. */
+  public final @Nullable Object attachment() {
+    Claims.Term<K> current = term;
+    return current == null ? null : current.attachment;
+  }
+
+  final Claims.@Nullable Term<K> term() {
+    return term;
+  }
+
   final void enter(Claims.Term<K> entered) {
     TERM.setRelease(this, entered);
   }

@@ -10,6 +10,7 @@ import java.lang.ref.WeakReference;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.Predicate;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +50,22 @@ public final class Claims<K> {
       release(claim);
     }
     return shared;
+  }
+
+  /** Registers a claim as if it had been taken with another, if that is still valid. */
+  public void registerLike(Claim<K> earlier, Claim<K> claim) {
+    Term<K> term = earlier.term();
+    claim.since = earlier.since;
+    if (term != null && term.addHolder()) {
+      claim.enter(term);
+    }
+  }
+
+  /** Returns the object that the key's claims share, made if need be, or null if none is out. */
+  public @Nullable Object attachTo(K key, Supplier<Object> attachment) {
+    TermReference<K> reference = open.get(new PinnedKey<>(key));
+    Term<K> term = reference == null ? null : reference.get();
+    return term == null ? null : term.attach(attachment);
   }
 
   private Term<K> join(Claim<K> claim, @Nullable Claim<K> shared) {
@@ -133,10 +150,18 @@ public final class Claims<K> {
     @SuppressWarnings("UnusedVariable") // Written through its handle.
     private volatile @Nullable Claim<K> shared;
 
+    volatile @Nullable Object attachment;
+
     Term(PinnedKey<K> place, @Nullable Claim<K> shared) {
       this.place = place;
       HOLDERS.set(this, 1);
       SHARED.set(this, shared);
+    }
+
+    synchronized Object attach(Supplier<Object> maker) {
+      Object attached = attachment != null ? attachment : maker.get();
+      attachment = attached;
+      return attached;
     }
 
     boolean hasEnded() {

@@ -1,38 +1,24 @@
 package io.expiringcache.internal.spi;
 
 import io.expiringcache.Ttl;
-import java.util.concurrent.CompletionStage;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Where one caller's values come from, and the rules for reading and keeping them. One key is asked
- * for as many are, and a blocking loader is one whose stage is complete when it returns.
- */
+/** Where one caller's values come from, and the rules for reading and keeping them. */
 @FunctionalInterface
 public interface Loader<K, V> {
-  /** Yields a function that gives each of the keys its value, or null if it has none. */
-  CompletionStage<? extends Function<? super K, ? extends @Nullable V>> load(Iterable<K> keys)
-      throws Exception;
+  /**
+   * Ends the load, now or later, or throws its failure. A caller who blocks is answered with null
+   * if the load is still open on return.
+   */
+  void load(Load<K, V> load) throws Throwable;
 
-  /** Returns how long to keep a loaded value, or null to leave the cache as it is. */
-  default @Nullable Ttl ttlOf(V value, Ttl usual) {
-    return usual;
+  default Source source() {
+    return new Source(getClass(), false, false);
   }
 
-  /** Returns a loaded value's tags, or null if they cannot be told, and it must not be kept. */
-  default @Nullable Tags tagsOf(V value) {
-    return Tags.none();
-  }
-
-  /** False if {@link #tagsOf} never gives any. */
-  default boolean mayTag() {
-    return false;
-  }
-
-  /** Whether the loader for a refresh may stand in for this one, on another thread. */
-  default boolean mayRunInBackground() {
-    return true;
+  /** What the caller is working for. */
+  default @Nullable LoadScope scope() {
+    return LoadScope.current();
   }
 
   /** Whether other callers may wait for these loads, and this one for theirs. */
@@ -50,12 +36,19 @@ public interface Loader<K, V> {
     return true;
   }
 
-  /**
-   * Whether the caller is itself part of a load of this key. That load counts the miss and saves
-   * the value, so this one only calls the source.
-   */
-  default boolean isNested(K key) {
-    return false;
+  /** Whether a failure is an answer to one caller, such as "forbidden", and so is not shared. */
+  default boolean isRefusal(Throwable failure) {
+    return failure instanceof SecurityException || failure.getCause() instanceof SecurityException;
+  }
+
+  /** Returns how long to keep a loaded value. */
+  default Ttl ttlOf(V value, Ttl usual) {
+    return usual;
+  }
+
+  /** Returns a loaded value's tags, or null if they cannot be told, and it must not be kept. */
+  default @Nullable Tags tagsOf(V value) {
+    return Tags.none();
   }
 
   /** Returns true if it takes the saving of a value over, to apply it later or never. */
@@ -68,25 +61,38 @@ public interface Loader<K, V> {
     return true;
   }
 
-  /** Returns the loader for a refresh. Called on the caller's thread. */
-  default Loader<K, V> forRefresh() {
+  /**
+   * Returns the loader that stands in for this one on another thread, or null if none may. It is
+   * called on the caller's thread, and can take that thread's context along.
+   */
+  default @Nullable Loader<K, V> forBackground(Reason reason) {
     return this;
   }
 
-  /** Wraps a refresh with this loader, before it is handed to the executor. */
-  default Runnable decorate(Runnable refresh) {
-    return refresh;
+  /** Wraps the task that calls this loader in the background. */
+  default Runnable decorate(Runnable task) {
+    return task;
+  }
+
+  /**
+   * The code behind a loader.
+   *
+   * @param id the same for all of its calls, which are therefore no part of each other
+   * @param annotated whether it is a cached method, which may call or be called by another source
+   *     of the same key. Between any other two sources, that is a mistake
+   * @param tagged false if {@link #tagsOf} never gives any
+   */
+  record Source(Object id, boolean annotated, boolean tagged) {}
+
+  /** Why a load runs on another thread than its caller. */
+  enum Reason {
+    REFRESH,
+    /** So that the caller can take a stale value if the load is slow. */
+    STALE_IF_SLOW,
+    /** The caller has left its thread, and has waited for another's load in vain. */
+    RETRY
   }
 
   /** A task that has been decorated, so that an executor need not do so again. */
   interface Decorated extends Runnable {}
-
-  /** Thrown by a loader that gives a refresh up and has said why, so the cache logs nothing. */
-  final class RefreshDiscardedException extends RuntimeException {
-    private static final long serialVersionUID = 1;
-
-    public RefreshDiscardedException() {
-      super("The refresh was discarded", null, false, false);
-    }
-  }
 }

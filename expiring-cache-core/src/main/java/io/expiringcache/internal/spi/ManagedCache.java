@@ -33,8 +33,8 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** Counts a read that the caller answered with a miss by itself. */
   void recordMiss(K key);
 
-  /** Goes on after a miss in memory, for a caller who runs the source itself and shares nothing. */
-  Load<V> beginLoad(K key, Loader<K, V> rules, boolean blocking);
+  /** Reads memory under a loader's rules, and starts a refresh with that loader if one is due. */
+  @Nullable V getAndRefresh(K key, Loader<K, V> loader);
 
   /** Goes on after a miss in memory, with the loader. */
   @Nullable V load(K key, Loader<K, V> loader);
@@ -48,8 +48,17 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
   /** Whether the key's entry is past its refresh age, even if a refresh has begun. */
   boolean awaitsRefresh(K key);
 
-  /** To be called after a hit. */
-  void refreshIfDue(K key, Loader<K, V> loader);
+  /** Whether a read of the key may now start a load on another thread. */
+  boolean mayLoadInBackground(K key);
+
+  /** Whether the loader's caller is part of a load of this key, and so must go to its source. */
+  boolean isNested(K key, Loader<K, V> loader);
+
+  /** Runs a task on the registry's threads: a refresh, or else a load that cannot be queued. */
+  void runInBackground(Runnable task, Loader.Reason reason);
+
+  /** Ends the waits for this cache's loads, and the threads of its whole registry. */
+  void stopBackgroundWork();
 
   /** Puts a value, or with null removes the key. Returns the live value that memory had. */
   @Nullable V write(K key, @Nullable V value, Ttl ttl, Tags tags, PendingWrites pending);

@@ -5,6 +5,7 @@ import java.util.concurrent.CancellationException;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
+import java.util.concurrent.Future;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,23 @@ public final class Futures {
     stage.whenComplete(
         (value, failure) ->
             callback.done(value, failure == null ? null : Failures.unwrap(failure)));
+  }
+
+  /** Ends the second future as the first does. */
+  @SuppressWarnings("FutureReturnValueIgnored") // The second future has the result.
+  public static <T extends @Nullable Object> void relay(
+      CompletableFuture<T> from, CompletableFuture<T> to) {
+    from.handle(
+        (value, failure) ->
+            failure == null ? to.complete(value) : to.completeExceptionally(failure));
+  }
+
+  /** Tells the source when the future made from it has ended, as by its holder's cancelling it. */
+  public static <F extends CompletableFuture<?>> F cancelling(Future<?> source, F dependent) {
+    if (!dependent.isDone()) {
+      whenDone((CompletableFuture<?>) dependent, (value, failure) -> source.cancel(false));
+    }
+    return dependent;
   }
 
   /** Ends once all have, and fails if one of them did. */

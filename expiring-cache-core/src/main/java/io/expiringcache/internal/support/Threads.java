@@ -9,6 +9,7 @@ import java.util.concurrent.ThreadFactory;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Stream;
 
 /** Starts and ends this project's background threads, which are all named expiring-cache-*. */
 public final class Threads {
@@ -56,18 +57,21 @@ public final class Threads {
     }
   }
 
-  /** Drops what is queued, and interrupts what is running. */
-  public static void interruptAndAwait(ExecutorService pool) {
-    pool.shutdownNow();
-    finishAndAwait(pool);
+  /** Drops what is queued, and interrupts what is running. All the pools share one time limit. */
+  public static void interruptAndAwait(ExecutorService... pools) {
+    Stream.of(pools).forEach(ExecutorService::shutdownNow);
+    finishAndAwait(pools);
   }
 
   /** Lets what is queued run first. */
-  public static void finishAndAwait(ExecutorService pool) {
-    pool.shutdown();
+  public static void finishAndAwait(ExecutorService... pools) {
+    Stream.of(pools).forEach(ExecutorService::shutdown);
+    long deadline = System.nanoTime() + TimeUnit.SECONDS.toNanos(PATIENCE_SECONDS);
     try {
-      if (!pool.awaitTermination(PATIENCE_SECONDS, TimeUnit.SECONDS)) {
-        pool.shutdownNow();
+      for (ExecutorService pool : pools) {
+        if (!pool.awaitTermination(deadline - System.nanoTime(), TimeUnit.NANOSECONDS)) {
+          pool.shutdownNow();
+        }
       }
     } catch (InterruptedException e) {
       Thread.currentThread().interrupt();

@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal;
 
-import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.adapter.ExpiringCacheManager;
 import java.util.stream.Stream;
 import org.springframework.beans.factory.ListableBeanFactory;
 import org.springframework.beans.factory.support.BeanDefinitionRegistry;

@@ -2,7 +2,7 @@ package io.expiringcache.spring.internal;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.spring.internal.cache.ConfiguredCaches;
+import io.expiringcache.spring.internal.manager.ConfiguredCaches;
 import io.expiringcache.spring.internal.settings.Settings;
 import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
 import io.expiringcache.spring.internal.settings.declared.Setting;

@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal;
 
-import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.adapter.ExpiringCacheManager;
 import org.jspecify.annotations.Nullable;
 import org.springframework.beans.factory.BeanFactory;
 import org.springframework.beans.factory.ListableBeanFactory;

@@ -2,13 +2,13 @@ package io.expiringcache.spring.internal;
 
 import io.expiringcache.spring.internal.actuator.ExpiringCacheEndpoint;
 import io.expiringcache.spring.internal.actuator.RequestFields;
-import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
-import io.expiringcache.spring.internal.annotation.CachesWithOwnTtls;
-import io.expiringcache.spring.internal.cache.ConfiguredCaches;
-import io.expiringcache.spring.internal.cache.EnvironmentChanges;
-import io.expiringcache.spring.internal.cache.SizingEstimators;
+import io.expiringcache.spring.internal.lifecycle.EnvironmentChanges;
+import io.expiringcache.spring.internal.manager.ConfiguredCaches;
+import io.expiringcache.spring.internal.manager.SizingEstimators;
 import io.expiringcache.spring.internal.settings.diagnostics.OutlivedLimits;
 import io.expiringcache.spring.internal.settings.diagnostics.SuspectCacheNames;
+import io.expiringcache.spring.internal.validation.CacheAnnotationValidator;
+import io.expiringcache.spring.internal.validation.CachesWithOwnTtls;
 import org.springframework.beans.factory.ObjectProvider;
 import org.springframework.beans.factory.SmartInitializingSingleton;
 import org.springframework.boot.autoconfigure.condition.ConditionalOnBean;

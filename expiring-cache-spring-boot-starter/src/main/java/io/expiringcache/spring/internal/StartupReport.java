@@ -1,10 +1,10 @@
 package io.expiringcache.spring.internal;
 
 import io.expiringcache.internal.support.FailureLog;
-import io.expiringcache.spring.internal.annotation.BeanMethods;
-import io.expiringcache.spring.internal.cache.ConfiguredStores;
-import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
+import io.expiringcache.spring.internal.adapter.ExpiringCacheManager;
+import io.expiringcache.spring.internal.manager.ConfiguredStores;
 import io.expiringcache.spring.internal.settings.Settings;
+import io.expiringcache.spring.internal.validation.BeanMethods;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.regex.Pattern;

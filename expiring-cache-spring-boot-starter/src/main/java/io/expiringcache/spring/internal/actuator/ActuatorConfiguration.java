@@ -1,11 +1,11 @@
 package io.expiringcache.spring.internal.actuator;
 
 import io.expiringcache.spring.internal.BootClasses;
-import io.expiringcache.spring.internal.annotation.CacheAnnotationValidator;
-import io.expiringcache.spring.internal.cache.ConfiguredCaches;
-import io.expiringcache.spring.internal.cache.ConfiguredStores;
-import io.expiringcache.spring.internal.cache.ExpiringCacheManager;
-import io.expiringcache.spring.internal.cache.SizingEstimators;
+import io.expiringcache.spring.internal.adapter.ExpiringCacheManager;
+import io.expiringcache.spring.internal.manager.ConfiguredCaches;
+import io.expiringcache.spring.internal.manager.ConfiguredStores;
+import io.expiringcache.spring.internal.manager.SizingEstimators;
+import io.expiringcache.spring.internal.validation.CacheAnnotationValidator;
 import java.util.List;
 import java.util.Map;
 import org.springframework.beans.factory.BeanFactoryUtils;

@@ -8,7 +8,7 @@ import io.expiringcache.ExpiringCache;
 import io.expiringcache.MemoryBudget;
 import io.expiringcache.RemovalCause;
 import io.expiringcache.internal.spi.ManagedCache;
-import io.expiringcache.spring.internal.cache.ConfiguredCaches;
+import io.expiringcache.spring.internal.manager.ConfiguredCaches;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.FunctionTimer;
 import io.micrometer.core.instrument.Gauge;

@@ -2,7 +2,8 @@ package io.expiringcache.spring.internal.actuator;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.spring.internal.cache.SweepSchedule;
+import io.expiringcache.spring.internal.expression.InterpretedExpression;
+import io.expiringcache.spring.internal.lifecycle.SweepSchedule;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 import org.springframework.aot.hint.ExecutableMode;
@@ -34,6 +35,10 @@ final class ExpiringCacheRuntimeHints implements RuntimeHintsRegistrar {
         .registerType(
             TypeReference.of("io.expiringcache.spring.internal.RedisHealthDefault$Group"),
             MemberCategory.INVOKE_DECLARED_CONSTRUCTORS)
+        .registerType(
+            TypeReference.of(InterpretedExpression.ROOT),
+            MemberCategory.INVOKE_PUBLIC_CONSTRUCTORS,
+            MemberCategory.INVOKE_PUBLIC_METHODS)
         .registerTypeIfPresent(
             classLoader,
             "org.springframework.data.redis.connection.lettuce.LettuceConnectionFactory",

@@ -1,6 +1,6 @@
 package io.expiringcache.spring.internal.actuator;
 
-import io.expiringcache.spring.internal.cache.ConfiguredStores;
+import io.expiringcache.spring.internal.manager.ConfiguredStores;
 import java.util.Map;
 import java.util.TreeMap;
 import org.springframework.boot.health.contributor.Health;

@@ -30,7 +30,7 @@ import org.springframework.util.ClassUtils;
  * serves the rest. If the code throws, the interpreter has the last word, so the result or the
  * error is always Spring's.
  */
-public final class MethodExpression {
+public final class MethodExpression implements CallExpression {
   private static final SpelExpressionParser PARSER =
       new SpelExpressionParser(new SpelParserConfiguration(SpelCompilerMode.OFF, null));
 
@@ -61,9 +61,25 @@ public final class MethodExpression {
    */
   public MethodExpression(
       String text, ToIntFunction<String> parameters, boolean hasResult, BeanFactory beans) {
+    this(text, parameters, hasResult, beans, -1, true);
+  }
+
+  /**
+   * The same, with choices.
+   *
+   * @param spread the position from which the root has variable arguments one by one, or -1
+   */
+  public MethodExpression(
+      String text,
+      ToIntFunction<String> parameters,
+      boolean hasResult,
+      BeanFactory beans,
+      int spread,
+      boolean compiles) {
+    interpretedCalls.set(compiles ? 0 : WARM_UP * ATTEMPTS);
     interpreted = PARSER.parseRaw(text);
     List<String> used = SyntaxTrees.variables(interpreted.getAST()).distinct().toList();
-    variables = new Variables(used, parameters, hasResult);
+    variables = new Variables(used, parameters, hasResult, spread);
     bare = interpreted.getAST() instanceof VariableReference && used.size() == 1;
     StandardEvaluationContext context = new StandardEvaluationContext();
     context.setBeanResolver(new BeanFactoryResolver(beans));
@@ -75,11 +91,16 @@ public final class MethodExpression {
     return variables.firstUnknown();
   }
 
+  public boolean readsResult() {
+    return variables.includeResult();
+  }
+
   /** Whether it means the same here as in Spring's own context, errors included. */
   public boolean isPortable() {
     return SyntaxTrees.suitsAnyRoot(interpreted.getAST());
   }
 
+  @Override
   public boolean test(ExpressionRoot root, @Nullable Object result) {
     Object value = evaluate(root, result);
     return Boolean.TRUE.equals(
@@ -88,6 +109,7 @@ public final class MethodExpression {
             : ExpressionUtils.convertTypedValue(shared, new TypedValue(value), Boolean.class));
   }
 
+  @Override
   public @Nullable Object evaluate(ExpressionRoot root, @Nullable Object result) {
     if (bare) {
       return variables.valueAt(0, root.getArgs(), result);

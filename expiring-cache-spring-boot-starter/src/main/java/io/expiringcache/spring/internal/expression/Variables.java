@@ -1,5 +1,6 @@
 package io.expiringcache.spring.internal.expression;
 
+import java.util.Arrays;
 import java.util.List;
 import java.util.Optional;
 import java.util.function.ToIntFunction;
@@ -13,9 +14,11 @@ final class Variables {
 
   private final String[] names;
   private final int[] sources;
+  private final int spread;
 
   /** The function gives a parameter's position by any of its names, or -1. */
-  Variables(List<String> used, ToIntFunction<String> parameters, boolean hasResult) {
+  Variables(List<String> used, ToIntFunction<String> parameters, boolean hasResult, int spread) {
+    this.spread = spread;
     // Compiled code asks with constants, which then match by identity.
     names = used.stream().map(String::intern).toArray(String[]::new);
     sources =
@@ -40,7 +43,22 @@ final class Variables {
 
   @Nullable Object valueAt(int position, Object[] arguments, @Nullable Object result) {
     int source = sources[position];
-    return source >= 0 ? arguments[source] : source == RESULT ? result : null;
+    if (source < 0) {
+      return source == RESULT ? result : null;
+    }
+    return source == spread ? variableArguments(arguments) : arguments[source];
+  }
+
+  /** As in Spring, none is null and one is itself. Only several are an array. */
+  private @Nullable Object variableArguments(Object[] arguments) {
+    if (arguments.length > spread + 1) {
+      return Arrays.copyOfRange(arguments, spread, arguments.length);
+    }
+    return arguments.length > spread ? arguments[spread] : null;
+  }
+
+  boolean includeResult() {
+    return IntStream.of(sources).anyMatch(source -> source == RESULT);
   }
 
   Optional<String> firstUnknown() {

@@ -6,9 +6,9 @@ import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalS
 import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.REDIS_KEY_PREFIX;
 import static io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings.REDIS_TIMEOUT;
 
-import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.expiringcache.spring.internal.settings.declared.DeclaredGlobalSettings;
 import io.expiringcache.spring.internal.settings.declared.SettingValues;
+import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import java.time.Duration;
 import java.util.List;
 
