@@ -3,6 +3,7 @@ package io.expiringcache;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import io.expiringcache.internal.spi.Load;
+import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.spi.ManagedCache;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -89,17 +90,37 @@ class CopyOnReadTest {
     throw new IllegalStateException();
   }
 
+  /** A caller who shares no load, as a cached method without sync is. */
+  private record Unshared(CompletableFuture<List<String>> value)
+      implements Loader<String, List<String>> {
+    @Override
+    public void load(Load<String, List<String>> load) {
+      load.endWith(value, loaded -> key -> loaded);
+    }
+
+    @Override
+    public Source source() {
+      return new Source("one method", true, false);
+    }
+
+    @Override
+    public boolean isShared() {
+      return false;
+    }
+  }
+
   @ParameterizedTest
   @ValueSource(strings = {"k", "other"})
   void aLoadIsSavedThoughAnotherCallerGetsAStaleValueMeanwhile(String failing) {
     cache.put("k", listOf("a"));
     cache.put("other", listOf("a"));
     ticker.advance(Duration.ofMinutes(1));
-    Load<List<String>> unshared = ManagedCache.of(cache).beginLoad("k", keys -> fail("k"), true);
-    assertThat(unshared.lookUp().join()).isNull();
+    var source = new CompletableFuture<List<String>>();
+    ManagedCache.of(cache).loadAsync("k", new Unshared(source));
 
-    assertThat(cache.get(failing, CopyOnReadTest::fail)).containsExactly("a");
-    unshared.complete(listOf("a"));
+    var down = new Unshared(CompletableFuture.failedFuture(new IllegalStateException()));
+    assertThat(ManagedCache.of(cache).load(failing, down)).containsExactly("a");
+    source.complete(listOf("a"));
 
     assertThat(cache.get("k")).containsExactly("a");
   }
@@ -108,16 +129,16 @@ class CopyOnReadTest {
   void aCopyOfTheStaleValueIsNotSavedAsFresh() {
     cache.put("k", listOf("a"));
     ticker.advance(Duration.ofMinutes(1));
-    Load<List<String>> outer = ManagedCache.of(cache).beginLoad("k", keys -> fail("k"), true);
-    assertThat(outer.lookUp().join()).isNull();
+    var source = new CompletableFuture<List<String>>();
+    ManagedCache.of(cache).loadAsync("k", new Unshared(source));
 
-    outer.complete(cache.get("k", CopyOnReadTest::fail));
+    source.complete(cache.get("k", CopyOnReadTest::fail));
 
     assertThat(cache.get("k")).isNull();
   }
 
   @Test
-  void aSlowLoadDoesNotSaveACopyOfTheStaleValueAsFresh() {
+  void aSlowLoadDoesNotSaveTheStaleValueThatItReadOnAnotherThread() {
     Queue<Runnable> background = new ArrayDeque<>();
     var slow =
         ExpiringCache.<String, List<String>>builder()
@@ -129,12 +150,21 @@ class CopyOnReadTest {
             .build();
     slow.put("k", listOf("a"));
     ticker.advance(Duration.ofMinutes(1));
-    var source = new CompletableFuture<List<String>>();
+    slow.get(
+        "k",
+        key ->
+            CompletableFuture.supplyAsync(
+                    () -> slow.get(key, CopyOnReadTest::fail), task -> new Thread(task).start())
+                .join());
 
-    source.complete(slow.get("k", key -> source.join()));
     background.remove().run();
 
     assertThat(slow.get("k")).isNull();
+    assertThat(slow.get("k", CopyOnReadTest::fail)).as("the fallback stays").containsExactly("a");
+    assertThat(slow.get("k", key -> listOf("new")))
+        .as("the next caller waits")
+        .containsExactly("new");
+    assertThat(background).isEmpty();
   }
 
   @Test

@@ -83,11 +83,12 @@ class TimeoutThreadsTest extends HungLoadFixture {
   void theCachesOfARegistryShareTheirThreads(Read read, String answer) {
     int caches = 150;
     List<CompletableFuture<Object>> waiters = new ArrayList<>();
+    for (int i = 0; i < 3 * caches && answer.equals("stale"); i++) {
+      registry.getOrCreate("cache" + i / 3).put(i % 3, "stale");
+    }
+    pass(6);
     for (int cache = 0; cache < caches; cache++) {
       for (int key = 0; key < 3; key++) {
-        if (answer.equals("stale")) {
-          expire("cache" + cache, key);
-        }
         waiters.add(waiter(read, "cache" + cache, key, () -> "own"));
       }
     }

@@ -2,7 +2,7 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import io.expiringcache.internal.memory.Claims;
+import io.expiringcache.internal.claims.Claims;
 import java.lang.ref.Reference;
 import java.util.Map;
 import java.util.stream.IntStream;

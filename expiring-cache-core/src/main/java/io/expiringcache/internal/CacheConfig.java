@@ -7,8 +7,9 @@ import io.expiringcache.SweepStrategy;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
-import io.expiringcache.internal.budget.Member;
+import io.expiringcache.internal.budget.BudgetedCache;
 import io.expiringcache.internal.budget.SharedBudget;
+import io.expiringcache.internal.claims.Claims;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
@@ -16,7 +17,6 @@ import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.expiry.Lifetimes;
 import io.expiringcache.internal.loading.SharedThreads;
 import io.expiringcache.internal.memory.ByteLimit;
-import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.EntryTable;
 import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.RemovalNotifier;
@@ -117,7 +117,7 @@ public final class CacheConfig<K, V> {
             entryLimit(),
             weighed);
     SharedBudget shared = budget;
-    Function<Member, @Nullable Account> accounts =
+    Function<BudgetedCache, @Nullable Account> accounts =
         member ->
             shared == null
                 ? null

@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import static io.expiringcache.spring.ValueClassCalls.call;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import java.util.function.Consumer;

@@ -22,7 +22,7 @@ public final class Account {
   private final StatsCounter counters;
   private final MeanCost loads = new MeanCost();
   private final MeanCost storeReads = new MeanCost();
-  final Member member;
+  final BudgetedCache member;
   final ReuseProfile profile;
   volatile long share;
   private volatile double savedNanos;
@@ -38,7 +38,7 @@ public final class Account {
   private double recentReadRate;
   private double missRate;
 
-  Account(SharedBudget budget, Member member, ReuseProfile profile, StatsCounter counters) {
+  Account(SharedBudget budget, BudgetedCache member, ReuseProfile profile, StatsCounter counters) {
     this.budget = budget;
     this.member = member;
     this.profile = profile;

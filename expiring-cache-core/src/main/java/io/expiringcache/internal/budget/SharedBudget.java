@@ -67,7 +67,7 @@ public final class SharedBudget implements ManagedCache.Budget {
 
   /** Prepares a cache's account, which counts for nothing until it has joined. */
   public Account newAccount(
-      Member member, StatsCounter counters, LongSupplier clock, Ttl ttl, Ttl timeToIdle) {
+      BudgetedCache member, StatsCounter counters, LongSupplier clock, Ttl ttl, Ttl timeToIdle) {
     return new Account(
         this, member, new ReuseProfile(clock, counters::reads, ttl, timeToIdle), counters);
   }

@@ -1,9 +1,9 @@
 package io.expiringcache.internal.loading;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.claims.Claim;
+import io.expiringcache.internal.claims.PinnedKey;
 import io.expiringcache.internal.entry.Entry;
-import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.PinnedKey;
 import io.expiringcache.internal.memory.RemovalNotifier;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.LoadScope;
@@ -122,6 +122,9 @@ public final class Computations<K, V> {
 
   /** A clear revokes claims only at its start, so only the entry shows that a value has gone. */
   private Found<K, V> read(Claim<K> since) {
+    if (cache.tiers().hasStoredValues()) {
+      cache.memory().bulk().finishClearOf(since.key());
+    }
     Entry<K> entry;
     V value;
     do {

@@ -3,8 +3,8 @@ package io.expiringcache.internal.loading;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.claims.Claim;
 import io.expiringcache.internal.entry.Entry;
-import io.expiringcache.internal.memory.Claim;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.DeferredWrite;
 import io.expiringcache.internal.spi.PendingWrites;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 /** The loading of one key, which any number of callers may wait for. It is its own claim. */
 final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   /** While a key has fewer loads in the background, one that hangs is replaced without delay. */
-  private static final int FEW = 4;
+  private static final int FEW = 3;
 
   private static final long SHORTEST_PAUSE = TimeUnit.SECONDS.toNanos(1);
 

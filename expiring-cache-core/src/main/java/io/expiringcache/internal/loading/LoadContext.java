@@ -1,12 +1,12 @@
 package io.expiringcache.internal.loading;
 
+import io.expiringcache.internal.claims.Claims;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
-import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.MemoryCache;
-import io.expiringcache.internal.memory.Tagger;
-import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.stats.StatsCounter;
+import io.expiringcache.internal.tags.Tagger;
 import io.expiringcache.internal.tiers.TieredCache;
+import io.expiringcache.internal.values.ValueCopies;
 
 /** What the loads of one cache work on. */
 public record LoadContext<K, V>(

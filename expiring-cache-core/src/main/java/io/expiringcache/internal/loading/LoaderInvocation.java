@@ -243,10 +243,7 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Load<K, V> {
       return;
     }
     cache.counters().count(StatsEvent.WAIT_TIMEOUT);
-    Outcome<V> stale =
-        isInBackground()
-            ? null
-            : cache.stale().afterWaiting(load.key(), this, loader.source().id());
+    Outcome<V> stale = isInBackground() ? null : cache.stale().afterWaiting(load.key(), this);
     if (stale != null) {
       load.value = cache.copies().of(stale.value());
       countRead(load, false);

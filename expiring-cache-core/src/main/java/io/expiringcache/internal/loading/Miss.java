@@ -187,10 +187,13 @@ final class Miss<K, V> {
     return then(
         awaitUntil(own, began, patience.staleAfter()),
         end -> {
-          Outcome<V> stale = end == Waits.End.LOAD ? null : staleValue(key, own);
+          Outcome<V> stale =
+              end == Waits.End.LOAD
+                  ? null
+                  : cache.stale().whileLoading(key, caller, own.source().invocation, thread);
           if (stale == null) {
             return end == Waits.End.CLOSE
-                ? completedFuture(afterClosing(key, own))
+                ? completedFuture(afterClosing(key))
                 : awaitUpToTimeout(key, own, since);
           }
           cache.counters().count(StatsEvent.SLOW_LOAD);
@@ -209,7 +212,7 @@ final class Miss<K, V> {
                 switch (end) {
                   case LOAD -> afterLoad(key, own);
                   case LIMIT -> afterTimeout(key, own);
-                  case CLOSE -> afterClosing(key, own);
+                  case CLOSE -> afterClosing(key);
                 });
   }
 
@@ -224,11 +227,11 @@ final class Miss<K, V> {
       outcome = own.outcome();
     } else if (outcome.kind() == Outcome.Kind.DISCARDED && answer != null) {
       // A caller who has left its thread cannot load as usual: its context is gone.
-      Outcome<V> stale = staleValue(key, own);
+      Outcome<V> stale = cache.stale().afterWaiting(key, caller);
       return stale != null ? stale : own.joined != null ? outcome : contextLost();
     }
     if (outcome.stale()) {
-      cache.stale().noteGiven(key, caller, caller.loader.source().id(), false);
+      cache.stale().noteGiven(key, caller);
     }
     return outcome;
   }
@@ -236,29 +239,17 @@ final class Miss<K, V> {
   private Outcome<V> afterTimeout(K key, KeyLoad<K, V> own) {
     cache.counters().count(StatsEvent.WAIT_TIMEOUT);
     own.source().overdue = true;
-    Outcome<V> stale = staleValue(key, own);
+    Outcome<V> stale = cache.stale().afterWaiting(key, caller);
     return stale != null ? stale : Outcome.of(Outcome.Kind.TIMED_OUT);
   }
 
-  private Outcome<V> afterClosing(K key, KeyLoad<K, V> own) {
-    Outcome<V> stale = staleValue(key, own);
+  private Outcome<V> afterClosing(K key) {
+    Outcome<V> stale = cache.stale().afterWaiting(key, caller);
     return stale != null ? stale : answer == null ? Outcome.of(Outcome.Kind.TIMED_OUT) : closed();
   }
 
   private boolean hasStaleValue(K key) {
     return cache.stale().heldForWaiter(key, caller) != null;
-  }
-
-  /**
-   * Plain loaders differ with each place in the code that passes one. So the thread that has left a
-   * load in the background is taken to be no part of it, whichever loader it comes back with.
-   */
-  private @Nullable Outcome<V> staleValue(K key, KeyLoad<K, V> own) {
-    LoaderInvocation<K, V> running = own.source().invocation;
-    Loader.Source mine = caller.loader.source();
-    Loader.Source theirs = running.loader.source();
-    boolean cameBack = running.startedOn == thread && !mine.annotated() && !theirs.annotated();
-    return cache.stale().afterWaiting(key, caller, (cameBack ? theirs : mine).id());
   }
 
   private CompletableFuture<List<Outcome<V>>> adoptOrRetry(

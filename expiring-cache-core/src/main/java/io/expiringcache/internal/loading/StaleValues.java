@@ -1,11 +1,12 @@
 package io.expiringcache.internal.loading;
 
+import io.expiringcache.internal.claims.Claims;
 import io.expiringcache.internal.entry.Entry;
-import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.MemoryCache;
-import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.spi.LoadScope;
+import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.support.Failures;
+import io.expiringcache.internal.values.ValueCopies;
 import java.util.Collections;
 import java.util.Set;
 import java.util.WeakHashMap;
@@ -19,12 +20,14 @@ import org.jspecify.annotations.Nullable;
  * <p>Whoever is given one has its {@link LoadScope} marked, and a marked load is not saved. A load
  * may also read its own key on a thread that its scope has not followed to. Nothing tells that read
  * from another caller's, except that a source does not call itself. So a running load is marked too
- * if, meanwhile, its key's stale value has gone to a caller of another source.
+ * if, meanwhile, its key's stale value has gone to a caller who is not known to have its source.
  *
  * <p>That alone could leave a slow source's key stale for good. So after such a load, the value is
  * kept for failures only, and the next callers wait for their loads.
  */
 public final class StaleValues<K, V> {
+  private static final Object UNKNOWN_SOURCE = new Object();
+
   private final MemoryCache<K, V> memory;
   private final Claims<K> claims;
   private final ValueCopies<V> copies;
@@ -64,11 +67,27 @@ public final class StaleValues<K, V> {
   /**
    * Returns the outcome for a caller who can wait no longer, or null. The value is looked up only
    * now, since an invalidation meanwhile rules it out.
-   *
-   * @param source the one whose running loads the caller is no part of
    */
-  @Nullable Outcome<V> afterWaiting(K key, LoaderInvocation<K, V> caller, Object source) {
-    return serve(key, heldForWaiter(key, caller), caller, source, true);
+  @Nullable Outcome<V> afterWaiting(K key, LoaderInvocation<K, V> caller) {
+    return serve(key, heldForWaiter(key, caller), caller, sourceOf(caller), true);
+  }
+
+  /**
+   * The same for a caller who leaves a slow load behind, which must be saved if at all possible. So
+   * here a plain loader's class counts as its source, and so does the thread that started the load.
+   */
+  @Nullable Outcome<V> whileLoading(
+      K key, LoaderInvocation<K, V> caller, LoaderInvocation<K, V> slow, Thread callers) {
+    Loader.Source own = caller.loader.source();
+    Loader.Source other = slow.loader.source();
+    boolean cameBack = slow.startedOn == callers && !own.annotated() && !other.annotated();
+    return serve(key, heldForWaiter(key, caller), caller, (cameBack ? other : own).id(), true);
+  }
+
+  /** A plain loader's class proves little, since one helper may wrap many sources. */
+  private static Object sourceOf(LoaderInvocation<?, ?> caller) {
+    Loader.Source source = caller.loader.source();
+    return source.annotated() ? source.id() : UNKNOWN_SOURCE;
   }
 
   /** Returns the outcome in place of a failure, or null. An Error or a cycle is not hidden. */
@@ -79,7 +98,7 @@ public final class StaleValues<K, V> {
             || Failures.isCausedBy(failure, LoadCycleException.class)
             || !coversFailure.test(failure)
         ? null
-        : serve(key, value, caller, caller.loader.source().id(), false);
+        : serve(key, value, caller, sourceOf(caller), false);
   }
 
   private @Nullable Outcome<V> serve(
@@ -92,8 +111,12 @@ public final class StaleValues<K, V> {
     return Outcome.expired(value);
   }
 
-  /** To be called before a caller gets a value that is stale, or was made from one. */
-  void noteGiven(K key, LoaderInvocation<K, V> caller, Object source, boolean waited) {
+  /** To be called before a caller gets a load's value that is stale, or was made from one. */
+  void noteGiven(K key, LoaderInvocation<K, V> caller) {
+    noteGiven(key, caller, sourceOf(caller), false);
+  }
+
+  private void noteGiven(K key, LoaderInvocation<K, V> caller, Object source, boolean waited) {
     LoadScope scope = caller.outer();
     if (scope != null) {
       scope.markStale();

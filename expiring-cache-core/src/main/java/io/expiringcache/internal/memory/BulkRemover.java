@@ -1,16 +1,19 @@
 package io.expiringcache.internal.memory;
 
 import io.expiringcache.RemovalCause;
+import io.expiringcache.internal.claims.Claims;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.stats.StatsCounter;
 import io.expiringcache.internal.stats.TrafficObserver;
 import io.expiringcache.internal.support.WriteLock;
+import io.expiringcache.internal.tags.TagIndex;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiPredicate;
 import java.util.function.Predicate;
@@ -24,6 +27,7 @@ public final class BulkRemover<K, V> {
   private final Claims<K> claims;
   private final ExpiryPolicy expiry;
   private final StatsCounter counters;
+  private final List<Predicate<K>> unfinishedPrefixes = new CopyOnWriteArrayList<>();
 
   BulkRemover(
       MemoryWriter<K, V> writer,
@@ -61,8 +65,24 @@ public final class BulkRemover<K, V> {
       observer.cleared();
     }
     Predicate<K> scope = keyParts.startWith(parts);
-    revokeClaims(scope.and(key -> !writtenNext.contains(key)), atTheStart);
-    return removeAll(scope, (key, value) -> true);
+    unfinishedPrefixes.add(scope);
+    try {
+      revokeClaims(scope.and(key -> !writtenNext.contains(key)), atTheStart);
+      return removeAll(scope, (key, value) -> true);
+    } finally {
+      unfinishedPrefixes.remove(scope);
+    }
+  }
+
+  /**
+   * Removes the key's entry now if a clear is on its way to it. A store is cleared before memory
+   * is, so a value that was built on that entry would outlive the clear there.
+   */
+  public void finishClearOf(K key) {
+    Entry<K> entry = table.map.get(key);
+    if (entry != null && unfinishedPrefixes.stream().anyMatch(scope -> scope.test(key))) {
+      removeIfPasses(entry, (any, value) -> true);
+    }
   }
 
   /** Revokes every claim, then removes the entries that pass, and returns how many were live. */

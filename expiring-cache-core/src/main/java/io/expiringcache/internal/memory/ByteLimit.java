@@ -1,7 +1,7 @@
 package io.expiringcache.internal.memory;
 
 import io.expiringcache.internal.budget.Account;
-import io.expiringcache.internal.budget.Member;
+import io.expiringcache.internal.budget.BudgetedCache;
 import io.expiringcache.internal.budget.Reservation;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
@@ -18,7 +18,7 @@ import org.jspecify.annotations.Nullable;
  * on to the budget, so a write that replaces as many bytes as it evicts does not touch the counter
  * that all caches share.
  */
-public final class ByteLimit<K, V> implements Member {
+public final class ByteLimit<K, V> implements BudgetedCache {
   public static final long NONE = Long.MAX_VALUE;
 
   /** So many entries give a better mean than the recent writes do. */
@@ -58,7 +58,7 @@ public final class ByteLimit<K, V> implements Member {
       RemovalNotifier<K, V> notifier,
       Weigher<K, V> weigher,
       long maxBytes,
-      Function<Member, @Nullable Account> accounts) {
+      Function<BudgetedCache, @Nullable Account> accounts) {
     this.lock = lock;
     this.table = table;
     this.expiry = expiry;

@@ -7,6 +7,8 @@ import io.expiringcache.internal.eviction.EvictionPolicy;
 import io.expiringcache.internal.expiry.ExpiryIndex;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.support.WriteLock;
+import io.expiringcache.internal.tags.TagIndex;
+import io.expiringcache.internal.values.ValueReferences;
 import org.jspecify.annotations.Nullable;
 
 /**

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.RemovalCause;
 import io.expiringcache.internal.budget.Reservation;
+import io.expiringcache.internal.claims.Claims;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.entry.OverwritableEntry;
 import io.expiringcache.internal.entry.WeighedEntries;

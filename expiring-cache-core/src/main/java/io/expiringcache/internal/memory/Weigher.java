@@ -8,6 +8,7 @@ import io.expiringcache.internal.sizing.HeapLayout;
 import io.expiringcache.internal.sizing.ObjectSizer;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.FailureLog;
+import io.expiringcache.internal.tags.TagIndex;
 import java.lang.System.Logger.Level;
 import java.lang.ref.SoftReference;
 import java.util.concurrent.atomic.AtomicBoolean;

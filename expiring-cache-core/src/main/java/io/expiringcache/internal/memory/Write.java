@@ -2,6 +2,7 @@ package io.expiringcache.internal.memory;
 
 import io.expiringcache.RemovalCause;
 import io.expiringcache.Ttl;
+import io.expiringcache.internal.claims.Claim;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.spi.Tags;
 import org.jspecify.annotations.Nullable;

@@ -1,5 +1,6 @@
 package io.expiringcache.internal.spi;
 
+import io.expiringcache.internal.spi.Store.Reply;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;

@@ -4,6 +4,7 @@ import io.expiringcache.Ttl;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
@@ -66,6 +67,37 @@ public interface Store<K, V> {
      * memory and the store agree on the order, and must not block.
      */
     Reply<?> enqueue();
+  }
+
+  /** A store's answer, which may be waited for, taken later or left. It never fails. */
+  interface Reply<T> {
+
+    /** Waits, and may do the work on this thread. */
+    T await();
+
+    /** Does not wait. The future completes on a thread that the application's code may use. */
+    CompletableFuture<T> async();
+
+    /** Lets the work finish by itself. */
+    @SuppressWarnings("FutureReturnValueIgnored") // A reply never fails.
+    default void leave() {
+      async();
+    }
+
+    /** A reply that is there already. */
+    static <T> Reply<T> of(T value) {
+      return new Reply<>() {
+        @Override
+        public T await() {
+          return value;
+        }
+
+        @Override
+        public CompletableFuture<T> async() {
+          return CompletableFuture.completedFuture(value);
+        }
+      };
+    }
   }
 
   /** Why a key is read, which decides what a miss is given. */

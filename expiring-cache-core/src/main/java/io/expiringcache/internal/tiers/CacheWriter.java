@@ -3,11 +3,11 @@ package io.expiringcache.internal.tiers;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.memory.Tagger;
-import io.expiringcache.internal.memory.ValueCopies;
 import io.expiringcache.internal.memory.Write;
 import io.expiringcache.internal.spi.PendingWrites;
 import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.internal.tags.Tagger;
+import io.expiringcache.internal.values.ValueCopies;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;

@@ -4,11 +4,11 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.budget.Account;
+import io.expiringcache.internal.claims.Claim;
+import io.expiringcache.internal.claims.Claims;
 import io.expiringcache.internal.expiry.ExpiryPolicy;
 import io.expiringcache.internal.memory.BulkRemover;
 import io.expiringcache.internal.memory.ByteLimit;
-import io.expiringcache.internal.memory.Claim;
-import io.expiringcache.internal.memory.Claims;
 import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.internal.memory.MemoryCache;
 import io.expiringcache.internal.memory.Write;

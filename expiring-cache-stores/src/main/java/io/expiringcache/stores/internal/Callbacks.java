@@ -1,6 +1,6 @@
 package io.expiringcache.stores.internal;
 
-import io.expiringcache.internal.spi.Reply;
+import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.internal.support.Threads;
 import java.util.concurrent.CompletableFuture;

@@ -1,9 +1,9 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.spi.Reply;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
+import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.keys.KeyScope;

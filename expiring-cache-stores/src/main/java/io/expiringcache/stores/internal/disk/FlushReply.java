@@ -1,6 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
-import io.expiringcache.internal.spi.Reply;
+import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.Callbacks;
 import java.util.concurrent.CompletableFuture;

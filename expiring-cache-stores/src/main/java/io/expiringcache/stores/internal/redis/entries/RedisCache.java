@@ -4,9 +4,9 @@ import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.spi.Reply;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Store.Change;
+import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.keys.KeyCodec;

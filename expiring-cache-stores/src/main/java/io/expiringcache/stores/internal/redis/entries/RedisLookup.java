@@ -3,8 +3,8 @@ package io.expiringcache.stores.internal.redis.entries;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.Ttl;
-import io.expiringcache.internal.spi.Reply;
 import io.expiringcache.internal.spi.Store;
+import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.support.Failures;
 import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;

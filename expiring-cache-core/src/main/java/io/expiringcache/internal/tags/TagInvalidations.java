@@ -1,4 +1,4 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.tags;
 
 import io.expiringcache.internal.spi.Tags;
 import java.lang.ref.WeakReference;
@@ -45,26 +45,26 @@ public final class TagInvalidations {
     }
   }
 
-  Position latest() {
+  public Position latest() {
     return latest;
   }
 
   /**
    * Whether an invalidation of one of the tags is under way, so that its entries can still be read.
    */
-  boolean isUnfinished(Tags tags) {
+  public boolean isUnfinished(Tags tags) {
     return !tags.isEmpty() && unfinished.stream().anyMatch(invalidated -> invalidated.reach(tags));
   }
 
   /** This and the methods below require the write lock. */
-  void begin(Tags tags) {
+  public void begin(Tags tags) {
     unfinished.add(tags);
   }
 
   /**
    * What was computed meanwhile may stem from such an entry, so the invalidation is noted again.
    */
-  void end(Tags tags) {
+  public void end(Tags tags) {
     append(tags);
     unfinished.remove(tags);
   }
@@ -76,7 +76,7 @@ public final class TagInvalidations {
     return added;
   }
 
-  void add(Tags tags) {
+  public void add(Tags tags) {
     Position added = append(tags);
     stretchLength += tags.ids().size();
     if (stretchLength >= STRETCH) {

@@ -1,10 +1,11 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.claims;
 
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Handles;
+import io.expiringcache.internal.tags.TagInvalidations;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import org.jspecify.annotations.Nullable;
@@ -15,16 +16,16 @@ import org.jspecify.annotations.Nullable;
  * Claims} registers it until it is revoked or released.
  */
 public class Claim<K> {
-  private static final VarHandle TERM =
-      Handles.field(MethodHandles.lookup(), "term", Claims.Term.class);
+  private static final VarHandle GROUP =
+      Handles.field(MethodHandles.lookup(), "group", Claims.Group.class);
 
-  final K key;
+  public final K key;
 
   /** Set under the write lock, for the thread that made the write. */
-  boolean applied;
+  public boolean applied;
 
   @SuppressWarnings("UnusedVariable") // Written through its handle.
-  private volatile Claims.@Nullable Term<K> term;
+  private volatile Claims.@Nullable Group<K> group;
 
   /** The same right in a shared store, once that has been asked. */
   public volatile Store.@Nullable Lease lease;
@@ -49,12 +50,12 @@ public class Claim<K> {
   }
 
   public final boolean isValid() {
-    Claims.Term<K> current = term;
+    Claims.Group<K> current = group;
     return current != null && !current.hasEnded();
   }
 
   /** Whether a value with these tags may be saved under it. */
-  final boolean admits(Tags valueTags) {
+  public final boolean admits(Tags valueTags) {
     return isValid() && !requireNonNull(since).precedesInvalidationOf(valueTags, null);
   }
 
@@ -77,21 +78,21 @@ public class Claim<K> {
 
   /** See {@link Claims#attachTo}. */
   public final @Nullable Object attachment() {
-    Claims.Term<K> current = term;
+    Claims.Group<K> current = group;
     return current == null ? null : current.attachment;
   }
 
-  final Claims.@Nullable Term<K> term() {
-    return term;
+  final Claims.@Nullable Group<K> group() {
+    return group;
   }
 
-  final void enter(Claims.Term<K> entered) {
-    TERM.setRelease(this, entered);
+  final void enter(Claims.Group<K> entered) {
+    GROUP.setRelease(this, entered);
   }
 
-  /** Returns the term to the one caller who ends the claim. */
-  final Claims.@Nullable Term<K> leave() {
-    Claims.Term<K> current = term;
-    return current != null && TERM.compareAndSet(this, current, null) ? current : null;
+  /** Returns the group to the one caller who ends the claim. */
+  final Claims.@Nullable Group<K> leave() {
+    Claims.Group<K> current = group;
+    return current != null && GROUP.compareAndSet(this, current, null) ? current : null;
   }
 }

@@ -1,8 +1,9 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.claims;
 
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Handles;
 import io.expiringcache.internal.support.WriteLock;
+import io.expiringcache.internal.tags.TagInvalidations;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
 import java.lang.ref.ReferenceQueue;
@@ -16,21 +17,21 @@ import org.jspecify.annotations.Nullable;
 /**
  * The claims that are out, by key. It needs no lock, so a miss takes the write lock only to save.
  *
- * <p>The claims on one key share a term, which an invalidation ends. An invalidation does that
+ * <p>The claims on one key form a group, which an invalidation ends. An invalidation does that
  * last, after it has changed memory and joined the store's queue: so a claim is either revoked, or
  * its holder sees the change.
  *
- * <p>Terms are held weakly: a caller may never come back, as with a Mono that nobody subscribes to,
- * and must not leave its key here.
+ * <p>Groups are held weakly: a caller may never come back, as with a Mono that nobody subscribes
+ * to, and must not leave its key here.
  */
 public final class Claims<K> {
   /** Enough bins that two threads' claims seldom meet in one cache line. */
   private static final int INITIAL_CAPACITY = 300;
 
-  private final Map<PinnedKey<K>, TermReference<K>> open =
+  private final Map<PinnedKey<K>, GroupReference<K>> open =
       new ConcurrentHashMap<>(INITIAL_CAPACITY);
-  private final ReferenceQueue<Term<K>> abandoned = new ReferenceQueue<>();
-  final TagInvalidations tagInvalidations = new TagInvalidations();
+  private final ReferenceQueue<Group<K>> abandoned = new ReferenceQueue<>();
+  public final TagInvalidations tagInvalidations = new TagInvalidations();
 
   /** To be taken before the value's source is read. */
   public Claim<K> take(K key) {
@@ -54,34 +55,35 @@ public final class Claims<K> {
 
   /** Registers a claim as if it had been taken with another, if that is still valid. */
   public void registerLike(Claim<K> earlier, Claim<K> claim) {
-    Term<K> term = earlier.term();
+    Group<K> group = earlier.group();
     claim.since = earlier.since;
-    if (term != null && term.addHolder()) {
-      claim.enter(term);
+    if (group != null && group.addHolder()) {
+      claim.enter(group);
     }
   }
 
   /** Returns the object that the key's claims share, made if need be, or null if none is out. */
   public @Nullable Object attachTo(K key, Supplier<Object> attachment) {
-    TermReference<K> reference = open.get(new PinnedKey<>(key));
-    Term<K> term = reference == null ? null : reference.get();
-    return term == null ? null : term.attach(attachment);
+    GroupReference<K> reference = open.get(new PinnedKey<>(key));
+    Group<K> group = reference == null ? null : reference.get();
+    return group == null ? null : group.attach(attachment);
   }
 
-  private Term<K> join(Claim<K> claim, @Nullable Claim<K> shared) {
+  private Group<K> join(Claim<K> claim, @Nullable Claim<K> shared) {
     dropAbandoned();
     claim.since = tagInvalidations.latest();
     while (true) {
-      Term<K> fresh = new Term<>(new PinnedKey<>(claim.key), shared);
+      Group<K> fresh = new Group<>(new PinnedKey<>(claim.key), shared);
       claim.enter(fresh);
-      TermReference<K> other = open.putIfAbsent(fresh.place, new TermReference<>(fresh, abandoned));
+      GroupReference<K> other =
+          open.putIfAbsent(fresh.place, new GroupReference<>(fresh, abandoned));
       if (other == null) {
         return fresh;
       }
-      Term<K> term = other.get();
-      if (term != null && term.addHolder()) {
-        claim.enter(term);
-        return term;
+      Group<K> group = other.get();
+      if (group != null && group.addHolder()) {
+        claim.enter(group);
+        return group;
       }
       other.place.removeFrom(open);
     }
@@ -93,41 +95,41 @@ public final class Claims<K> {
 
   /** Gives up a claim. Harmless if it has been released or revoked. */
   public void release(Claim<K> claim) {
-    Term<K> term = claim.leave();
-    if (term != null && term.removeHolder()) {
-      term.place.removeFrom(open);
+    Group<K> group = claim.leave();
+    if (group != null && group.removeHolder()) {
+      group.place.removeFrom(open);
     }
   }
 
-  void revoke(K key) {
+  public void revoke(K key) {
     // No test for an empty map first: its count lags behind its content.
-    TermReference<K> reference = open.get(new PinnedKey<>(key));
+    GroupReference<K> reference = open.get(new PinnedKey<>(key));
     if (reference != null) {
       end(reference);
     }
   }
 
-  void revokeIf(Predicate<? super K> test) {
-    for (TermReference<K> reference : open.values()) {
+  public void revokeIf(Predicate<? super K> test) {
+    for (GroupReference<K> reference : open.values()) {
       if (test.test(reference.place.key)) {
         end(reference);
       }
     }
   }
 
-  /** The term ends before it leaves the map, or a second invalidation could return too early. */
-  private void end(TermReference<K> reference) {
-    Term<K> term = reference.get();
-    if (term != null) {
-      term.end();
+  /** The group ends before it leaves the map, or a second invalidation could return too early. */
+  private void end(GroupReference<K> reference) {
+    Group<K> group = reference.get();
+    if (group != null) {
+      group.end();
     }
     reference.place.removeFrom(open);
   }
 
   /** Returns whether there may be more to drop. */
-  boolean dropAbandoned() {
+  public boolean dropAbandoned() {
     for (int i = 0; i < WriteLock.BATCH; i++) {
-      if (!(abandoned.poll() instanceof TermReference<?> gone)) {
+      if (!(abandoned.poll() instanceof GroupReference<?> gone)) {
         return false;
       }
       gone.place.removeFrom(open);
@@ -135,8 +137,10 @@ public final class Claims<K> {
     return true;
   }
 
-  /** The time between two invalidations of a key, or until its last claim is released. */
-  static final class Term<K> {
+  /**
+   * The claims on a key since its last invalidation. It ends with the next, or with the last claim.
+   */
+  static final class Group<K> {
     private static final VarHandle HOLDERS =
         Handles.field(MethodHandles.lookup(), "holders", int.class);
     private static final VarHandle SHARED =
@@ -144,7 +148,7 @@ public final class Claims<K> {
 
     final PinnedKey<K> place;
 
-    /** Zero or less once the term has ended. */
+    /** Zero or less once the group has ended. */
     private volatile int holders;
 
     @SuppressWarnings("UnusedVariable") // Written through its handle.
@@ -152,7 +156,7 @@ public final class Claims<K> {
 
     volatile @Nullable Object attachment;
 
-    Term(PinnedKey<K> place, @Nullable Claim<K> shared) {
+    Group(PinnedKey<K> place, @Nullable Claim<K> shared) {
       this.place = place;
       HOLDERS.set(this, 1);
       SHARED.set(this, shared);
@@ -181,7 +185,7 @@ public final class Claims<K> {
       return false;
     }
 
-    /** Returns whether that ended the term. */
+    /** Returns whether that ended the group. */
     boolean removeHolder() {
       return (int) HOLDERS.getAndAdd(this, -1) == 1;
     }
@@ -198,12 +202,12 @@ public final class Claims<K> {
     }
   }
 
-  private static final class TermReference<K> extends WeakReference<Term<K>> {
+  private static final class GroupReference<K> extends WeakReference<Group<K>> {
     final PinnedKey<K> place;
 
-    TermReference(Term<K> term, ReferenceQueue<Term<K>> queue) {
-      super(term, queue);
-      this.place = term.place;
+    GroupReference(Group<K> group, ReferenceQueue<Group<K>> queue) {
+      super(group, queue);
+      this.place = group.place;
     }
   }
 }

@@ -1,4 +1,4 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.tags;
 
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.FailureLog;

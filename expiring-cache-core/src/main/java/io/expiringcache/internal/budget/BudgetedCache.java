@@ -3,7 +3,7 @@ package io.expiringcache.internal.budget;
 import org.jspecify.annotations.Nullable;
 
 /** A cache as the budget sees it. Only {@link #evict} takes the cache's lock. */
-public interface Member {
+public interface BudgetedCache {
   long bytes();
 
   long entries();

@@ -1,4 +1,4 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.tags;
 
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.sizing.HeapLayout;
@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Each tag has a list of its entries, the oldest first, and each entry knows its places in those
  * lists. A hit never comes here, and an entry without tags has no trace here.
  */
-final class TagIndex<K> {
+public final class TagIndex<K> {
   /** A place and its slot, and the tag's own list, id and node in the map. */
   private static final long BYTES_PER_TAG = HeapLayout.REFERENCE == 4 ? 180 : 256;
 
@@ -52,7 +52,7 @@ final class TagIndex<K> {
   }
 
   /** Hands out a tag's entries. It ends with those that it began with, though more are added. */
-  static final class Removal<K> {
+  public static final class Removal<K> {
     private final Members<K> list;
     private int left;
 
@@ -62,18 +62,18 @@ final class TagIndex<K> {
     }
 
     /** The entry must be removed before the next is asked for. */
-    @Nullable Entry<K> next() {
+    public @Nullable Entry<K> next() {
       Place<K> first = list.first;
       return first == null || left-- == 0 ? null : first.entry;
     }
   }
 
   /** Counts each tag as if no other entry had it. */
-  static long bytesFor(Tags tags) {
+  public static long bytesFor(Tags tags) {
     return tags.isEmpty() ? 0 : BYTES_PER_ENTRY + BYTES_PER_TAG * tags.ids().size();
   }
 
-  void add(Entry<K> entry, Tags tags) {
+  public void add(Entry<K> entry, Tags tags) {
     List<Place<K>> own = new ArrayList<>();
     for (String id : tags.ids()) {
       Members<K> list = byTag.computeIfAbsent(id, Members::new);
@@ -93,7 +93,7 @@ final class TagIndex<K> {
     mostPlaces = Math.max(mostPlaces, places);
   }
 
-  void remove(Entry<K> entry) {
+  public void remove(Entry<K> entry) {
     List<Place<K>> own = places == 0 ? null : byEntry.remove(entry);
     if (own == null) {
       return;
@@ -125,14 +125,14 @@ final class TagIndex<K> {
     }
   }
 
-  Tags of(Entry<K> entry) {
+  public Tags of(Entry<K> entry) {
     List<Place<K>> own = places == 0 ? null : byEntry.get(entry);
     return own == null
         ? Tags.none()
         : Tags.ofIds(own.stream().map(place -> place.list.id).toList());
   }
 
-  List<Removal<K>> removalsOf(Tags tags) {
+  public List<Removal<K>> removalsOf(Tags tags) {
     Stream<Members<K>> lists =
         tags.isEvery()
             ? byTag.values().stream()

@@ -1,4 +1,4 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.values;
 
 import io.expiringcache.internal.entry.Entry;
 import java.lang.ref.ReferenceQueue;
@@ -6,34 +6,34 @@ import java.lang.ref.SoftReference;
 import org.jspecify.annotations.Nullable;
 
 /** Holds values strongly or softly, and knows which soft ones have been collected. */
-final class ValueReferences<K, V> {
+public final class ValueReferences<K, V> {
   private final @Nullable ReferenceQueue<Object> collected;
 
-  ValueReferences(boolean soft) {
+  public ValueReferences(boolean soft) {
     this.collected = soft ? new ReferenceQueue<>() : null;
   }
 
-  Object hold(K key, V value) {
+  public Object hold(K key, V value) {
     return collected == null ? value : new SoftValue<>(key, value, collected);
   }
 
   /** Returns null if the value has been collected. */
-  @Nullable V of(Entry<K> entry) {
+  public @Nullable V of(Entry<K> entry) {
     return unwrap(entry.held);
   }
 
-  boolean areSoft() {
+  public boolean areSoft() {
     return collected != null;
   }
 
   @SuppressWarnings("unchecked") // Entries hold only what hold returned.
-  @Nullable V unwrap(Object held) {
+  public @Nullable V unwrap(Object held) {
     return (V) (collected == null ? held : ((SoftValue<?>) held).get());
   }
 
   /** Returns the key of a collected value, which may have been overwritten since; or null. */
   @SuppressWarnings("unchecked") // Only hold adds to the queue.
-  @Nullable K nextCollected() {
+  public @Nullable K nextCollected() {
     SoftValue<K> value = collected == null ? null : (SoftValue<K>) collected.poll();
     return value == null ? null : value.key;
   }

@@ -1,4 +1,4 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.claims;
 
 import java.util.Map;
 import org.jspecify.annotations.Nullable;

@@ -1,4 +1,4 @@
-package io.expiringcache.internal.memory;
+package io.expiringcache.internal.values;
 
 import static java.util.Objects.requireNonNull;
 
