@@ -90,8 +90,8 @@ class BackgroundRetryTest extends BackgroundFixture {
   }
 
   @ParameterizedTest
-  @CsvSource({"false, 1", "true, 3"})
-  void onlyAnInnerRetryRepeatsARefresh(boolean insideTheCache, int attempts) {
+  @CsvSource({"false, 3", "true, 3"})
+  void aRefreshIsRetriedAsOftenAsAMiss(boolean insideTheCache, int attempts) {
     run(
         retrying(insideTheCache, REFRESH),
         context ->

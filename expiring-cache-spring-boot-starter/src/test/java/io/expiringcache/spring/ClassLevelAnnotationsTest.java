@@ -116,15 +116,15 @@ class ClassLevelAnnotationsTest extends AnnotationFixture {
   }
 
   @Test
-  void thePutAndTheEvictOfAClassAreReplacedToo() {
+  void thePutOfAClassIsReplacedButItsEvictStillRuns() {
     application()
         .withBean(Writing.class)
         .run(
             context -> {
-              Contexts.cache(context, "b").put(1, "kept");
+              Contexts.cache(context, "b").put(1, "outdated");
               context.getBean(Writing.class).byTags(1);
               assertThat(Contexts.nativeCache(context, "a").keys()).isEmpty();
-              assertThat(Contexts.nativeCache(context, "b").keys()).containsOnly(1);
+              assertThat(Contexts.nativeCache(context, "b").keys()).isEmpty();
             });
   }
 

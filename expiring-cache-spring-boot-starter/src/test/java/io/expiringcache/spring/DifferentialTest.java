@@ -279,7 +279,7 @@ class DifferentialTest {
 
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void methodsWithOneOperationSkipSpringsCodeUnlessSwitchedOff(boolean fastPath) {
+  void noCallRunsSpringsCode(boolean fastPath) {
     AtomicBoolean throughSpring = new AtomicBoolean();
     Ticker watching =
         () -> {
@@ -320,9 +320,9 @@ class DifferentialTest {
                       () -> catalogue.mono(1L),
                       () -> catalogue.future(1L));
               for (Runnable hit : hits) {
-                throughSpring.set(fastPath);
+                throughSpring.set(true);
                 catchThrowable(hit::run);
-                assertThat(throughSpring.get()).isNotEqualTo(fastPath);
+                assertThat(throughSpring.get()).isFalse();
               }
             });
   }

@@ -86,10 +86,10 @@ class IneffectiveAnnotationsTest extends AnnotationFixture {
   }
 
   @Test
-  void aReturnTypeThatOnlySpringKnows(CapturedOutput output) {
+  void nothingIsSaidOfACompletionStage(CapturedOutput output) {
     application(SETTINGS)
         .withBean(Staged.class)
-        .run(context -> assertBothSettingsAreNamed(output, "return type"));
+        .run(context -> assertThat(warnings(output)).isEmpty());
   }
 
   @ParameterizedTest

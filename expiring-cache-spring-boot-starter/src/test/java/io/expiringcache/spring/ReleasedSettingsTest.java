@@ -17,8 +17,8 @@ import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
-import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
@@ -238,14 +238,12 @@ class ReleasedSettingsTest extends RedisFixture {
   /** A hit reads the clock, which can see who called it. */
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
-  void fastPathDecidesWhetherAHitGoesThroughSpring(boolean fast) {
-    AtomicBoolean throughSpring = new AtomicBoolean();
+  void fastPathDecidesWhetherAHitGoesThroughTheCachesPublicMethod(boolean fast) {
+    Set<String> frames = ConcurrentHashMap.newKeySet();
     Ticker watching =
         () -> {
-          if (Stream.of(new Throwable().getStackTrace())
-              .anyMatch(frame -> frame.getClassName().endsWith(".CacheAspectSupport"))) {
-            throughSpring.set(true);
-          }
+          StackWalker.getInstance()
+              .forEach(frame -> frames.add(frame.getClassName() + "." + frame.getMethodName()));
           return 0;
         };
     runner("fast-path=" + fast)
@@ -254,9 +252,10 @@ class ReleasedSettingsTest extends RedisFixture {
         .run(
             context -> {
               context.getBean(Source.class).plain(1);
-              throughSpring.set(false);
+              frames.clear();
               context.getBean(Source.class).plain(1);
-              assertThat(throughSpring.get()).isEqualTo(!fast);
+              String get = Contexts.cache(context, "a").getClass().getName() + ".get";
+              assertThat(frames.contains(get)).isEqualTo(!fast);
             });
   }
 

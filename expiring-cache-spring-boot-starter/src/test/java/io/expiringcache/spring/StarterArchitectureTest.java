@@ -3,14 +3,17 @@ package io.expiringcache.spring;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideInAPackage;
 import static com.tngtech.archunit.core.domain.JavaClass.Predicates.resideOutsideOfPackages;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
-import static com.tngtech.archunit.library.Architectures.layeredArchitecture;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.tngtech.archunit.core.domain.JavaClasses;
+import com.tngtech.archunit.core.domain.JavaPackage;
 import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import java.lang.reflect.Modifier;
+import java.util.Arrays;
+import java.util.List;
+import org.aopalliance.intercept.MethodInterceptor;
 import org.junit.jupiter.api.Test;
 import org.springframework.aot.hint.RuntimeHints;
 import org.springframework.aot.hint.RuntimeHintsRegistrar;
@@ -24,29 +27,46 @@ class StarterArchitectureTest {
           .withImportOption(new ImportOption.DoNotIncludeTests())
           .importPackages("io.expiringcache");
 
+  /** Each package may use only those after it. */
   @Test
   void callsGoFromAnnotationsToTheAdapterToSettings() {
-    layeredArchitecture()
-        .consideringOnlyDependenciesInLayers()
-        .layer("actuator")
-        .definedBy("..spring.internal.actuator")
-        .layer("annotation")
-        .definedBy("..spring.internal.annotation")
-        .layer("adapter")
-        .definedBy("..spring.internal.cache")
-        .layer("expression")
-        .definedBy("..spring.internal.expression")
-        .layer("settings")
-        .definedBy("..spring.internal.settings")
-        .whereLayer("actuator")
-        .mayNotBeAccessedByAnyLayer()
-        .whereLayer("annotation")
-        .mayOnlyBeAccessedByLayers("actuator")
-        .whereLayer("expression")
-        .mayNotAccessAnyLayer()
-        .whereLayer("settings")
-        .mayNotAccessAnyLayer()
-        .check(PRODUCT);
+    List<String> layers =
+        List.of(
+            "actuator",
+            "validation",
+            "interceptor",
+            "executor",
+            "plan",
+            "returntype",
+            "expression",
+            "lifecycle",
+            "adapter",
+            "transaction",
+            "manager",
+            "context",
+            "conversion",
+            "settings");
+    String[] packages =
+        layers.stream().map(layer -> "..spring.internal." + layer + "..").toArray(String[]::new);
+    for (int i = 1; i < packages.length; i++) {
+      noClasses()
+          .that()
+          .resideInAPackage(packages[i])
+          .should()
+          .dependOnClassesThat()
+          .resideInAnyPackage(Arrays.copyOf(packages, i))
+          .check(PRODUCT);
+    }
+    assertThat(PRODUCT.getPackage("io.expiringcache.spring.internal").getSubpackages())
+        .extracting(JavaPackage::getRelativeName)
+        .containsExactlyInAnyOrderElementsOf(layers);
+  }
+
+  @Test
+  void oneInterceptorServesEveryAnnotatedCall() {
+    assertThat(PRODUCT.stream().filter(type -> type.isAssignableTo(MethodInterceptor.class)))
+        .extracting(type -> type.getSimpleName())
+        .containsExactly("ExpiringCacheInterceptor");
   }
 
   @Test

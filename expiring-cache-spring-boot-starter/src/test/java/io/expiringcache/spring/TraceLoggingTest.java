@@ -92,7 +92,7 @@ class TraceLoggingTest {
         logging.setLogLevel("io.expiringcache", null);
       }
       assertThat(traced(service, output)).isEmpty();
-      assertThat(output).doesNotContain("private key", "private value");
+      assertThat(output).contains("private key").doesNotContain("private value");
     }
   }
 

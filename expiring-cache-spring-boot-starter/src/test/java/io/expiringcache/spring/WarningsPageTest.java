@@ -74,6 +74,7 @@ class WarningsPageTest {
           "UnstorableException",
           "UnusableException",
           "discard",
+          "discarded",
           "dropAll",
           "dropMemory",
           "purge",

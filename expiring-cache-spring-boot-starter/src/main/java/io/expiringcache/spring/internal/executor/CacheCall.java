@@ -330,6 +330,11 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
     return subscription != null && subscription.lostContext;
   }
 
+  @Override
+  boolean isInBackground() {
+    return adopted != null;
+  }
+
   boolean hasEmitted() {
     return subscription != null && subscription.emitted;
   }

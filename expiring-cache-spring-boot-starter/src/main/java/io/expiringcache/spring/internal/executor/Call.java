@@ -95,6 +95,11 @@ abstract class Call extends LoadScope {
     }
   }
 
+  /** Whether it serves a load that has left its caller's thread already. */
+  boolean isInBackground() {
+    return false;
+  }
+
   /** Read when it is needed, since an application may set it at any time. */
   final CacheErrorHandler errorHandler() {
     return plan.interceptor().getErrorHandler();

@@ -22,26 +22,26 @@ final class CallTrace {
 
   static void conditionFailed(OperationCall operation) {
     if (isOn()) {
-      log("Cache condition failed", operation, operation.getOperation().getCacheNames());
+      trace("Cache condition failed", operation, operation.getOperation().getCacheNames());
     }
   }
 
   static void read(OperationCall operation, Cache cache, Object key, boolean found) {
     if (isOn()) {
       String entry = "entry for key '" + key + "'";
-      log(found ? "Cache " + entry + " found" : "No cache " + entry, operation, cache);
+      trace(found ? "Cache " + entry + " found" : "No cache " + entry, operation, cache);
     }
   }
 
   static void readMany(OperationCall operation, Cache cache, Collection<Object> keys) {
     if (isOn()) {
-      log("Reading cache entries for keys " + keys, operation, cache);
+      trace("Reading cache entries for keys " + keys, operation, cache);
     }
   }
 
   static void saving(OperationCall operation, Cache cache, Object key) {
     if (isOn()) {
-      log("Creating cache entry for key '" + key + "'", operation, cache);
+      trace("Creating cache entry for key '" + key + "'", operation, cache);
     }
   }
 
@@ -49,15 +49,15 @@ final class CallTrace {
   static void invalidating(OperationCall operation, @Nullable Cache cache, @Nullable Object what) {
     if (isOn()) {
       String event = "Invalidating " + (what == null ? "entire cache" : "cache key [" + what + "]");
-      log(event, operation, cache == null ? List.of("all") : List.of(cache.getName()));
+      trace(event, operation, cache == null ? List.of("all") : List.of(cache.getName()));
     }
   }
 
-  private static void log(String event, OperationCall operation, Cache cache) {
-    log(event, operation, List.of(cache.getName()));
+  private static void trace(String event, OperationCall operation, Cache cache) {
+    trace(event, operation, List.of(cache.getName()));
   }
 
-  private static void log(String event, OperationCall operation, Collection<String> caches) {
+  private static void trace(String event, OperationCall operation, Collection<String> caches) {
     String method = ClassUtils.getQualifiedMethodName(operation.getMethod());
     LOG.trace(FailureLog.oneLine(event + " in cache(s) " + caches + " for " + method));
   }

@@ -62,7 +62,9 @@ abstract class MethodLoader extends SpringLoader {
   protected final @Nullable Loader<Object, Object> standIn(Reason reason) {
     MethodPlan plan = call.plan;
     if (reason == Reason.STALE_IF_SLOW
-        && (plan.has(Step.PUT) || !plan.background().mayMove(plan.returnType().blocks()))) {
+        && (call.isInBackground()
+            || plan.has(Step.PUT)
+            || !plan.background().mayMove(plan.returnType().blocks()))) {
       return null;
     }
     MethodReinvoker reinvoker = new MethodReinvoker(call.invocation, plan);

@@ -53,6 +53,7 @@ final class OwnRead extends CacheRead {
     try {
       if (call.plan.returnType().isLazy()
           && call.subscriber == null
+          && !call.isInBackground()
           && cache.getNativeCache().mayLoadInBackground(key)) {
         call.goOnWhenSubscribed(cache, this::start);
         return;

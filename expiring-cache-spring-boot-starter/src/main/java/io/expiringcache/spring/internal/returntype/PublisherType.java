@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -105,7 +106,17 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
 
   @Override
   public @Nullable Object once(@Nullable Object result) {
-    return result == null ? null : adaptItems(Flux.from(toPublisher(result)).cache());
+    if (result == null) {
+      return null;
+    }
+    Flux<?> source = Flux.from(toPublisher(result));
+    AtomicReference<@Nullable Flux<?>> first = new AtomicReference<>();
+    return adaptItems(
+        Flux.deferContextual(
+            context -> {
+              first.compareAndSet(null, source.contextWrite(context).cache());
+              return first.get();
+            }));
   }
 
   @Override
@@ -116,12 +127,19 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
   private Flux<Object> serve(AsyncCall original, Subscriber subscriber) {
     AsyncCall call = original.subscribedBy(subscriber);
     boolean late = !call.source().isDone();
+    AtomicBoolean cancelled = new AtomicBoolean();
     return Mono.fromFuture(call.source(), true)
         .singleOptional()
-        .doOnCancel(call::abandon)
+        .doOnCancel(
+            () -> {
+              cancelled.set(true);
+              call.abandon();
+            })
+        .filter(source -> !cancelled.get())
         .flatMapMany(
             source -> {
               if (source.isEmpty()) {
+                // Another subscriber may have left, and ended the wait.
                 return call.isAbandoned() ? serve(original, subscriber) : itemsLater(call.result());
               }
               Flux<Object> items =
