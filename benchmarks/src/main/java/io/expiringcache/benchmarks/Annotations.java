@@ -75,7 +75,15 @@ public class Annotations {
         "put",
         "evict");
     table(options, "Spring's Cache", List.of(1, 2, 8), "loaderHit", "loaderMiss", "readWrite");
-    table(options, "Left to Spring's code", List.of(1), "twoCaches", "putAndEvict", "futureMiss");
+    table(
+        options,
+        "Other forms",
+        List.of(1),
+        "twoCaches",
+        "varargs",
+        "putAndEvict",
+        "twoEvicts",
+        "futureMiss");
   }
 
   private static void table(Options options, String title, List<Integer> threads, String... calls)
@@ -269,6 +277,19 @@ public class Annotations {
   @Benchmark
   public Long twoCaches(Speed.Position position) {
     return items.twoCaches(hot(position));
+  }
+
+  @Benchmark
+  public Long varargs(Speed.Position position) {
+    return items.varargs(hot(position), 1L);
+  }
+
+  /** One of the two keys is put first, as for a single evict. */
+  @Benchmark
+  public Long twoEvicts(Speed.Position position) {
+    Long key = hot(position);
+    cache.put(key, key);
+    return items.twoEvicts(key);
   }
 
   @Benchmark

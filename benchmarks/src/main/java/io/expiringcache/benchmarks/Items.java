@@ -89,6 +89,11 @@ public class Items {
   }
 
   @Cacheable("items")
+  public Long varargs(Long... ids) {
+    return load(ids[0]);
+  }
+
+  @Cacheable("items")
   public Long find(Long id) {
     return id;
   }
@@ -120,6 +125,11 @@ public class Items {
 
   @Caching(put = @CachePut("items"), evict = @CacheEvict("others"))
   public Long putAndEvict(Long id) {
+    return id;
+  }
+
+  @Caching(evict = {@CacheEvict("items"), @CacheEvict("others")})
+  public Long twoEvicts(Long id) {
     return id;
   }
 }

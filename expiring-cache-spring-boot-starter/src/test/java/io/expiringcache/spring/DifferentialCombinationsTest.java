@@ -161,10 +161,16 @@ class DifferentialCombinationsTest {
 
   private static boolean isLeftOut(Combination combination, Signature signature) {
     return cutsItemsShort(combination, signature)
-        && combination.evictsAfterwards().anyMatch(each -> each.toString().contains("#result"));
+        && (combination.saves().findAny().isPresent()
+            || combination
+                .evictsAfterwards()
+                .anyMatch(each -> each.toString().contains("#result")));
   }
 
-  /** Spring 6 evicts at the first of many items, with that as #result, and drops the others. */
+  /**
+   * Spring 6 evicts at the first of many items, with that as #result and before it saves. It drops
+   * the other items.
+   */
   private static boolean cutsItemsShort(Combination combination, Signature signature) {
     return SPRING_6
         && signature.yields == Yield.MANY

@@ -51,11 +51,7 @@ final class OwnRead extends CacheRead {
     Rules rules = new Rules();
     Object held;
     try {
-      if (call.plan.returnType().isLazy()
-          && call.subscriber == null
-          && !call.isInBackground()
-          && cache.getNativeCache().mayLoadInBackground(key)) {
-        call.goOnWhenSubscribed(cache, this::start);
+      if (waitsForSubscriber()) {
         return;
       }
       held = readMemory(rules);
@@ -87,7 +83,22 @@ final class OwnRead extends CacheRead {
 
   /** Goes on after a miss in memory. */
   void load() {
-    loadWith(new Rules());
+    if (!waitsForSubscriber()) {
+      loadWith(new Rules());
+    }
+  }
+
+  /** A load in the background needs the context of the publisher's subscriber. */
+  private boolean waitsForSubscriber() {
+    boolean waits =
+        call.plan.returnType().isLazy()
+            && call.subscriber == null
+            && !call.isInBackground()
+            && cache.getNativeCache().mayLoadInBackground(key);
+    if (waits) {
+      call.goOnWhenSubscribed(cache, this::start);
+    }
+    return waits;
   }
 
   private void loadWith(Rules rules) {
