@@ -49,7 +49,11 @@ final class BackgroundLoad implements Load<Object, Object> {
   private final boolean isRefresh;
 
   private volatile boolean reachedCache;
+
+  /** A failure waits for the advice, which may retry. But that may also have left before it. */
   private volatile @Nullable Throwable heldFailure;
+
+  private volatile boolean adviceHasEnded;
 
   /** What the cache's place has answered, to be repeated to advice that retries. */
   private volatile @Nullable Supplier<@Nullable Object> firstAnswer;
@@ -127,6 +131,7 @@ final class BackgroundLoad implements Load<Object, Object> {
 
   /** Does nothing to a load that has ended at the cache's place, as most have. */
   private void adviceEnded(@Nullable Throwable failure, boolean isLazy) {
+    adviceHasEnded = true;
     Throwable held = heldFailure;
     if (held != null) {
       load.fail(held);
@@ -157,9 +162,10 @@ final class BackgroundLoad implements Load<Object, Object> {
           "it needs its caller's request or session, which the refresh thread does not have",
           "Pass what it needs as arguments.",
           true);
-    } else if (isRefresh) {
-      heldFailure = failure;
-    } else {
+      return;
+    }
+    heldFailure = failure;
+    if (!isRefresh || adviceHasEnded) {
       load.fail(failure);
     }
   }

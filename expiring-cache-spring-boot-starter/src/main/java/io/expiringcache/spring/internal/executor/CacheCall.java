@@ -11,6 +11,7 @@ import io.expiringcache.spring.internal.plan.MethodPlan;
 import io.expiringcache.spring.internal.plan.OperationCall;
 import io.expiringcache.spring.internal.plan.Step;
 import io.expiringcache.spring.internal.returntype.AsyncCall;
+import io.expiringcache.spring.internal.returntype.PublisherCall;
 import io.expiringcache.spring.internal.returntype.ReturnType;
 import io.expiringcache.spring.internal.returntype.ReturnTypes;
 import io.expiringcache.spring.internal.returntype.Subscriber;
@@ -31,7 +32,7 @@ import org.springframework.util.ObjectUtils;
  * the other, and each such hand-over orders them, so the fields need no lock.
  */
 final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCall {
-  private final Writes writes;
+  final Writes writes;
 
   /** The declared one, unless the method turns out to return a future or a publisher. */
   private ReturnType type;
@@ -57,7 +58,7 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
   private @Nullable CompletableFuture<@Nullable Object> result;
 
   /** Null unless it returns a publisher. */
-  private @Nullable Subscription subscription;
+  private @Nullable Subscriptions subscriptions;
 
   private @Nullable CompletableFuture<?> sharedLoad;
   private volatile boolean abandoned;
@@ -71,15 +72,6 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
     /** There is nothing to do with its result, which the caller gets as it is. */
     PASSED_ON,
     SUCCEEDED
-  }
-
-  /** What only a call that returns a publisher has. */
-  private static final class Subscription {
-    final CompletableFuture<Boolean> begun = new CompletableFuture<>();
-    final CompletableFuture<@Nullable Object> source = new CompletableFuture<>();
-    BooleanSupplier waitsForItself = () -> false;
-    boolean lostContext;
-    boolean emitted;
   }
 
   CacheCall(
@@ -103,7 +95,7 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
   private void prepareResult() {
     if (!type.blocks()) {
       result = new CompletableFuture<>();
-      subscription = type.isLazy() ? new Subscription() : null;
+      subscriptions = type.isLazy() ? new Subscriptions(this) : null;
     }
   }
 
@@ -173,6 +165,9 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
   private void invoke() {
     progress = Progress.CALLED;
     boolean shared = plan.isSync() && lastMiss != null && adopted == null;
+    if (hasLostContext()) {
+      discardReads();
+    }
     try {
       returned = proceed(sourceScope(), null);
     } catch (Throwable thrown) {
@@ -202,8 +197,8 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
 
   /** A load that others wait for cannot wait for its own caller to subscribe. */
   private void awaitValue(boolean shared) {
-    if (subscription != null && !shared) {
-      subscription.source.complete(returned);
+    if (subscriptions != null && !shared) {
+      subscriptions.source().complete(returned);
     } else {
       Subscriber known = Objects.requireNonNullElse(subscriber, Subscriber.NONE);
       Futures.whenDone(type.collect(returned, sourceScope(), known), this::methodEnded);
@@ -253,13 +248,17 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
 
   /** Fails the call for a reason other than its method, which no stale value is to hide. */
   private void abort(Throwable thrown) {
-    for (CacheRead read = lastMiss; read != null; read = read.previous) {
-      read.discard();
-    }
+    discardReads();
     if (isInsideCall() && (progress == Progress.NOT_CALLED || returned == null)) {
       failure = plan.isSync() && sharedLoad != null ? null : thrown;
     }
     finish(null, thrown, null);
+  }
+
+  private void discardReads() {
+    for (CacheRead read = lastMiss; read != null; read = read.previous) {
+      read.discard();
+    }
   }
 
   private void finish(
@@ -277,8 +276,8 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
     } else {
       Futures.whenDone(stored, (done, never) -> later.complete(answer));
     }
-    if (subscription != null) {
-      subscription.source.complete(null);
+    if (subscriptions != null) {
+      subscriptions.source().complete(null);
     }
   }
 
@@ -303,31 +302,21 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
   /** Notes a wait for another caller's load, and how to tell that this call is a part of that. */
   void waitsFor(CompletableFuture<?> load, BooleanSupplier isNested) {
     sharedLoad = load;
-    if (subscription != null) {
-      subscription.waitsForItself = isNested;
+    if (subscriptions != null) {
+      subscriptions.waitsForItself = isNested;
     }
   }
 
   /**
    * A load in the background needs the subscriber's context, beside that of the caller's thread.
    */
-  void goOnWhenSubscribed(SpringCache cache, Runnable step) {
-    Subscription own = requireNonNull(subscription);
+  void goOnWhenSubscribed(SpringCache cache, BooleanSupplier meansSameEntry, Runnable step) {
     keepContext(cache);
-    boolean wasOnCallersThread = isOnCallersThread();
-    Futures.whenDone(
-        own.begun,
-        (begun, never) -> {
-          own.lostContext = wasOnCallersThread && !isOnCallersThread();
-          guarded(step);
-        });
+    requireNonNull(subscriptions).whenBegun(meansSameEntry, step);
   }
 
-  /**
-   * Whether the method would run where the key's tenant may be missing, so that it is not saved.
-   */
   boolean hasLostContext() {
-    return subscription != null && subscription.lostContext;
+    return subscriptions != null && subscriptions.lostContext;
   }
 
   @Override
@@ -336,12 +325,12 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
   }
 
   boolean hasEmitted() {
-    return subscription != null && subscription.emitted;
+    return subscriptions != null && subscriptions.hasEmitted();
   }
 
   /** Whether a failure may be followed by another subscription to the method's publisher. */
   boolean mayBeRetried() {
-    return subscription != null && returned != null && !plan.isSync();
+    return subscriptions != null && returned != null && !plan.isSync();
   }
 
   @Override
@@ -369,8 +358,8 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
   }
 
   @Override
-  public AsyncCall subscribedBy(Subscriber arriving) {
-    Subscription own = requireNonNull(subscription);
+  public PublisherCall subscribedBy(Subscriber arriving) {
+    Subscriptions own = requireNonNull(subscriptions);
     LoadScope scope = arriving.scope();
     if (scope != null && adopted == null) {
       moveInto(scope);
@@ -380,40 +369,23 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
     }
     if (!abandoned) {
       subscriber = arriving;
-      own.begun.complete(true);
-      return this;
+      own.begin();
+      return own;
     }
     CacheCall again = new CacheCall(this, outer());
     again.subscriber = arriving;
-    requireNonNull(again.subscription).lostContext = !isOnCallersThread();
+    Subscriptions anew = requireNonNull(again.subscriptions);
+    anew.lostContext = !isOnCallersThread();
     again.goOnAfter(null);
-    return again;
+    return anew;
   }
 
-  @Override
-  public CompletableFuture<@Nullable Object> source() {
-    return requireNonNull(subscription).source;
-  }
-
-  @Override
-  public LoadScope sourceScope() {
+  LoadScope sourceScope() {
     return lastMiss != null ? lastMiss.innerScope() : this;
   }
 
-  @Override
-  public boolean needsItems() {
-    return plan.needsValue();
-  }
-
-  @Override
-  public Object keep(Object item) {
-    requireNonNull(subscription).emitted = true;
-    return writes.copyIfAnyCacheDoes(item);
-  }
-
-  /** A publisher can have several subscribers at once, whose endings must not mix. */
-  @Override
-  public synchronized CompletableFuture<@Nullable Object> sourceEnded(
+  /** Ends the call for one of its subscribers, who gets a result of its own. */
+  CompletableFuture<@Nullable Object> endAnew(
       @Nullable Object produced, @Nullable Throwable thrown) {
     CompletableFuture<@Nullable Object> own = new CompletableFuture<>();
     result = own;

@@ -64,10 +64,8 @@ abstract class CacheRead implements Futures.Callback<Object> {
     if (previous != null) {
       previous.saveUpToHere(value);
     }
-    keeps =
-        previous != null && previous.operation == operation
-            ? previous.keeps
-            : operation.keeps(value);
+    CacheRead sibling = (previous != null && previous.operation == operation) ? previous : null;
+    keeps = sibling != null ? sibling.keeps : operation.keeps(value);
     if (keeps) {
       CallTrace.saving(operation, bound.cache(), key);
       try {
@@ -80,7 +78,7 @@ abstract class CacheRead implements Futures.Callback<Object> {
 
   abstract void save(@Nullable Object value);
 
-  /** Gives up what has begun, since the call fails for a reason other than its method. */
+  /** Gives up what has begun, since the method has no value to come that may be saved. */
   void discard() {}
 
   /** The scope for what comes after the miss. */

@@ -5,6 +5,7 @@ import io.expiringcache.spring.internal.adapter.SpringCache;
 import io.expiringcache.spring.internal.context.CallerContext;
 import io.expiringcache.spring.internal.plan.MethodPlan;
 import io.expiringcache.spring.internal.plan.OperationCall;
+import io.expiringcache.spring.internal.plan.Step;
 import io.expiringcache.spring.internal.returntype.Subscriber;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -98,6 +99,13 @@ abstract class Call extends LoadScope {
   /** Whether it serves a load that has left its caller's thread already. */
   boolean isInBackground() {
     return false;
+  }
+
+  /** Whether a miss may load in the background. A method that also puts runs for its caller. */
+  final boolean missMayMove() {
+    return !isInBackground()
+        && !plan.has(Step.PUT)
+        && plan.background().mayMove(plan.returnType().blocks());
   }
 
   /** Read when it is needed, since an application may set it at any time. */

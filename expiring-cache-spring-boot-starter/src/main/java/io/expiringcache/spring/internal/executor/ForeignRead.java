@@ -152,7 +152,7 @@ final class ForeignRead extends CacheRead {
 
   @Override
   void save(@Nullable Object value) {
-    if (!cacheSaves && !call.isStale()) {
+    if (!cacheSaves && !call.isStale() && !call.hasLostContext()) {
       bound.cache().put(key, value);
     }
   }

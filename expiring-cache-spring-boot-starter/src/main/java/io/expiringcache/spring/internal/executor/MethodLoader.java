@@ -12,7 +12,6 @@ import io.expiringcache.spring.internal.context.CallerContext;
 import io.expiringcache.spring.internal.expression.ExpressionRoot;
 import io.expiringcache.spring.internal.plan.MethodPlan;
 import io.expiringcache.spring.internal.plan.OperationCall;
-import io.expiringcache.spring.internal.plan.Step;
 import java.util.stream.Stream;
 import org.aopalliance.intercept.MethodInvocation;
 import org.jspecify.annotations.Nullable;
@@ -57,18 +56,14 @@ abstract class MethodLoader extends SpringLoader {
     return call.context(cache);
   }
 
-  /** A method that also puts must run for its caller, whatever the cache holds. */
   @Override
   protected final @Nullable Loader<Object, Object> standIn(Reason reason) {
     MethodPlan plan = call.plan;
-    if (reason == Reason.STALE_IF_SLOW
-        && (call.isInBackground()
-            || plan.has(Step.PUT)
-            || !plan.background().mayMove(plan.returnType().blocks()))) {
+    if (reason == Reason.STALE_IF_SLOW && !call.missMayMove()) {
       return null;
     }
     MethodReinvoker reinvoker = new MethodReinvoker(call.invocation, plan);
-    Object[] arguments = call.invocation.getArguments().clone();
+    Object[] arguments = plan.returnType().argumentsInBackground(call.invocation.getArguments());
     return load ->
         new BackgroundLoad(load, reason, call, this).run(reinvoker, argumentsFor(load, arguments));
   }
@@ -83,6 +78,7 @@ abstract class MethodLoader extends SpringLoader {
    *
    * @return null unless it means the same entries there
    */
+  @SuppressWarnings("ReferenceEquality") // A method can have two equal operations.
   @Nullable OperationCall counterpartIn(OperationCall first) {
     OperationCall other = first;
     while (other != null && other.operation() != operation.operation()) {

@@ -94,11 +94,23 @@ final class OwnRead extends CacheRead {
         call.plan.returnType().isLazy()
             && call.subscriber == null
             && !call.isInBackground()
-            && cache.getNativeCache().mayLoadInBackground(key);
+            && cache.getNativeCache().mayLoadInBackground(key)
+            && ((call.missMayMove() && bound.transaction() == null)
+                || cache.getNativeCache().awaitsRefresh(key));
     if (waits) {
-      call.goOnWhenSubscribed(cache, this::start);
+      call.goOnWhenSubscribed(cache, this::meansSameEntry, this::start);
     }
     return waits;
+  }
+
+  /** False if the key or the cache depends on something that the thread no longer has. */
+  private boolean meansSameEntry() {
+    try {
+      OperationCall first = call.plan.bind(operation.getTarget(), call.invocation.getArguments());
+      return new Rules().counterpartIn(requireNonNull(first)) != null;
+    } catch (RuntimeException missingContext) {
+      return false;
+    }
   }
 
   private void loadWith(Rules rules) {
@@ -200,9 +212,6 @@ final class OwnRead extends CacheRead {
     @Override
     public void load(Load<Object, Object> begun) {
       load = begun;
-      if (call.hasLostContext()) {
-        discard();
-      }
       missed();
     }
 

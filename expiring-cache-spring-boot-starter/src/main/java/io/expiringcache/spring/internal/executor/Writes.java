@@ -89,6 +89,13 @@ final class Writes {
     return any;
   }
 
+  /** Each subscription to a publisher has a result of its own. */
+  void forgetResult() {
+    for (OperationCall each = call.firstOperation; each != null; each = each.next()) {
+      each.forgetResult();
+    }
+  }
+
   boolean hasMoreToDo() {
     return storedBefore != null || call.plan.has(Step.INVALIDATE_AFTER);
   }

@@ -118,6 +118,16 @@ public final class OperationCall
     return made;
   }
 
+  /** Drops what was made from the method's value. A put's condition is settled before that. */
+  public void forgetResult() {
+    if (operation.step() == Step.INVALIDATE_AFTER) {
+      condition = null;
+      key = null;
+    } else if (operation.step() == Step.PUT) {
+      key = null;
+    }
+  }
+
   private @Nullable Object makeKey(@Nullable Object result) {
     OperationExpressions expressions = operation.expressions();
     CallExpression expression = expressions.key();

@@ -41,12 +41,12 @@ final class FutureType implements ReturnType {
   }
 
   @Override
-  public Object deliver(AsyncCall call) {
+  public CompletableFuture<?> deliver(AsyncCall call) {
     CompletableFuture<@Nullable Object> result = call.result();
     if (call.returned() instanceof CompletableFuture<?> own
         && own.getClass() != CompletableFuture.class) {
       // The method may declare its own subclass, which only that future can make another of.
-      return own.handle((value, failure) -> result).thenCompose(ours -> ours);
+      return own.handle((value, failure) -> true).thenCompose(ended -> result);
     } else if (!result.isDone()) {
       Futures.whenDone(result, (value, failure) -> call.abandon());
     }

@@ -105,6 +105,15 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
   }
 
   @Override
+  public Object[] argumentsInBackground(Object[] callers) {
+    Object[] arguments = callers.clone();
+    if (adapter == null) {
+      arguments[arguments.length - 1] = BackgroundContinuation.of(callers[callers.length - 1]);
+    }
+    return arguments;
+  }
+
+  @Override
   public @Nullable Object once(@Nullable Object result) {
     if (result == null) {
       return null;
@@ -125,7 +134,8 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
   }
 
   private Flux<Object> serve(AsyncCall original, Subscriber subscriber) {
-    AsyncCall call = original.subscribedBy(subscriber);
+    PublisherCall call = original.subscribedBy(subscriber);
+    AsyncCall whole = call.call();
     boolean late = !call.source().isDone();
     AtomicBoolean cancelled = new AtomicBoolean();
     return Mono.fromFuture(call.source(), true)
@@ -133,14 +143,16 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
         .doOnCancel(
             () -> {
               cancelled.set(true);
-              call.abandon();
+              whole.abandon();
             })
         .filter(source -> !cancelled.get())
         .flatMapMany(
             source -> {
               if (source.isEmpty()) {
                 // Another subscriber may have left, and ended the wait.
-                return call.isAbandoned() ? serve(original, subscriber) : itemsLater(call.result());
+                return whole.isAbandoned()
+                    ? serve(original, subscriber)
+                    : itemsLater(whole.result());
               }
               Flux<Object> items =
                   ReactorSubscriber.scoped(
@@ -154,7 +166,7 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
             });
   }
 
-  private Flux<Object> one(AsyncCall call, Flux<Object> source) {
+  private Flux<Object> one(PublisherCall call, Flux<Object> source) {
     return source
         .singleOrEmpty()
         .singleOptional()
@@ -164,12 +176,16 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
   }
 
   /** A stream that only invalidates may be endless. It has done its work once it has an item. */
-  private Flux<Object> passed(AsyncCall call, Flux<Object> source) {
+  private Flux<Object> passed(PublisherCall call, Flux<Object> source) {
     AtomicBoolean due = new AtomicBoolean();
-    Supplier<CompletableFuture<?>> end = () -> call.sourceEnded(List.of(), null);
+    Supplier<CompletableFuture<?>> end =
+        () -> {
+          due.set(false);
+          return call.sourceEnded(List.of(), null);
+        };
     return source
         .doOnNext(item -> due.set(true))
-        .doOnTerminate(() -> due.set(false))
+        .doOnError(failure -> due.set(false))
         .concatWith(Flux.defer(() -> itemsLater(end.get())))
         .doOnCancel(
             () -> {
@@ -186,7 +202,7 @@ record PublisherType(@Nullable ReactiveAdapter adapter, boolean isStream) implem
    *     and asked again could then overtake the save, so the source gets a head start
    */
   private Publisher<Object> collected(
-      AsyncCall call, Flux<Object> source, Subscriber subscriber, boolean late) {
+      PublisherCall call, Flux<Object> source, Subscriber subscriber, boolean late) {
     Sinks.Many<Object> out = Sinks.many().unicast().onBackpressureBuffer();
     List<Object> items = new ArrayList<>();
     Runnable run =

@@ -62,6 +62,11 @@ public interface ReturnType {
     return wrap(produce(subscriber -> call.result()));
   }
 
+  /** Returns a copy of a call's arguments, for a load in the background. */
+  default Object[] argumentsInBackground(Object[] callers) {
+    return callers.clone();
+  }
+
   /** Returns a result that repeats its first ending, however often it is subscribed to. */
   default @Nullable Object once(@Nullable Object result) {
     return result;

@@ -102,6 +102,7 @@ public record SourceBinder(
   }
 
   /** Returns the property that Boot takes for a path below the prefix, or each one of a list. */
+  @SuppressWarnings("UnnecessaryMethodReference") // It hides the source from the binder.
   List<RawProperty> bind(String path, boolean list) {
     String spelt = Setting.PREFIX + "." + path;
     ConfigurationPropertyName name = ConfigurationPropertyName.adapt(spelt, '.');
