@@ -221,6 +221,11 @@ public final class DefaultCache<K, V> implements ManagedCache<K, V> {
   }
 
   @Override
+  public @Nullable V staleAfter(Throwable failure, K key, Loader<K, V> loader) {
+    return misses.staleAfter(failure, key, loader);
+  }
+
+  @Override
   public boolean awaitsRefresh(K key) {
     return refreshes && reader.awaitsRefresh(key);
   }

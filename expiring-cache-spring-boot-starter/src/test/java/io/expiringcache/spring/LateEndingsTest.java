@@ -1,6 +1,7 @@
 package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
@@ -45,6 +46,11 @@ class LateEndingsTest extends BackgroundFixture {
       return Mono.fromSupplier(ids::incrementAndGet);
     }
 
+    @Cacheable(cacheNames = "a", key = "1")
+    public Mono<String> from(Mono<String> source) {
+      return source;
+    }
+
     @Cacheable(cacheNames = "a", key = "1", sync = true)
     public CompletableFuture<Object> impatient(CompletableFuture<Object> source) {
       return source;
@@ -73,6 +79,22 @@ class LateEndingsTest extends BackgroundFixture {
           assertThat(cached(context, "a", 2)).isEqualTo(2);
           assertThat(cached(context, "b", 1)).isEqualTo("kept");
           assertThat(cached(context, "b", 2)).isNull();
+        });
+  }
+
+  @Test
+  void eachSubscriptionThatFailsGetsTheStaleValueUntilThatIsInvalidated() {
+    run(
+        application(STALE).withBean(Service.class),
+        context -> {
+          Service service = context.getBean(Service.class);
+          service.from(Mono.just("stale")).block();
+          pass(1800);
+          Mono<String> failing = service.from(Mono.error(new IllegalStateException("down")));
+
+          assertThat(failing.repeat(2).collectList().block()).containsOnly("stale").hasSize(3);
+          Contexts.cache(context, "a").evict(1);
+          assertThatThrownBy(failing::block).hasMessage("down");
         });
   }
 

@@ -50,6 +50,12 @@ public final class MissHandler<K, V> {
     return answer;
   }
 
+  public @Nullable V staleAfter(Throwable failure, K key, Loader<K, V> loader) {
+    Outcome<V> stale =
+        cache.stale().afterFailure(key, LoaderInvocation.forCaller(cache, loader, false), failure);
+    return stale == null ? null : counted(stale).value();
+  }
+
   /** Yields the values of those keys that have one. For a caller who blocks, it throws instead. */
   CompletableFuture<Map<K, V>> loadAll(List<K> keys, Loader<K, V> loader, boolean blocking) {
     LoaderInvocation<K, V> caller = LoaderInvocation.forCaller(cache, loader, blocking);

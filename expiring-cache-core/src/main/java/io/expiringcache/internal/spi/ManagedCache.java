@@ -41,6 +41,9 @@ public interface ManagedCache<K, V> extends ExpiringCache<K, V> {
 
   CompletableFuture<@Nullable V> loadAsync(K key, Loader<K, V> loader);
 
+  /** Returns the stale value for a source that fails after its load has ended, if one may serve. */
+  @Nullable V staleAfter(Throwable failure, K key, Loader<K, V> loader);
+
   /** Reads memory too. The future is complete on return if the caller blocks. */
   CompletableFuture<Map<K, V>> getAll(
       Iterable<? extends K> keys, Loader<K, V> loader, boolean blocking);

@@ -170,7 +170,12 @@ final class OwnRead extends CacheRead {
         return;
       }
     }
-    answer(held, failure);
+    // The core answers a load once, and each later subscription can fail too.
+    Object stale =
+        failure != null && !bypassed && call.mayBeRetried() && !call.isInBackground()
+            ? cache.getNativeCache().staleAfter(failure, key, new Rules())
+            : null;
+    answer(stale != null ? stale : held, stale != null ? null : failure);
   }
 
   @Override
