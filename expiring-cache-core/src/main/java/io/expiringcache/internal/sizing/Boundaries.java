@@ -23,7 +23,7 @@ final class Boundaries {
           "java.lang.System$Logger",
           "java.lang.Thread",
           "java.lang.ThreadGroup",
-          "java.lang.reflect.BudgetedCache",
+          "java.lang.reflect.Member",
           "java.nio.charset.Charset",
           "java.nio.file.FileSystem",
           "java.sql.Connection",

@@ -101,6 +101,7 @@ class ObjectSizerTest {
     assertThat(
             List.of(
                 String.class,
+                String.class.getMethods()[0],
                 TimeUnit.DAYS,
                 getClass().getClassLoader(),
                 Thread.currentThread(),
