@@ -48,6 +48,9 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
   /** Set once it has outlasted the wait timeout. */
   volatile boolean overdue;
 
+  /** When the first wait with a timeout began, by the system's clock. */
+  private volatile @Nullable Long awaitedSince;
+
   private volatile @Nullable Outcome<V> outcome;
 
   /** Not a future, which cannot forget a caller who has given up. Changed under this monitor. */
@@ -82,6 +85,19 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
     return copy == null
         ? Outcome.of(Outcome.Kind.UNCOPYABLE)
         : new Outcome<>(copy, null, owners.kind(), owners.stale());
+  }
+
+  /** The wait timeout counts from the first wait, even if that caller cancels before it is up. */
+  void noteWait(long since) {
+    if (awaitedSince == null) {
+      awaitedSince = since;
+    }
+  }
+
+  private boolean isOverdue() {
+    Long since = awaitedSince;
+    return overdue
+        || (since != null && System.nanoTime() - since >= invocation.cache.patience().timeout());
   }
 
   /** The listener must not throw. */
@@ -140,7 +156,7 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
         && !invocation.broken
         && !invocation.isFinishingOnThisThread()
         && !(later.invocation.role == LoaderInvocation.Role.ASYNC && mayBeOutdatedFor(later))
-        && !(later.invocation.isInBackground() ? isToBeReplacedBy(later) : overdue);
+        && !(later.invocation.isInBackground() ? isToBeReplacedBy(later) : isOverdue());
   }
 
   /**
@@ -156,7 +172,7 @@ final class KeyLoad<K, V> extends Claim<K> implements DeferredWrite {
     long lifetime = (stale == null ? usual : later.invocation.loader.ttlOf(stale, usual)).toNanos();
     long age = invocation.age();
     if (running < FEW) {
-      return overdue || age > Math.max(lifetime, cache.patience().staleAfter());
+      return isOverdue() || age > Math.max(lifetime, cache.patience().staleAfter());
     }
     return age >> Math.min(running - FEW, Long.SIZE - 1) > Math.max(lifetime, SHORTEST_PAUSE);
   }

@@ -40,11 +40,11 @@ final class Miss<K, V> {
   /** An asynchronous caller's loader, with the context of the thread that it is about to leave. */
   private @Nullable Loader<K, V> forRetry;
 
+  /** Set once that loader has been asked for, which only the caller's own thread may do. */
+  private boolean hasLeft;
+
   /** Set if another's load would only end in the same way again. */
   private boolean alone;
-
-  /** Set if a retry must not run on the thread that has ended the wait. */
-  private boolean mustMove;
 
   Miss(LoaderInvocation<K, V> caller, @Nullable CompletableFuture<?> answer) {
     this.cache = caller.cache;
@@ -112,12 +112,15 @@ final class Miss<K, V> {
       List<KeyLoad<K, V>> loads = keys.stream().map(key -> background.claim(key, shared)).toList();
       if (background.first != null) {
         background.openLoads().forEach(this::countInBackground);
-        background.runOn(executor);
+        background.runOn(background.watchedOn(executor));
       }
       return loads;
     } catch (RuntimeException refused) {
       background.discard();
       return null;
+    } catch (Error unstarted) {
+      background.discard();
+      throw unstarted;
     }
   }
 
@@ -135,7 +138,8 @@ final class Miss<K, V> {
    * changed the equal ones that it was given.
    */
   private CompletableFuture<List<Outcome<V>>> await(List<K> keys, List<KeyLoad<K, V>> loads) {
-    if (answer != null && forRetry == null && loads.stream().anyMatch(own -> own.joined != null)) {
+    if (answer != null && !hasLeft && !loads.stream().allMatch(Miss::ranHere)) {
+      hasLeft = true;
       forRetry = standIn(Loader.Reason.RETRY);
     }
     long since = System.nanoTime();
@@ -206,7 +210,11 @@ final class Miss<K, V> {
 
   private CompletableFuture<Outcome<V>> awaitUpToTimeout(K key, KeyLoad<K, V> own, long since) {
     boolean hasAlternative = own.joined != null || hasStaleValue(key);
-    return awaitUntil(own, since, hasAlternative ? cache.patience().timeout() : Waits.NO_LIMIT)
+    long limit = hasAlternative ? cache.patience().timeout() : Waits.NO_LIMIT;
+    if (limit != Waits.NO_LIMIT) {
+      own.source().noteWait(since);
+    }
+    return awaitUntil(own, since, limit)
         .thenApply(
             end ->
                 switch (end) {
@@ -281,11 +289,12 @@ final class Miss<K, V> {
     Outcome.Kind kind = outcome.kind();
     Throwable failure = outcome.failure();
     boolean refused = own.joined != null && failure != null && caller.loader.isRefusal(failure);
-    mustMove |= refused || kind == Outcome.Kind.TIMED_OUT;
     if (refused || kind == Outcome.Kind.TIMED_OUT || kind == Outcome.Kind.UNCOPYABLE) {
       alone = true;
       return false;
     } else if (kind == Outcome.Kind.DISCARDED || kind == Outcome.Kind.INTERRUPTED) {
+      // If the context is missing for all waiters, sharing would let them find out one at a time.
+      alone |= kind == Outcome.Kind.DISCARDED && answer != null;
       // Another thread's interruption says nothing about this one.
       return own.joined == null && answer != null;
     }
@@ -304,16 +313,22 @@ final class Miss<K, V> {
 
   /** An asynchronous caller is on another's thread by now, whose context it must not load with. */
   private CompletableFuture<List<Outcome<V>>> retry(List<K> keys) {
-    if (answer == null || (forRetry == caller.loader && !mustMove)) {
+    if (answer == null) {
       var again = new LoaderInvocation<>(cache, caller.loader, caller.role, caller.outer());
       return await(keys, startHere(keys, again));
     }
-    Loader<K, V> loader = forRetry != null ? forRetry : standIn(Loader.Reason.RETRY);
-    List<KeyLoad<K, V>> loads = startInBackground(keys, loader, false, cache.threads()::load);
-    return loads != null
-        ? await(keys, loads)
-        : completedFuture(
-            Collections.nCopies(keys.size(), loader == null ? contextLost() : closed()));
+    CompletableFuture<?> callers = answer;
+    CompletableFuture<Boolean> dropped = new CompletableFuture<>();
+    Executor whileWanted =
+        task -> cache.threads().load(task, callers, () -> dropped.complete(true));
+    List<KeyLoad<K, V>> loads =
+        startInBackground(keys, forRetry, !alone && mayShare(caller.loader), whileWanted);
+    if (loads == null) {
+      return completedFuture(
+          Collections.nCopies(keys.size(), forRetry == null ? contextLost() : closed()));
+    }
+    Futures.whenDone(dropped, (yes, never) -> loads.get(0).invocation.discard());
+    return await(keys, loads);
   }
 
   private Outcome<V> contextLost() {

@@ -77,9 +77,12 @@ public final class Refresher<K, V> {
     }
     try {
       refresh.loader = requireNonNull(refresh.loader.forBackground(Loader.Reason.REFRESH));
-      refresh.runOn(executor);
+      refresh.runOn(refresh.watchedOn(executor));
     } catch (RuntimeException failure) {
       refresh.abort(Outcome.failed(failure));
+    } catch (Error unstarted) {
+      refresh.abort(Outcome.failed(unstarted));
+      throw unstarted;
     }
   }
 

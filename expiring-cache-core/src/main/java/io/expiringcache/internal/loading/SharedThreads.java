@@ -1,7 +1,9 @@
 package io.expiringcache.internal.loading;
 
 import io.expiringcache.internal.support.FairPool;
+import io.expiringcache.internal.support.Futures;
 import io.expiringcache.internal.support.Threads;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledThreadPoolExecutor;
 import java.util.concurrent.TimeUnit;
@@ -61,8 +63,16 @@ public final class SharedThreads {
       load.execute(task, 0);
     }
 
-    void load(Runnable task) {
+    /** A task that still waits for a thread when its caller no longer does is dropped. */
+    void load(Runnable task, CompletableFuture<?> answer, Runnable ifDropped) {
       load.execute(task, ONE_FOR_EACH_CALLER);
+      Futures.whenDone(
+          answer,
+          (value, failure) -> {
+            if (load.withdraw(task)) {
+              ifDropped.run();
+            }
+          });
     }
 
     Future<?> callBackAfter(long nanos, Runnable task) {

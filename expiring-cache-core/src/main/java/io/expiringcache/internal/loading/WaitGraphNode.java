@@ -1,6 +1,7 @@
 package io.expiringcache.internal.loading;
 
 import io.expiringcache.internal.spi.LoadScope;
+import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.internal.support.Handles;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
@@ -11,6 +12,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Executor;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -68,6 +70,28 @@ class WaitGraphNode extends LoadScope {
       return null;
     }
     return erase;
+  }
+
+  /**
+   * Returns an executor for this node's task. The given one may run that in the middle of other
+   * work, as a full pool does on its caller's thread, and that work then waits for this node.
+   */
+  final Executor watchedOn(Executor executor) {
+    return task -> {
+      Runnable watched =
+          () -> {
+            Runnable eraseWait = recordWait(LoadScope.current());
+            try {
+              task.run();
+            } finally {
+              if (eraseWait != null) {
+                eraseWait.run();
+              }
+            }
+          };
+      executor.execute(
+          task instanceof Loader.Decorated ? (Loader.Decorated) watched::run : watched);
+    };
   }
 
   private synchronized Set<Edge> ownEdges() {

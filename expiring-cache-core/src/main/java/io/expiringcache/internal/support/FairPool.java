@@ -101,6 +101,17 @@ public final class FairPool {
       }
     }
 
+    /** Takes a task out of the queue, and returns whether it was still there. */
+    public boolean withdraw(Runnable task) {
+      synchronized (FairPool.this) {
+        boolean wasQueued = queue.remove(task);
+        if (queue.isEmpty()) {
+          waiting.remove(this);
+        }
+        return wasQueued;
+      }
+    }
+
     /** A thread counts as free a moment before it asks for work. */
     private void start(Job job) {
       while (!Threads.offer(threads, () -> work(job))) {
