@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ExecutionException;
 import java.util.function.Supplier;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
@@ -40,6 +41,14 @@ class RefusedLoadsTest extends HungLoadFixture {
   @EnumSource
   void aRefusalThatIsTheCauseOfAFailureIsNotShared(Read read) {
     var wrapped = new IllegalStateException(new SecurityException());
+
+    assertThat(waiterOfFailedLoad(cache(), read, wrapped).result()).isEqualTo("own");
+  }
+
+  @ParameterizedTest
+  @EnumSource
+  void aRefusalThatWasWrappedTwiceIsNotShared(Read read) {
+    var wrapped = new IllegalStateException(new ExecutionException(new SecurityException()));
 
     assertThat(waiterOfFailedLoad(cache(), read, wrapped).result()).isEqualTo("own");
   }
