@@ -84,7 +84,7 @@ public final class CacheBuilder<K, V> {
   /**
    * Keeps an entry for this long after it expires, and serves it as a stale value if the loader
    * throws an exception. No other read sees a stale value. Invalidating its key removes it, and a
-   * full cache evicts it first.
+   * full cache evicts it first. A load that is given a stale value is not saved.
    */
   public CacheBuilder<K, V> staleIfError(Duration afterExpiry) {
     Checks.that(
@@ -105,7 +105,8 @@ public final class CacheBuilder<K, V> {
   /**
    * Serves the stale value of {@link #staleIfError} if its load takes longer than this. Such a load
    * runs on the executor, is shared by later callers, and is saved when it ends. If the executor
-   * refuses it, the caller loads as usual, so give it one that has no queue.
+   * refuses it, the caller loads as usual, so give it one that has no queue. A load that is older
+   * than the TTL is replaced by the next caller's.
    */
   public CacheBuilder<K, V> staleIfSlow(Duration after, Executor executor) {
     config.staleIfSlow = Ttl.of(Checks.positive(after, "staleIfSlow"));

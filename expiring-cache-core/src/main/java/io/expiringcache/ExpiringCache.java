@@ -45,9 +45,9 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   /**
    * Returns the live value, or loads it on the calling thread.
    *
-   * <p>Concurrent callers share one load, and its failure. The loader runs under no lock and may
-   * use this cache. Its result is returned but not kept if it is null, or if the key was put,
-   * removed or cleared meanwhile.
+   * <p>Concurrent callers share one load, and its failure, unless that is a {@link
+   * SecurityException}. The loader runs under no lock and may use this cache. Its result is
+   * returned but not kept if it is null, or if the key was put, removed or cleared meanwhile.
    *
    * @throws IllegalStateException if the load would wait for itself
    * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits
@@ -104,7 +104,10 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
    * <p>The function runs under no lock, and only another compute of the same key waits for it. It
    * runs again if the key is put, removed or loaded meanwhile. If it throws, nothing changes.
    *
-   * @throws IllegalStateException if the function computes its own key, or keeps writing it
+   * @throws IllegalStateException if the function computes its own key, keeps writing it, or would
+   *     wait for a compute or a load that waits for it
+   * @throws java.util.concurrent.CancellationException if the thread is interrupted while it waits
+   *     for another compute; its interrupt status stays set
    */
   @Nullable V compute(
       K key, BiFunction<? super K, ? super @Nullable V, ? extends @Nullable V> function);
@@ -176,8 +179,8 @@ public interface ExpiringCache<K, V> extends AutoCloseable {
   CacheStats stats();
 
   /**
-   * Stops scheduled sweeps. The cache still answers, and still never returns an expired entry.
-   * Close it before its store.
+   * Stops scheduled sweeps, and ends the waits for its loads. The cache still answers, and still
+   * never returns an expired entry. Close it before its store.
    */
   @Override
   void close();

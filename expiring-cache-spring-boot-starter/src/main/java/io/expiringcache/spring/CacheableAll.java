@@ -11,8 +11,8 @@ import java.lang.annotation.Target;
  * called at most once, with the missing ids only.
  *
  * <p>It takes one {@code Collection}, {@code List} or {@code Set}, and returns a {@code Map}, or a
- * {@code CompletableFuture} or {@code Mono} of one. The caller gets a new map in the order of its
- * ids.
+ * future or {@code Mono} of one. It may be a Kotlin {@code suspend} method. The caller gets a new
+ * map in the order of its ids.
  *
  * <p>The key is the id, so entries are shared with a {@code @Cacheable} method of one id on the
  * same cache. An id that the method leaves out is cached as null, if the cache keeps nulls.

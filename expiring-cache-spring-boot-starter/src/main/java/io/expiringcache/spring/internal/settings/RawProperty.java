@@ -15,8 +15,8 @@ import org.springframework.util.StringUtils;
  * A value as the user wrote it. Each way of reading it refuses what does not fit, by name.
  *
  * @param origin the file and line, or the name of the source
- * @param tolerated whether a mistake in it only warns. That is so where release 0.1.0 did not read
- *     it, since an application that started then must still start.
+ * @param tolerated whether a mistake in it only warns. That is so where the first release did not
+ *     read it, since an application that started then must still start.
  */
 public record RawProperty(String property, String text, String origin, boolean tolerated) {
   private static final Pattern WHOLE = Pattern.compile("\\+?(\\d+|\\d{1,3}([_, ]\\d{3})+)");

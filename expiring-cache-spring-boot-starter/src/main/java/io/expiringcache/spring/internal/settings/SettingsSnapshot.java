@@ -48,7 +48,7 @@ final class SettingsSnapshot {
     }
   }
 
-  /** Settings with which release 0.1.0 started are never an error. */
+  /** Settings with which the first release started are never an error. */
   static SettingsSnapshot take(Environment environment) {
     SettingsSnapshot asBoot = new SettingsSnapshot(environment, Reading.AS_BOOT);
     if (asBoot.problems.errors().isEmpty()) {

@@ -44,7 +44,7 @@ public final class PropertyLayers {
   /** Which properties count. */
   public enum Reading {
     AS_BOOT,
-    /** As release 0.1.0 did: none that is tolerated, and variables that lack the prefix. */
+    /** As the first release did: none that is tolerated, and variables that lack the prefix. */
     AS_FIRST_RELEASE
   }
 
