@@ -266,7 +266,8 @@ final class Miss<K, V> {
     for (int i = 0; i < keys.size(); i++) {
       if (ranHere(loads.get(i))) {
         continue;
-      } else if (adopts(loads.get(i), awaited.get(i))) {
+      }
+      if (adopts(loads.get(i), awaited.get(i))) {
         cache.counters().read(keys.get(i), awaited.get(i).cached());
       } else {
         open.add(i);

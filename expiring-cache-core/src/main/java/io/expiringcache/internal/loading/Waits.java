@@ -42,6 +42,7 @@ public final class Waits {
    * @param answer null for a caller who blocks, and gets a complete future. For any other, the wait
    *     is dropped as soon as that future ends, since the caller has then given up
    */
+  @SuppressWarnings("CollectionUndefinedEquality") // Each wait is equal to itself alone.
   CompletableFuture<End> await(
       KeyLoad<?, ?> load, long nanos, @Nullable CompletableFuture<?> answer) {
     if (nanos <= 0 || !load.isOpen()) {
