@@ -115,6 +115,8 @@ class RetriedLoadsTest extends HungLoadFixture {
 
     assertThat(cache.get("k")).isEqualTo("own");
     assertThat(loading).isNotDone();
+    // A waiter may have timed out just before it cancelled. This waits for its load.
+    cache.close();
   }
 
   @Test

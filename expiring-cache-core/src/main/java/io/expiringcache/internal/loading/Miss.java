@@ -46,6 +46,9 @@ final class Miss<K, V> {
   /** Set if another's load would only end in the same way again. */
   private boolean alone;
 
+  /** Set if a retry must not run on the thread that has ended the wait. */
+  private boolean mustMove;
+
   Miss(LoaderInvocation<K, V> caller, @Nullable CompletableFuture<?> answer) {
     this.cache = caller.cache;
     this.caller = caller;
@@ -270,6 +273,7 @@ final class Miss<K, V> {
       if (adopts(loads.get(i), awaited.get(i))) {
         cache.counters().read(keys.get(i), awaited.get(i).cached());
       } else {
+        mustMove |= awaited.get(i).kind() != Outcome.Kind.UNCOPYABLE;
         open.add(i);
       }
     }
@@ -314,7 +318,7 @@ final class Miss<K, V> {
 
   /** An asynchronous caller is on another's thread by now, whose context it must not load with. */
   private CompletableFuture<List<Outcome<V>>> retry(List<K> keys) {
-    if (answer == null) {
+    if (answer == null || (forRetry == caller.loader && !mustMove)) {
       var again = new LoaderInvocation<>(cache, caller.loader, caller.role, caller.outer());
       return await(keys, startHere(keys, again));
     }
