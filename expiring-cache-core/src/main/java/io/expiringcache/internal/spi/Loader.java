@@ -1,6 +1,8 @@
 package io.expiringcache.internal.spi;
 
 import io.expiringcache.Ttl;
+import java.util.Objects;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** Where one caller's values come from, and the rules for reading and keeping them. */
@@ -38,7 +40,10 @@ public interface Loader<K, V> {
 
   /** Whether a failure is an answer to one caller, such as "forbidden", and so is not shared. */
   default boolean isRefusal(Throwable failure) {
-    return failure instanceof SecurityException || failure.getCause() instanceof SecurityException;
+    // Causes can form a ring.
+    return Stream.iterate(failure, Objects::nonNull, Throwable::getCause)
+        .limit(16)
+        .anyMatch(SecurityException.class::isInstance);
   }
 
   /** Returns how long to keep a loaded value. */

@@ -201,11 +201,11 @@ final class AnnotationWarnings {
       AnnotatedMethod method, String cache, boolean sync, CacheAspectSupport spring) {
     if (spring instanceof ExpiringCacheInterceptor) {
       return;
-    } else if (!sync) {
+    }
+    if (!sync) {
       noteLoaderSettings(
           method,
           cache,
-          false,
           "because AspectJ mode or an interceptor other than the starter's serves them. Use"
               + " Spring's proxies in the starter's context, or add sync = true.");
     } else if (!settings.of(cache).refreshAfter().isForever()
@@ -231,20 +231,19 @@ final class AnnotationWarnings {
                 .get(CACHE_DEFAULTS)
                 .getValue("cacheName", String.class)
                 .orElse("");
-    noteLoaderSettings(method, cache, false, "because they use @CacheResult. Use @Cacheable.");
+    noteLoaderSettings(method, cache, "because they use @CacheResult. Use @Cacheable.");
   }
 
   /** These settings need the cache to know of the method's call. */
-  private void noteLoaderSettings(
-      AnnotatedMethod method, String cache, boolean staleWorks, String reasonAndFix) {
+  private void noteLoaderSettings(AnnotatedMethod method, String cache, String reasonAndFix) {
     CacheSettings own = settings.of(cache);
     if (!own.refreshAfter().isForever()) {
       note(method, "The setting refresh-after has no effect on {}, " + reasonAndFix);
     }
-    if (!staleWorks && !own.staleIfSlow().isForever()) {
+    if (!own.staleIfSlow().isForever()) {
       note(method, "The setting stale-if-slow has no effect on {}, " + reasonAndFix);
     }
-    if (!staleWorks && !own.staleIfError().equals(Ttl.ZERO)) {
+    if (!own.staleIfError().equals(Ttl.ZERO)) {
       note(method, "The setting stale-if-error has no effect on {}, " + reasonAndFix);
     }
   }
