@@ -3,6 +3,7 @@ package io.expiringcache.spring;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Supplier;
@@ -11,9 +12,12 @@ import org.junit.jupiter.api.Test;
 import org.springframework.aop.Advisor;
 import org.springframework.aop.support.NameMatchMethodPointcutAdvisor;
 import org.springframework.beans.factory.config.BeanDefinition;
+import org.springframework.cache.Cache;
 import org.springframework.cache.annotation.CacheEvict;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
+import org.springframework.cache.concurrent.ConcurrentMapCache;
+import org.springframework.cache.interceptor.CacheResolver;
 import org.springframework.context.ApplicationContext;
 import reactor.core.publisher.Mono;
 
@@ -44,6 +48,17 @@ class LateEndingsTest extends BackgroundFixture {
     @CacheEvict(cacheNames = "b", key = "#result", condition = "#result > 1")
     public Mono<Integer> create() {
       return Mono.fromSupplier(ids::incrementAndGet);
+    }
+
+    @Cacheable(cacheNames = "a", key = "1")
+    @CacheEvict(cacheNames = "b", key = "1")
+    public String evicting() {
+      return Thread.currentThread().getName();
+    }
+
+    @Cacheable(cacheNames = "plain", key = "1", sync = true, cacheResolver = "another")
+    public String elsewhere(Supplier<String> source) {
+      return source.get();
     }
 
     @Cacheable(cacheNames = "a", key = "1")
@@ -79,6 +94,36 @@ class LateEndingsTest extends BackgroundFixture {
           assertThat(cached(context, "a", 2)).isEqualTo(2);
           assertThat(cached(context, "b", 1)).isEqualTo("kept");
           assertThat(cached(context, "b", 2)).isNull();
+        });
+  }
+
+  @Test
+  void aMethodThatInvalidatesIsNotLeftInTheBackground() {
+    run(
+        application(STALE, NEVER_SLOW).withBean(Service.class),
+        context -> {
+          context.getBean(Service.class).evicting();
+          pass(1800);
+          assertThat(context.getBean(Service.class).evicting())
+              .isEqualTo(Thread.currentThread().getName());
+        });
+  }
+
+  @Test
+  void anotherProvidersCacheDoesNotKeepWhatWasMadeFromAStaleValue() {
+    Cache plain = new ConcurrentMapCache("plain");
+    run(
+        application(STALE)
+            .withBean(Service.class)
+            .withBean("another", CacheResolver.class, () -> call -> List.of(plain)),
+        context -> {
+          Service service = context.getBean(Service.class);
+          service.from(Mono.just("stale")).block();
+          pass(1800);
+          Mono<String> down = Mono.error(new IllegalStateException());
+
+          assertThat(service.elsewhere(() -> service.from(down).block())).isEqualTo("stale");
+          assertThat(plain.get(1)).isNull();
         });
   }
 

@@ -315,6 +315,7 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
     requireNonNull(subscriptions).whenBegun(meansSameEntry, step);
   }
 
+  @Override
   boolean hasLostContext() {
     return subscriptions != null && subscriptions.lostContext;
   }

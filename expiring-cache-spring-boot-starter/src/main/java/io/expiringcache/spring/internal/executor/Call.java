@@ -105,7 +105,18 @@ abstract class Call extends LoadScope {
   final boolean missMayMove() {
     return !isInBackground()
         && !plan.has(Step.PUT)
+        && !plan.has(Step.INVALIDATE_AFTER)
         && plan.background().mayMove(plan.returnType().blocks());
+  }
+
+  /** Whether the method runs where its caller's thread-locals, such as a tenant, may be missing. */
+  boolean hasLostContext() {
+    return false;
+  }
+
+  /** Whether its value may be kept as a fresh one. */
+  final boolean isTrusted() {
+    return !isStale() && !hasLostContext();
   }
 
   /** Read when it is needed, since an application may set it at any time. */

@@ -128,6 +128,10 @@ final class ForeignRead extends CacheRead {
     if (loading == null) {
       found(NullValues.toCache(value));
     } else {
+      if (!call.isTrusted()) {
+        // That cache saves whatever its loader gives.
+        bound.cache().evict(key);
+      }
       answer(NullValues.toCache(value), null);
     }
   }
@@ -152,7 +156,7 @@ final class ForeignRead extends CacheRead {
 
   @Override
   void save(@Nullable Object value) {
-    if (!cacheSaves && !call.isStale() && !call.hasLostContext()) {
+    if (!cacheSaves && call.isTrusted() && !call.hasLostContext()) {
       bound.cache().put(key, value);
     }
   }

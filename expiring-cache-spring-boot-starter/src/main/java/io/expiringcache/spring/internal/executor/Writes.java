@@ -138,14 +138,14 @@ final class Writes {
         : CompletableFuture.allOf(storedBefore, pending.async());
   }
 
-  /** A value that was made from a stale one is not saved, but still outdates the one before it. */
+  /** A value that cannot be trusted is not saved, but still outdates the one before it. */
   private void put(OperationCall operation, @Nullable Object value, PendingWrites pending) {
     Object key = operation.key(value);
     for (BoundCache bound : operation.boundCaches()) {
       CallTrace.saving(operation, bound.cache(), key);
       SpringCache ours = bound.ours();
       try {
-        if (call.isStale()) {
+        if (!call.isTrusted()) {
           remove(bound, key, false, pending);
         } else if (ours == null) {
           bound.cache().put(key, value);
