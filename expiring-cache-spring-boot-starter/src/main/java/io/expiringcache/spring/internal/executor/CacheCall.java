@@ -13,7 +13,6 @@ import io.expiringcache.spring.internal.plan.Step;
 import io.expiringcache.spring.internal.returntype.AsyncCall;
 import io.expiringcache.spring.internal.returntype.PublisherCall;
 import io.expiringcache.spring.internal.returntype.ReturnType;
-import io.expiringcache.spring.internal.returntype.ReturnTypes;
 import io.expiringcache.spring.internal.returntype.Subscriber;
 import java.util.Objects;
 import java.util.concurrent.CompletableFuture;
@@ -180,7 +179,7 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
     if (lastMiss == null && !puts && isInsideCall() && !writes.hasMoreToDo()) {
       progress = Progress.PASSED_ON;
     } else if (type.blocks()) {
-      if ((plan.isSync() && lastMiss != null) || ReturnTypes.ofResult(returned).blocks()) {
+      if ((plan.isSync() && lastMiss != null) || plan.typeOf(returned).blocks()) {
         methodEnded(content, null);
       } else {
         progress = Progress.SURPRISED;
@@ -287,7 +286,7 @@ final class CacheCall extends Call implements Futures.Callback<Object>, AsyncCal
       end();
       return returned;
     } else if (type.blocks() && progress == Progress.SURPRISED) {
-      type = ReturnTypes.ofResult(returned);
+      type = plan.typeOf(returned);
       prepareResult();
       awaitValue(false);
     }

@@ -85,6 +85,9 @@ abstract class Call extends LoadScope {
   /** Calls the method, through the advice that is inside the cache's. */
   final @Nullable Object proceed(LoadScope scope, Object @Nullable [] otherArguments)
       throws Throwable {
+    if (!plan.saves() && isInsideCall()) {
+      return invocation.proceed();
+    }
     LoadScope previous = LoadScope.swap(scope);
     try {
       return otherArguments == null && isInsideCall()

@@ -46,6 +46,7 @@ public final class MethodExecutor {
     if (plan.readAll() != null) {
       return BulkCall.execute(plan, invocation, first);
     }
-    return new CacheCall(plan, invocation, first, LoadScope.current()).execute(missed);
+    LoadScope outer = plan.saves() || plan.returnType().isLazy() ? LoadScope.current() : null;
+    return new CacheCall(plan, invocation, first, outer).execute(missed);
   }
 }

@@ -47,6 +47,10 @@ final class Writes {
     return applies;
   }
 
+  private @Nullable OperationCall first(Step step) {
+    return call.plan.has(step) ? find(step, call.firstOperation) : null;
+  }
+
   /** Returns the first operation of the step, from the given one on. */
   private static @Nullable OperationCall find(Step step, @Nullable OperationCall from) {
     OperationCall operation = from;
@@ -70,9 +74,7 @@ final class Writes {
   /** If so, the method runs even after a hit. */
   boolean anyPutMayApply() {
     boolean any = false;
-    for (var put = find(Step.PUT, call.firstOperation);
-        put != null;
-        put = find(Step.PUT, put.next())) {
+    for (var put = first(Step.PUT); put != null; put = find(Step.PUT, put.next())) {
       any |= put.mayApply();
     }
     return any;
@@ -81,9 +83,7 @@ final class Writes {
   /** As in Spring, a put's condition sees what the method returned, even if that is a future. */
   boolean anyPutApplies(@Nullable Object returned) {
     boolean any = false;
-    for (var put = find(Step.PUT, call.firstOperation);
-        put != null;
-        put = find(Step.PUT, put.next())) {
+    for (var put = first(Step.PUT); put != null; put = find(Step.PUT, put.next())) {
       any |= applies(put, returned);
     }
     return any;
@@ -112,7 +112,7 @@ final class Writes {
     }
     PendingWrites pending = new PendingWrites();
     try {
-      OperationCall put = methodRan ? find(Step.PUT, call.firstOperation) : null;
+      OperationCall put = methodRan ? first(Step.PUT) : null;
       for (; put != null; put = find(Step.PUT, put.next())) {
         if (put.applies(value) && put.keeps(value)) {
           put(put, value, pending);
@@ -167,7 +167,7 @@ final class Writes {
   private void invalidate(
       Step step, @Nullable Object value, @Nullable Object shown, PendingWrites pending) {
     boolean now = step == Step.INVALIDATE_BEFORE;
-    for (var each = find(step, call.firstOperation); each != null; each = find(step, each.next())) {
+    for (var each = first(step); each != null; each = find(step, each.next())) {
       BulkEvictOperation bulk = each.operation().bulk();
       if (bulk != null) {
         invalidateMany(each, bulk, value, pending);

@@ -2,10 +2,10 @@ package io.expiringcache.spring.internal.plan;
 
 import io.expiringcache.internal.spi.Loader;
 import io.expiringcache.spring.internal.returntype.ReturnType;
+import io.expiringcache.spring.internal.returntype.ReturnTypes;
 import io.expiringcache.spring.internal.transaction.TagInvalidator;
-import java.util.EnumSet;
+import java.lang.reflect.Modifier;
 import java.util.List;
-import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -24,9 +24,13 @@ public final class MethodPlan {
   private final @Nullable Supplier<TagInvalidator> allCaches;
   private final BackgroundPolicy background;
   private final Loader.Source source;
-  private final Set<Step> steps = EnumSet.noneOf(Step.class);
+
+  /** A bit for each step that has an operation. */
+  private final int steps;
+
   private final boolean sync;
   private final boolean onlyReads;
+  private final boolean mayHideAsync;
   private final boolean varargs;
   private final boolean kotlin;
   private final boolean suspends;
@@ -47,9 +51,11 @@ public final class MethodPlan {
     this.allCaches = allCaches;
     this.background = new BackgroundPolicy(method);
     this.source = new Loader.Source(method.method(), true, results.tags() != null);
-    operations.forEach(operation -> steps.add(operation.step()));
+    this.steps = operations.stream().mapToInt(each -> bit(each.step())).reduce(0, (a, b) -> a | b);
     this.sync = operations.stream().anyMatch(each -> each.step() == Step.READ && each.isSync());
-    this.onlyReads = readAll == null && steps.equals(Set.of(Step.READ));
+    this.onlyReads = readAll == null && steps == bit(Step.READ);
+    // Primitives count as final. Asynchronous classes that are final have their own return type.
+    this.mayHideAsync = !Modifier.isFinal(method.called().getReturnType().getModifiers());
     this.varargs = method.called().isVarArgs();
     this.kotlin = KotlinDetector.isKotlinType(method.method().getDeclaringClass());
     this.suspends = KotlinDetector.isSuspendingFunction(method.called());
@@ -151,7 +157,22 @@ public final class MethodPlan {
   }
 
   public boolean has(Step step) {
-    return steps.contains(step);
+    return (steps & bit(step)) != 0;
+  }
+
+  @SuppressWarnings("EnumOrdinal") // It is never stored.
+  private static int bit(Step step) {
+    return 1 << step.ordinal();
+  }
+
+  /** The kind of result that a method has returned, if it declares one that blocks. */
+  public ReturnType typeOf(@Nullable Object returned) {
+    return mayHideAsync ? ReturnTypes.ofResult(returned) : ReturnTypes.PLAIN;
+  }
+
+  /** Whether a call may save anything, and so must know what its method was given. */
+  public boolean saves() {
+    return has(Step.READ) || has(Step.PUT);
   }
 
   public boolean isSync() {
@@ -170,8 +191,7 @@ public final class MethodPlan {
 
   /** Whether anything is done with the value of a call. */
   public boolean needsValue() {
-    return has(Step.READ)
-        || has(Step.PUT)
+    return saves()
         || Stream.of(operations)
             .anyMatch(each -> each.bulk() != null ? each.bulk().readsResult() : readsResult(each));
   }
