@@ -76,7 +76,7 @@ public class Annotations {
         "evict");
     table(options, "Spring's Cache", List.of(1, 2, 8), "loaderHit", "loaderMiss", "readWrite");
     table(
-        options,
+        options.twice(),
         "Other forms",
         List.of(1),
         "twoCaches",
