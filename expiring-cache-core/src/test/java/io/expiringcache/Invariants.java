@@ -17,7 +17,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** Checks, from the inside, that a cache's structures and counts agree. The cache must be idle. */
@@ -64,7 +66,9 @@ public final class Invariants {
   }
 
   public static int openClaims(ExpiringCache<?, ?> cache) {
-    return Invariants.<Map<?, ?>>field(cache, "memory", "claims", "open").size();
+    AtomicReferenceArray<?> slots = field(cache, "memory", "claims", "slots");
+    return Invariants.<Map<?, ?>>field(cache, "memory", "claims", "open").size()
+        + (int) IntStream.range(0, slots.length()).filter(i -> slots.get(i) != null).count();
   }
 
   /** Does to a soft value what the garbage collector would. */

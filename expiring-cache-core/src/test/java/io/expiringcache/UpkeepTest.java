@@ -2,8 +2,10 @@ package io.expiringcache;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import io.expiringcache.internal.claims.Claim;
 import io.expiringcache.internal.claims.Claims;
 import java.lang.ref.Reference;
+import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -65,5 +67,22 @@ class UpkeepTest extends CacheFixture {
 
     assertThat(Invariants.<long[]>field(cache, "memory", "table", "index", "heap", "times").length)
         .isLessThan(100);
+  }
+
+  @Test
+  void anInvalidationReachesExactlyItsKeysUnsharedClaimsHoweverManyAreOut() {
+    var cache = cache();
+    Claims<Object> all = Invariants.field(cache, "memory", "claims");
+    var claims =
+        IntStream.range(0, 900).mapToObj(i -> new Claim<Object>(List.of(i % 3, i % 300))).toList();
+    claims.forEach(all::registerAlone);
+
+    IntStream.range(0, 100).forEach(i -> cache.remove(List.of(0, 3 * i)));
+    cache.removeByPrefix(1);
+
+    assertThat(claims)
+        .allMatch(claim -> claim.isValid() == ((List<?>) claim.key()).get(0).equals(2));
+    claims.forEach(all::release);
+    assertThat(Invariants.openClaims(cache)).isZero();
   }
 }

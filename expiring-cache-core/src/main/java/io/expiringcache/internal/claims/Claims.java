@@ -2,14 +2,17 @@ package io.expiringcache.internal.claims;
 
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Handles;
+import io.expiringcache.internal.support.Hashes;
 import io.expiringcache.internal.support.WriteLock;
 import io.expiringcache.internal.tags.TagInvalidations;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.lang.ref.Reference;
 import java.lang.ref.ReferenceQueue;
 import java.lang.ref.WeakReference;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.atomic.AtomicReferenceArray;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -23,10 +26,18 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>Groups are held weakly: a caller may never come back, as with a Mono that nobody subscribes
  * to, and must not leave its key here.
+ *
+ * <p>A claim that nobody will share or ask about needs only to be found by an invalidation. If its
+ * key's slot in a small array is free, it takes that as a group of its own, and spares the map.
  */
 public final class Claims<K> {
   /** Enough bins that two threads' claims seldom meet in one cache line. */
   private static final int INITIAL_CAPACITY = 300;
+
+  private static final int SLOTS = 128;
+
+  private final AtomicReferenceArray<@Nullable WeakReference<Group<K>>> slots =
+      new AtomicReferenceArray<>(SLOTS);
 
   private final Map<PinnedKey<K>, GroupReference<K>> open =
       new ConcurrentHashMap<>(INITIAL_CAPACITY);
@@ -42,6 +53,39 @@ public final class Claims<K> {
 
   public void register(Claim<K> claim) {
     join(claim, null);
+  }
+
+  /** Registers a claim that {@link #attachTo} need not reach. */
+  public void registerAlone(Claim<K> claim) {
+    claim.since = tagInvalidations.latest();
+    Group<K> own = new Group<>(new PinnedKey<>(claim.key), null);
+    own.hasSlot = true;
+    claim.enter(own);
+    int slot = slotOf(own.place);
+    WeakReference<Group<K>> other = slots.get(slot);
+    if ((other != null && !other.refersTo(null))
+        || !slots.compareAndSet(slot, other, new WeakReference<>(own))) {
+      register(claim);
+    }
+  }
+
+  private static int slotOf(PinnedKey<?> place) {
+    return (int) (Hashes.mix(place.hashCode()) >>> 32) & (SLOTS - 1);
+  }
+
+  private @Nullable Group<K> inSlot(int slot) {
+    WeakReference<Group<K>> reference = slots.get(slot);
+    return reference == null ? null : reference.get();
+  }
+
+  /** For the one caller who has ended the group. */
+  private void freeSlot(Group<K> group) {
+    try {
+      slots.setRelease(slotOf(group.place), null);
+    } finally {
+      // Until here, nobody may take the slot for that of a group that has been collected.
+      Reference.reachabilityFence(group);
+    }
   }
 
   /** Returns the key's shared claim. That is this one, now registered, if there was no other. */
@@ -96,16 +140,26 @@ public final class Claims<K> {
   /** Gives up a claim. Harmless if it has been released or revoked. */
   public void release(Claim<K> claim) {
     Group<K> group = claim.leave();
-    if (group != null && group.removeHolder()) {
+    if (group == null || !group.removeHolder()) {
+      return;
+    }
+    if (group.hasSlot) {
+      freeSlot(group);
+    } else {
       group.place.removeFrom(open);
     }
   }
 
   public void revoke(K key) {
     // No test for an empty map first: its count lags behind its content.
-    GroupReference<K> reference = open.get(new PinnedKey<>(key));
+    PinnedKey<K> place = new PinnedKey<>(key);
+    GroupReference<K> reference = open.get(place);
     if (reference != null) {
       end(reference);
+    }
+    Group<K> alone = inSlot(slotOf(place));
+    if (alone != null && alone.place.equals(place) && alone.end()) {
+      freeSlot(alone);
     }
   }
 
@@ -113,6 +167,12 @@ public final class Claims<K> {
     for (GroupReference<K> reference : open.values()) {
       if (test.test(reference.place.key)) {
         end(reference);
+      }
+    }
+    for (int slot = 0; slot < SLOTS; slot++) {
+      Group<K> alone = inSlot(slot);
+      if (alone != null && test.test(alone.place.key) && alone.end()) {
+        freeSlot(alone);
       }
     }
   }
@@ -156,6 +216,9 @@ public final class Claims<K> {
 
     volatile @Nullable Object attachment;
 
+    /** Set before the group is published. */
+    boolean hasSlot;
+
     Group(PinnedKey<K> place, @Nullable Claim<K> shared) {
       this.place = place;
       HOLDERS.set(this, 1);
@@ -172,8 +235,9 @@ public final class Claims<K> {
       return holders <= 0;
     }
 
-    void end() {
-      holders = 0;
+    /** Returns whether it had not ended yet. */
+    boolean end() {
+      return (int) HOLDERS.getAndSet(this, 0) > 0;
     }
 
     boolean addHolder() {

@@ -120,6 +120,10 @@ public final class ExpiryPolicy {
     return !ttl.isForever() && hasPassed(savedAt + ttl.toNanos(), now);
   }
 
+  public boolean keepsStaleValues() {
+    return staleIfError != 0;
+  }
+
   /** What had expired by the returned time is of no more use, even to a failing loader. */
   public long spentBefore(long now) {
     return now - staleIfError;

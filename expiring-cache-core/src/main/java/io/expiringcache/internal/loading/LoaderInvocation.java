@@ -144,8 +144,10 @@ final class LoaderInvocation<K, V> extends WaitGraphNode implements Load<K, V> {
         load.joined = winner;
         return load;
       }
-    } else if (!load.nested) {
+    } else if (!load.nested && cache.expiry().keepsStaleValues()) {
       cache.claims().register(load);
+    } else if (!load.nested) {
+      cache.claims().registerAlone(load);
     }
     return append(load);
   }
