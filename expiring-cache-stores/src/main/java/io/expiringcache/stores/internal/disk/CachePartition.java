@@ -13,7 +13,7 @@ final class CachePartition {
   final String version;
   final Runnable onFailure;
 
-  /** The cache's stored time. */
+  /** The time of the cache's rows, which never goes back: the wall clock plus the offset. */
   volatile LongSupplier clock = CacheCodec::wallClock;
 
   /** How far that time is ahead of the wall clock, which has been set back by so much. */

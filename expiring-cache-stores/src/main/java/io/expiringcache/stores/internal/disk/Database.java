@@ -26,7 +26,10 @@ final class Database {
   private static final int LARGE_BATCH_ROWS = 1000;
 
   /** How far ahead the latest time is noted, so that it need not be rewritten with every row. */
-  private static final long SEEN_MARGIN = TimeUnit.SECONDS.toNanos(1);
+  static final long SEEN_MARGIN = TimeUnit.SECONDS.toNanos(1);
+
+  /** A later time could overflow while the process runs. */
+  private static final long LATEST_TIME = Long.MAX_VALUE - TimeUnit.DAYS.toNanos(3650);
 
   private final Path file;
   private final SizeLimit limit;
@@ -94,8 +97,15 @@ final class Database {
           if (!ids.has(name)) {
             ids.add(name, partition.version);
           }
-          long offset = sql.number(Query.CACHE_OFFSET, CacheCodec.wallClock(), name);
-          if (sql.number(Query.CACHE_VERSION_DIFFERS, partition.version, name) != 0
+          long wallClock = CacheCodec.wallClock();
+          long offset = sql.number(Query.CACHE_OFFSET, wallClock, name);
+          boolean altered = offset < 0 || offset > LATEST_TIME - wallClock;
+          if (altered) {
+            offset = 0;
+            sql.update(Query.SET_CACHE_SEEN, 0, name);
+          }
+          if (altered
+              || sql.number(Query.CACHE_VERSION_DIFFERS, partition.version, name) != 0
               || (timeIsRunning && offset > partition.offset + SEEN_MARGIN)) {
             ids.clear(name);
           }
@@ -186,9 +196,13 @@ final class Database {
     partition.seen = time;
   }
 
-  /** Returns the live records. One that fails its checksum is returned empty, and so unreadable. */
-  Map<String, byte[]> read(CachePartition partition, Collection<String> keys) throws SQLException {
-    Map<String, byte[]> records = new HashMap<>();
+  /** A record that fails its checksum is empty, and so unreadable. */
+  @SuppressWarnings("ArrayRecordComponent") // Never compared.
+  record Row(byte[] record, long expires) {}
+
+  /** Returns the live rows. */
+  Map<String, Row> read(CachePartition partition, Collection<String> keys) throws SQLException {
+    Map<String, Row> rows = new HashMap<>();
     long cache = ids.of(partition.name);
     long now = partition.clock.getAsLong();
     Sql.Work reading =
@@ -198,12 +212,13 @@ final class Database {
                     Query.READ,
                     row -> {
                       byte[] record = Objects.requireNonNullElse(row.getBytes(1), new byte[0]);
-                      return checksum(key, record) == row.getLong(2) ? record : new byte[0];
+                      boolean whole = checksum(key, record) == row.getLong(2);
+                      return new Row(whole ? record : new byte[0], row.getLong(3));
                     },
                     cache,
                     key,
                     now)
-                .forEach(record -> records.put(key, record));
+                .forEach(row -> rows.put(key, row));
           }
         };
     if (keys.size() == 1) {
@@ -211,7 +226,7 @@ final class Database {
     } else {
       inTransaction(reading);
     }
-    return records;
+    return rows;
   }
 
   private static long checksum(String key, byte[] record) {

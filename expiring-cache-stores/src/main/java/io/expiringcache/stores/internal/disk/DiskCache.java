@@ -20,20 +20,29 @@ import java.util.function.Consumer;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One cache's entries on disk. Encoding and decoding happen here, outside the file's lock. */
+/**
+ * One cache's entries on disk. Encoding and decoding happen here, outside the file's lock.
+ *
+ * <p>An entry has two deadlines, and ends at the earlier. Its row's is in the partition's time,
+ * which a wall clock that is set back cannot delay. Its record's is in the wall clock's time, which
+ * nothing in the file can delay. A secret authenticates only the record, so no number from the file
+ * may enter that deadline, either when it is written or when it is read.
+ */
 public final class DiskCache<K, V> implements Store<K, V> {
   private static final int SCAN_BATCH = 256;
 
   private final DiskFile disk;
   private final CachePartition partition;
+  private final StoreContext<K> cache;
   private final CacheCodec<K, V> codec;
 
   public DiskCache(DiskFile disk, ValueCodec values, StoreContext<K> cache) {
     this.disk = disk;
     this.partition = new CachePartition(cache.name(), cache.version(), cache::recordFailure);
     disk.attach(partition);
-    this.codec = new CacheCodec<>(values, cache, CacheCodec.wallClock() + partition.offset);
-    partition.clock = codec::now;
+    this.cache = cache;
+    this.codec = new CacheCodec<>(values, cache, CacheCodec.wallClock());
+    partition.clock = () -> codec.now() + partition.offset;
   }
 
   @Override
@@ -50,10 +59,25 @@ public final class DiskCache<K, V> implements Store<K, V> {
     disk.usePartition(partition, db -> db.read(partition, byText.keySet()))
         .orElse(Map.of())
         .forEach(
-            (text, record) ->
-                Optional.ofNullable(codec.found(text, record))
+            (text, row) ->
+                Optional.ofNullable(found(text, row))
                     .ifPresent(each -> found.put(byText.get(text), each)));
     return found;
+  }
+
+  private @Nullable Found<V> found(String text, Database.Row row) {
+    Found<V> found = codec.found(text, row.record());
+    if (found == null) {
+      return null;
+    }
+    long asOf = cache.ticker().read();
+    long left = row.expires() - partition.clock.getAsLong();
+    if (!found.ttl().isForever() && left > found.ttl().toNanos() + Database.SEEN_MARGIN) {
+      // No row is saved with more life than its TTL, so the file's times have been altered.
+      cache.recordUnreadable();
+      return null;
+    }
+    return found.withAtMost(left, asOf);
   }
 
   @Override
@@ -70,10 +94,8 @@ public final class DiskCache<K, V> implements Store<K, V> {
     if (text == null || record == null) {
       return removal(scope);
     }
-    long expires =
-        ttl.toNanos() > Long.MAX_VALUE - now || ttl.isForever()
-            ? Long.MAX_VALUE
-            : now + ttl.toNanos();
+    long saved = now + partition.offset;
+    long expires = saved + Math.min(ttl.toNanos(), Long.MAX_VALUE - saved);
     return disk.change(new Edit.Put(partition, text, expires, record, tags));
   }
 

@@ -24,7 +24,7 @@ enum Query {
   /** Replacing gives the row a new id, so ids are in order of saving. */
   PUT(
       "INSERT OR REPLACE INTO entries (cache, key, expires, checksum, record) VALUES (?, ?, ?, ?, ?)"),
-  READ("SELECT record, checksum FROM entries WHERE cache = ? AND key = ? AND expires > ?"),
+  READ("SELECT record, checksum, expires FROM entries WHERE cache = ? AND key = ? AND expires > ?"),
   NEWEST_KEYS(
       """
       SELECT key FROM entries WHERE id IN
