@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.disk;
 
+import java.io.File;
 import java.nio.file.Path;
 import java.sql.Connection;
 import java.sql.SQLException;
@@ -16,20 +17,30 @@ import java.util.concurrent.locks.ReentrantLock;
  * the log can corrupt the file (the "WAL-reset bug"). Only a log that has been copied whole is
  * restarted. So a detached checkpoint follows a commit that is not yet copied, and from that commit
  * until it ends no other checkpoint is made.
+ *
+ * <p>No log is restarted while another program reads from it, and SQLite has no limit for its
+ * growth meanwhile. So its length is watched here, and the store fails before it is too long.
  */
 final class Checkpoints {
   private static final String CHECKPOINT = "PRAGMA wal_checkpoint(PASSIVE)";
   private static final String NONE_AUTOMATIC = "PRAGMA wal_autocheckpoint = 0";
 
   private final Path file;
+  private final File log;
   private final Sql sql;
   private final SizeLimit limit;
 
   /** Taken under the file's lock, and held until the detached checkpoint has ended. */
   private final ReentrantLock detached = new ReentrantLock();
 
+  /** These two estimate how much the log has grown since it was last measured. */
+  private long savedBytes;
+
+  private long changedRowsWhenMeasured;
+
   Checkpoints(Path file, Sql sql, SizeLimit limit) {
     this.file = file;
+    this.log = new File(file + "-wal");
     this.sql = sql;
     this.limit = limit;
   }
@@ -43,6 +54,44 @@ final class Checkpoints {
   void makeNow() throws SQLException {
     awaitDetached();
     sql.execute(CHECKPOINT);
+  }
+
+  void countSaved(long bytes) {
+    savedBytes += bytes;
+  }
+
+  /** Throws if the log is too long. To measure it after every commit would slow each put down. */
+  void checkLog() throws SQLException {
+    long rows = sql.changedRows() - changedRowsWhenMeasured;
+    if (savedBytes + rows * SizeLimit.LOG_BYTES_PER_ROW >= limit.logBytes() / 4
+        && !detached.isLocked()) {
+      savedBytes = 0;
+      changedRowsWhenMeasured += rows;
+      emptyLogIfTooLong();
+    }
+  }
+
+  /** Does not wait for a reader, since a store that has failed is opened again every second. */
+  void checkLogOnOpening() throws SQLException {
+    sql.execute("PRAGMA busy_timeout = 0");
+    emptyLogIfTooLong();
+    sql.execute("PRAGMA busy_timeout = " + SqliteDriver.BUSY_MILLIS);
+  }
+
+  private void emptyLogIfTooLong() throws SQLException {
+    try {
+      // The answer's first column is 1 if the busy timeout ended before the readers did.
+      if (log.length() > limit.logBytes() * 3 / 2 && sql.pragma("wal_checkpoint(TRUNCATE)") != 0) {
+        throw new SQLException(
+            "Another program keeps a transaction open on the cache file, so its write-ahead log"
+                + " cannot be emptied. End that transaction");
+      }
+    } catch (SQLException e) {
+      // A full volume is left to the next write that needs space.
+      if (!Sql.isFull(e)) {
+        throw e;
+      }
+    }
   }
 
   @SuppressWarnings("LockNotBeforeTry") // Nothing is done while it is held.

@@ -58,6 +58,7 @@ final class Database {
       sql.execute("PRAGMA synchronous = NORMAL");
       sql.execute("PRAGMA cache_size = -16000");
       fitLimit();
+      checkpoints.checkLogOnOpening();
     } catch (SQLException | RuntimeException e) {
       sql.close();
       throw e;
@@ -164,6 +165,7 @@ final class Database {
     if (edit instanceof Edit.Put put) {
       long checksum = checksum(put.key(), put.record());
       sql.update(Query.PUT, cache, put.key(), put.expires(), checksum, put.record());
+      checkpoints.countSaved(put.bytes());
       if (!put.tags().isEmpty()) {
         tags.add(cache, put.key(), put.tags());
       }
@@ -321,6 +323,11 @@ final class Database {
   /** On a full volume the log cannot grow, but after this it is written again from its start. */
   void recycleLog() throws SQLException {
     checkpoints.makeNow();
+  }
+
+  /** See {@link Checkpoints#checkLog}. Not for use in a transaction. */
+  void checkLog() throws SQLException {
+    checkpoints.checkLog();
   }
 
   boolean isOnFullVolume() {

@@ -135,6 +135,7 @@ public final class DiskFile {
         write(db, edits);
         edits = List.of();
         T result = job.run(db);
+        db.checkLog();
         if (db.mayHaveCleared()) {
           clearedRows.start();
         }

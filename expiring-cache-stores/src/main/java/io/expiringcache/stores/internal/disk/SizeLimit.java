@@ -17,7 +17,7 @@ final class SizeLimit {
   /**
    * Deleting a row changes a page of the table and of each index, and at times their neighbours.
    */
-  private static final int LOG_BYTES_PER_ROW = 4 << 10;
+  static final int LOG_BYTES_PER_ROW = 4 << 10;
 
   final long maxBytes;
   private final LongSupplier usableBytes;

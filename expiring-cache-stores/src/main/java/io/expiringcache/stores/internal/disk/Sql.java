@@ -16,6 +16,7 @@ import org.sqlite.SQLiteException;
 final class Sql {
   private final Connection connection;
   private final Map<Query, PreparedStatement> statements = new EnumMap<>(Query.class);
+  private long changedRows;
 
   Sql(Path file) throws SQLException {
     connection = SqliteDriver.connect(file);
@@ -54,10 +55,17 @@ final class Sql {
   /** Returns how many rows changed. */
   int update(Query sql, Object... parameters) throws SQLException {
     try {
-      return prepare(sql, parameters).executeUpdate();
+      int changed = prepare(sql, parameters).executeUpdate();
+      changedRows += changed;
+      return changed;
     } catch (SQLException e) {
       throw discard(sql, e);
     }
+  }
+
+  /** The sum of what {@link #update} has returned. */
+  long changedRows() {
+    return changedRows;
   }
 
   <T> List<T> query(Query sql, Row<T> row, Object... parameters) throws SQLException {

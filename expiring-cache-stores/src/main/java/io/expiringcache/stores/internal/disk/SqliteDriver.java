@@ -13,7 +13,7 @@ final class SqliteDriver {
   /** The oldest that the store's tests have passed on. A driver is numbered after its SQLite. */
   private static final String LEAST_VERSION = "3.36.0";
 
-  private static final int BUSY_MILLIS = 250;
+  static final int BUSY_MILLIS = 250;
 
   private SqliteDriver() {}
 
