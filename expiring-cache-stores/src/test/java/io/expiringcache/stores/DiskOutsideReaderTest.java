@@ -40,7 +40,7 @@ class DiskOutsideReaderTest extends DiskFixture {
   }
 
   @ParameterizedTest
-  @ValueSource(strings = {"small puts", "large puts", "tagged puts", "removals"})
+  @ValueSource(strings = {"small puts", "large puts", "tagged puts", "removals", "a tag"})
   void theLogStaysWithinItsShareOfTheLimit(String work) throws SQLException {
     List<String> tags = IntStream.range(0, 20).mapToObj(n -> "tag" + n).toList();
     Connection reader = reader();
@@ -50,6 +50,7 @@ class DiskOutsideReaderTest extends DiskFixture {
           case "small puts" -> cache.put(key, "new");
           case "large puts" -> cache.put(key % 5, key + "x".repeat(50_000));
           case "tagged puts" -> cache.put(key, "new", tags);
+          case "a tag" -> cache.removeByTag("red");
           default -> cache.remove(key);
         }
       }

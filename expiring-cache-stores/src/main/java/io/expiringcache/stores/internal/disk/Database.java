@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.disk;
 import io.expiringcache.stores.internal.codec.records.CacheCodec;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
+import java.sql.ResultSet;
 import java.sql.SQLException;
 import java.util.Collection;
 import java.util.HashMap;
@@ -19,9 +20,6 @@ final class Database {
   /** A commit logs whole pages, at least three of them, so small ones mean far fewer bytes. */
   private static final int PAGE_BYTES = 1024;
 
-  /** Deleting a row reads all of its pages, so a batch is bounded in bytes as well as in rows. */
-  private static final long BATCH_BYTES = 1 << 20;
-
   /** For when space is needed at once. */
   private static final int LARGE_BATCH_ROWS = 1000;
 
@@ -36,12 +34,14 @@ final class Database {
   private final Sql sql;
   private final CacheIds ids;
   private final TagTable tags;
+  private final BulkRemovals removals;
   private final Checkpoints checkpoints;
 
   Database(Path file, SizeLimit limit) throws SQLException {
     sql = new Sql(file);
     ids = new CacheIds(sql);
     tags = new TagTable(sql);
+    removals = new BulkRemovals(sql, tags, limit);
     checkpoints = new Checkpoints(file, sql, limit);
     this.file = file;
     this.limit = limit;
@@ -119,9 +119,11 @@ final class Database {
   }
 
   private void inTransaction(Sql.Work work) throws SQLException {
+    int unfinished = removals.count();
     try {
       sql.inTransaction(work);
     } catch (SQLException | RuntimeException e) {
+      removals.keepFirst(unfinished);
       ids.reload();
       tags.reload();
       throw e;
@@ -147,7 +149,7 @@ final class Database {
         noteTime(edit.partition(), now + SEEN_MARGIN);
       }
     }
-    if (edits.size() == 1 && !(edits.get(0) instanceof Edit.Put put && !put.tags().isEmpty())) {
+    if (edits.size() == 1 && !edits.get(0).needsTransaction()) {
       apply(edits.get(0));
       return;
     }
@@ -161,20 +163,22 @@ final class Database {
 
   private void apply(Edit edit) throws SQLException {
     boolean everyCache = edit.partition() == CachePartition.EVERY;
-    long cache = everyCache ? 0 : ids.of(edit.partition().name);
+    long cache = everyCache ? BulkRemovals.EVERY_CACHE : ids.of(edit.partition().name);
     if (edit instanceof Edit.Put put) {
       long checksum = checksum(put.key(), put.record());
-      sql.update(Query.PUT, cache, put.key(), put.expires(), checksum, put.record());
+      Long id = removals.idForNewRow();
+      sql.update(Query.PUT, id, cache, put.key(), put.expires(), checksum, put.record());
       checkpoints.countSaved(put.bytes());
       if (!put.tags().isEmpty()) {
         tags.add(cache, put.key(), put.tags());
       }
     } else if (edit instanceof Edit.RemoveByTags removal) {
-      tags.removeRows(cache, removal.tags(), limit.batchRows());
+      removals.begin(edit, cache, tags.idsToSearch(removal.tags()));
     } else if (edit instanceof Edit.Remove remove) {
       sql.update(Query.DELETE_KEY, cache, remove.key());
     } else if (edit instanceof Edit.RemoveByPrefix removal) {
-      removeByPrefix(cache, removal.prefix());
+      sql.update(Query.DELETE_KEY, cache, removal.prefix());
+      removals.begin(edit, cache, List.of(removal.prefix()));
     } else {
       for (String name : everyCache ? cacheNames() : List.of(edit.partition().name)) {
         ids.clear(name);
@@ -182,15 +186,14 @@ final class Database {
     }
   }
 
-  /** In batches, since one commit for many rows may need more log than the volume has space for. */
-  private void removeByPrefix(long cache, String prefix) throws SQLException {
-    sql.update(Query.DELETE_KEY, cache, prefix);
-    int batch = limit.batchRows();
-    int removed;
-    do {
-      // The semicolon follows the colon, so this is a range of the index and needs no pattern.
-      removed = sql.update(Query.DELETE_KEY_RANGE, cache, prefix + ":", prefix + ";", batch);
-    } while (removed == batch);
+  /** The invalidations by tag or prefix that still have rows to delete. */
+  List<Edit> unfinishedRemovals() {
+    return removals.unfinished();
+  }
+
+  /** See {@link BulkRemovals#resume}. */
+  boolean resumeRemoval(Edit edit) throws SQLException {
+    return removals.resume(edit);
   }
 
   void noteTime(CachePartition partition, long time) throws SQLException {
@@ -210,17 +213,11 @@ final class Database {
     Sql.Work reading =
         () -> {
           for (String key : keys) {
-            sql.query(
-                    Query.READ,
-                    row -> {
-                      byte[] record = Objects.requireNonNullElse(row.getBytes(1), new byte[0]);
-                      boolean whole = checksum(key, record) == row.getLong(2);
-                      return new Row(whole ? record : new byte[0], row.getLong(3));
-                    },
-                    cache,
-                    key,
-                    now)
-                .forEach(row -> rows.put(key, row));
+            for (Row row : sql.query(Query.READ, found -> rowOf(key, found), cache, key, now)) {
+              if (!removals.hides(cache, key)) {
+                rows.put(key, row);
+              }
+            }
           }
         };
     if (keys.size() == 1) {
@@ -229,6 +226,12 @@ final class Database {
       inTransaction(reading);
     }
     return rows;
+  }
+
+  private static Row rowOf(String key, ResultSet found) throws SQLException {
+    byte[] record = Objects.requireNonNullElse(found.getBytes(1), new byte[0]);
+    boolean whole = checksum(key, record) == found.getLong(2);
+    return new Row(whole ? record : new byte[0], found.getLong(3));
   }
 
   private static long checksum(String key, byte[] record) {
@@ -293,7 +296,7 @@ final class Database {
     List<Long> sizes =
         sql.query(Query.SIZES_BY_EXPIRY, row -> row.getLong(1), cache, expiredBy, maxRows);
     int rows = 0;
-    for (long bytes = 0; rows < sizes.size() && bytes < BATCH_BYTES; rows++) {
+    for (long bytes = 0; rows < sizes.size() && bytes < SizeLimit.BATCH_BYTES; rows++) {
       bytes += sizes.get(rows);
     }
     for (; rows > 0; rows /= 2) {

@@ -83,6 +83,12 @@ final class DatabaseRecovery {
     } finally {
       removals.forEach(missed::add);
     }
+    // Their callers have been answered, so the mark must stay until the last row has gone.
+    for (Edit removal : db.unfinishedRemovals()) {
+      while (SpaceReclaimer.resumeRemoval(db, removal, partitions.all())) {
+        db.checkLog();
+      }
+    }
     // Written even if it is unchanged, so that the byte has its place before the disk fills.
     folder.markBehind(false);
     behind = false;
@@ -114,6 +120,10 @@ final class DatabaseRecovery {
   }
 
   void giveUp(Throwable failure) {
+    List<Edit> unfinished = database == null ? List.of() : database.unfinishedRemovals();
+    if (!unfinished.isEmpty()) {
+      miss(unfinished);
+    }
     closeDatabase();
     retryAt = System.nanoTime() + RETRY_NANOS;
     // SQLite's messages name the error and never the data, which is only ever bound.

@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  * <p>Edits join a queue. Whoever next takes the lock, to wait for an edit or to read, writes all
  * that is queued; so a lone writer needs no other thread, and concurrent writers share a commit.
  * What cannot be written is left to {@link DatabaseRecovery}, and what is cleared to {@link
- * ClearedRowsTask}.
+ * ClearedRowsTask}. An invalidation of many rows is finished by whoever waits for it: see {@link
+ * BulkRemovals}.
  */
 public final class DiskFile {
   public static final long MIN_BYTES = 64 << 10;
@@ -34,8 +35,9 @@ public final class DiskFile {
 
   final SizeLimit limit;
   final Callbacks background = new Callbacks(JOB);
-  final FlushReply flushed = new FlushReply(this::flush, background);
 
+  private final FlushReply flushed = new FlushReply(this::flush, background);
+  private final FlushReply removed = new FlushReply(this::finishRemovals, background);
   private final ReentrantLock lock = new ReentrantLock();
   private final Folder folder;
 
@@ -110,7 +112,7 @@ public final class DiskFile {
   Store.Change change(Edit edit) {
     return () -> {
       enqueue(edit);
-      return flushed;
+      return edit.isBulkRemoval() ? removed.narrowedTo(() -> finishRemoval(edit)) : flushed;
     };
   }
 
@@ -120,9 +122,24 @@ public final class DiskFile {
     }
   }
 
-  /** Returns once every edit enqueued before it is in the file, or is noted for recovery. */
+  /**
+   * Returns once every edit enqueued before it is in the file, or is noted for recovery. Of a bulk
+   * removal, that may be only the first batch.
+   */
   void flush() {
     use(null, db -> true);
+  }
+
+  private void finishRemoval(Edit edit) {
+    // Writing the queue deletes the first batch.
+    boolean more = runBatch(db -> !db.unfinishedRemovals().isEmpty());
+    while (more) {
+      more = runBatch(db -> SpaceReclaimer.resumeRemoval(db, edit, partitions.all()));
+    }
+  }
+
+  private void finishRemovals() {
+    use(null, Database::unfinishedRemovals).orElse(List.of()).forEach(this::finishRemoval);
   }
 
   /** Writes the queue, then runs a job. Returns nothing if the file cannot be used. */
@@ -270,12 +287,13 @@ public final class DiskFile {
     clearedRows.close();
     background.close();
     flushed.close();
+    removed.close();
     lock.lock();
     try {
       if (!closed) {
         recovery.retryAtOnce();
         List.copyOf(partitions.all()).forEach(this::detach);
-        flush();
+        finishRemovals();
         closed = true;
         recovery.close();
         folder.close();

@@ -15,6 +15,16 @@ sealed interface Edit {
     return 0;
   }
 
+  /** Whether it may leave rows for later batches. See {@link BulkRemovals}. */
+  default boolean isBulkRemoval() {
+    return this instanceof RemoveByPrefix || this instanceof RemoveByTags;
+  }
+
+  /** Whether it has several statements that belong in one commit. */
+  default boolean needsTransaction() {
+    return isBulkRemoval() || (this instanceof Put put && !put.tags().isEmpty());
+  }
+
   /** Saves a row. */
   @SuppressWarnings("ArrayRecordComponent") // Never compared.
   record Put(CachePartition partition, String key, long expires, byte[] record, Tags tags)

@@ -10,7 +10,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The reply to every edit: it comes once the queue has been written.
+ * The reply to an edit: it comes once a flush has run that began after the edit was queued.
  *
  * <p>An asynchronous writer may neither wait on its own thread nor be told too early. So those that
  * find the store's queue full share the next flush of one thread that is kept for this. So do those
@@ -37,8 +37,33 @@ final class FlushReply implements Reply<Boolean> {
 
   @Override
   public CompletableFuture<Boolean> async() {
+    return asyncOrShared(this);
+  }
+
+  /** A reply that waits only for its own part of the flush, unless it has to share one. */
+  Reply<Boolean> narrowedTo(Runnable ownPart) {
+    return new Reply<>() {
+      @Override
+      public Boolean await() {
+        ownPart.run();
+        return true;
+      }
+
+      @Override
+      public CompletableFuture<Boolean> async() {
+        return asyncOrShared(this);
+      }
+
+      @Override
+      public void leave() {
+        FlushReply.this.leave();
+      }
+    };
+  }
+
+  private CompletableFuture<Boolean> asyncOrShared(Reply<Boolean> reply) {
     try {
-      return CompletableFuture.supplyAsync(this::await, callbacks.executor());
+      return CompletableFuture.supplyAsync(reply::await, callbacks.executor());
     } catch (RejectedExecutionException full) {
       return shared().thenApplyAsync(Function.identity(), callbacks::runAnywhere);
     }

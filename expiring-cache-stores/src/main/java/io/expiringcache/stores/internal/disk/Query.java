@@ -23,7 +23,7 @@ enum Query {
 
   /** Replacing gives the row a new id, so ids are in order of saving. */
   PUT(
-      "INSERT OR REPLACE INTO entries (cache, key, expires, checksum, record) VALUES (?, ?, ?, ?, ?)"),
+      "INSERT OR REPLACE INTO entries (id, cache, key, expires, checksum, record) VALUES (?, ?, ?, ?, ?, ?)"),
   READ("SELECT record, checksum, expires FROM entries WHERE cache = ? AND key = ? AND expires > ?"),
   NEWEST_KEYS(
       """
@@ -36,10 +36,7 @@ enum Query {
   COUNT_UP_TO("SELECT count(*) FROM (SELECT 1 FROM entries LIMIT ?)"),
 
   DELETE_KEY("DELETE FROM entries WHERE cache = ? AND key = ?"),
-  DELETE_KEY_RANGE(
-      """
-      DELETE FROM entries WHERE id IN
-        (SELECT id FROM entries WHERE cache = ? AND key >= ? AND key < ? LIMIT ?)"""),
+  DELETE_ID("DELETE FROM entries WHERE id = ?"),
   DELETE_BY_EXPIRY(
       """
       DELETE FROM entries WHERE id IN
@@ -48,10 +45,21 @@ enum Query {
   DELETE_ALL("DELETE FROM entries"),
   ENTRY_ID("SELECT id FROM entries WHERE cache = ? AND key = ?"),
   ADD_TAG("INSERT OR IGNORE INTO tags (tag, entry) VALUES (?, ?)"),
-  DELETE_BY_TAG(
+  TAGS_OF_ENTRY("SELECT tag FROM tags WHERE entry = ?"),
+
+  HIGHEST_ENTRY_ID("SELECT max(id) FROM entries"),
+  IN_KEY_RANGE(
       """
-      DELETE FROM entries WHERE id IN (SELECT id FROM tags CROSS JOIN entries ON id = entry
-        WHERE tag >= ? AND tag <= ? AND (? = 0 OR cache = ?) LIMIT ?)"""),
+      SELECT id, cache, length(record) FROM entries
+        WHERE cache = ? AND key >= ? AND key < ? AND id <= ? ORDER BY key LIMIT ?"""),
+  WITH_TAG(
+      """
+      SELECT id, cache, length(record) FROM tags CROSS JOIN entries ON id = entry
+        WHERE tag = ? AND entry > ? AND entry <= ? ORDER BY entry LIMIT ?"""),
+  WITH_ANY_TAG(
+      """
+      SELECT id, cache, length(record) FROM tags CROSS JOIN entries ON id = entry
+        WHERE entry > ? AND entry <= ? ORDER BY entry LIMIT ?"""),
 
   BEGIN("BEGIN"),
   COMMIT("COMMIT");

@@ -14,6 +14,9 @@ final class SizeLimit {
 
   private static final int MAX_BATCH_ROWS = 250;
 
+  /** Deleting a row reads all of its pages, so a batch is bounded in bytes as well as in rows. */
+  static final long BATCH_BYTES = 1 << 20;
+
   /**
    * Deleting a row changes a page of the table and of each index, and at times their neighbours.
    */

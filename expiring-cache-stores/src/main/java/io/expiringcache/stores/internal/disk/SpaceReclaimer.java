@@ -54,6 +54,14 @@ final class SpaceReclaimer {
     }
   }
 
+  /** Deletes the next batch of an invalidation's rows, and returns whether it has more. */
+  static boolean resumeRemoval(Database db, Edit edit, Collection<CachePartition> partitions)
+      throws SQLException {
+    boolean[] more = {false};
+    makeFor(db, () -> more[0] = db.resumeRemoval(edit), partitions);
+    return more[0];
+  }
+
   static void makeFor(Database db, Sql.Work work, Collection<CachePartition> partitions)
       throws SQLException {
     makeFor(db, work, () -> removeDead(db, partitions));

@@ -9,6 +9,7 @@ import java.util.ArrayList;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 import org.sqlite.SQLiteErrorCode;
 import org.sqlite.SQLiteException;
 
@@ -53,7 +54,7 @@ final class Sql {
   }
 
   /** Returns how many rows changed. */
-  int update(Query sql, Object... parameters) throws SQLException {
+  int update(Query sql, @Nullable Object... parameters) throws SQLException {
     try {
       int changed = prepare(sql, parameters).executeUpdate();
       changedRows += changed;
@@ -115,7 +116,7 @@ final class Sql {
     }
   }
 
-  private PreparedStatement prepare(Query sql, Object... parameters) throws SQLException {
+  private PreparedStatement prepare(Query sql, @Nullable Object... parameters) throws SQLException {
     PreparedStatement statement = statements.get(sql);
     if (statement == null) {
       statement = connection.prepareStatement(sql.text);

@@ -2,7 +2,7 @@ package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.internal.spi.Tags;
 import java.sql.SQLException;
-import java.util.Set;
+import java.util.List;
 
 /**
  * Which rows have which tags. The table is made with the first tagged row, so a file without any
@@ -42,16 +42,12 @@ final class TagTable {
     }
   }
 
-  /** In batches, as for a prefix. The cache's id is 0 for all caches. */
-  void removeRows(long cache, Tags tags, int batch) throws SQLException {
-    for (String id : exists ? tags.ids() : Set.<String>of()) {
-      // Every id sorts between these two.
-      String from = tags.isEvery() ? "" : id;
-      String to = tags.isEvery() ? "~" : id;
-      int removed;
-      do {
-        removed = sql.update(Query.DELETE_BY_TAG, from, to, cache, cache, batch);
-      } while (removed > 0);
-    }
+  /** None if no row has ever had a tag, since there is then no table to search. */
+  List<String> idsToSearch(Tags tags) {
+    return exists ? List.copyOf(tags.ids()) : List.of();
+  }
+
+  Tags of(long entry) throws SQLException {
+    return Tags.ofIds(sql.query(Query.TAGS_OF_ENTRY, row -> row.getString(1), entry));
   }
 }

@@ -46,7 +46,7 @@ class QueryPlanTest {
           entry(Query.KEYS_FROM, "SEARCH entries (cache=? AND key>?)"),
           entry(Query.SIZES_BY_EXPIRY, EXPIRED),
           entry(Query.DELETE_KEY, BY_KEY),
-          entry(Query.DELETE_KEY_RANGE, BY_ID + "SEARCH entries (cache=? AND key>? AND key<?)"),
+          entry(Query.DELETE_ID, "SEARCH entries (rowid=?)"),
           entry(Query.DELETE_BY_EXPIRY, BY_ID + EXPIRED),
           // These two scans stop at their LIMIT.
           entry(Query.COUNT_UP_TO, "SCAN entries"),
@@ -55,9 +55,13 @@ class QueryPlanTest {
           entry(Query.DELETE_ALL, "SCAN entries"),
           entry(Query.ENTRY_ID, BY_KEY),
           entry(Query.ADD_TAG, ""),
+          entry(Query.TAGS_OF_ENTRY, "SEARCH tags (entry=?)"),
+          entry(Query.HIGHEST_ENTRY_ID, "SEARCH entries"),
+          entry(Query.IN_KEY_RANGE, "SEARCH entries (cache=? AND key>? AND key<?)"),
           entry(
-              Query.DELETE_BY_TAG,
-              BY_ID + "SEARCH tags USING PRIMARY KEY (tag>? AND tag<?), SEARCH entries (rowid=?)"),
+              Query.WITH_TAG,
+              "SEARCH tags USING PRIMARY KEY (tag=? AND entry>? AND entry<?), SEARCH entries (rowid=?)"),
+          entry(Query.WITH_ANY_TAG, "SEARCH tags (entry>? AND entry<?), SEARCH entries (rowid=?)"),
           entry(Query.BEGIN, ""),
           entry(Query.COMMIT, ""));
 

@@ -112,6 +112,29 @@ class SizeLimitTest {
   }
 
   @Test
+  void aBulkRemovalThatIsRolledBackStartsAgainFromItsFirstRow(@TempDir Path folder)
+      throws Exception {
+    Database db = new Database(folder.resolve("cache.db"), new SizeLimit(1 << 30, () -> 200_000));
+    db.register(partition, false);
+    Tags red = Tags.of(List.of("red"));
+    for (int key = 0; key < 20; key++) {
+      db.apply(List.of(new Edit.Put(partition, "" + key, Long.MAX_VALUE, new byte[1], red)));
+    }
+    Edit removal = new Edit.RemoveByTags(partition, red);
+    Edit tooLarge = new Edit.Put(partition, "k", Long.MAX_VALUE, new byte[300_000], Tags.none());
+
+    assertThatThrownBy(() -> db.apply(List.of(removal, tooLarge))).matches(Sql::isFull);
+    db.apply(List.of(removal));
+    while (db.resumeRemoval(removal)) {
+      assertThat(db.read(partition, List.of("0", "19"))).isEmpty();
+    }
+
+    assertThat(db.keysFrom(partition, "", 100)).isEmpty();
+    assertThat(db.unfinishedRemovals()).isEmpty();
+    db.close();
+  }
+
+  @Test
   void aValueThatCannotFitOnlyRemovesTheOneBeforeIt(@TempDir Path folder) throws Exception {
     Database db = new Database(folder.resolve("cache.db"), new SizeLimit(1 << 30, () -> 200_000));
     db.register(partition, false);
