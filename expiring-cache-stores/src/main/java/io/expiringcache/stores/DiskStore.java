@@ -32,7 +32,7 @@ public final class DiskStore implements CacheStore, AutoCloseable {
   /**
    * Opens the store in a folder, and creates that if need be. A damaged file is set aside. With one
    * of a newer format, a failing disk or too old a driver, the store opens with a {@link #problem}
-   * and keeps nothing.
+   * and keeps nothing. If the codec has a secret, values that were stored without one are erased.
    *
    * @param maxBytes about the most that the files take, at least 64 KB
    * @throws IllegalStateException if the folder is in use or cannot be written, or SQLite is
@@ -48,7 +48,7 @@ public final class DiskStore implements CacheStore, AutoCloseable {
       throw new IllegalStateException(
           "The disk store needs the dependency org.xerial:sqlite-jdbc", e);
     }
-    return new DiskStore(new DiskFile(folder, maxBytes), codec.values);
+    return new DiskStore(new DiskFile(folder, maxBytes, codec.values.cipher != null), codec.values);
   }
 
   /** Returns the names of the caches that have used this folder. */

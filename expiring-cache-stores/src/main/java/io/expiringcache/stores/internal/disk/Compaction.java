@@ -2,11 +2,13 @@ package io.expiringcache.stores.internal.disk;
 
 import java.io.IOException;
 import java.lang.System.Logger.Level;
+import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
 
 /**
- * Opens the database, and first shrinks one that is over its maximum, because that was lowered.
+ * Rewrites the database without its free space, before it is used. That shrinks one whose maximum
+ * was lowered, and erases what deleted rows have left in one that is now to be encrypted.
  *
  * <p>SQLite's plain VACUUM needs a temporary folder, or as much memory as the file. So a compact
  * copy is written beside the file and renamed over it. A kill leaves one or the other, whole.
@@ -24,7 +26,8 @@ final class Compaction {
         return db;
       }
       db.trimToMaximum();
-      replaceWithCopy(db, folder);
+      // Without space for the copy, the file keeps its size and reuses its free pages.
+      replaceWithCopy(db, folder, "The cache file cannot be shrunk to its new maximum: ");
     } finally {
       if (!fits) {
         db.close();
@@ -33,13 +36,32 @@ final class Compaction {
     return new Database(folder.database, limit);
   }
 
-  /** Without space for the copy, the file keeps its size and reuses its free pages. */
-  private static void replaceWithCopy(Database db, Folder folder) throws SQLException, IOException {
+  /** Keeps the encrypted rows, and returns whether the folder is now free of all other values. */
+  static boolean erasePlainValues(Folder folder, SizeLimit limit) throws SQLException, IOException {
+    folder.deleteCopy();
+    folder.deleteSetAside();
+    if (!Files.exists(folder.database)) {
+      // A log may have been left without it.
+      folder.deleteDatabase();
+      return true;
+    }
+    Database db = new Database(folder.createPrivately(folder.database), limit);
+    try {
+      db.removeUnencrypted();
+      db.trimToMaximum();
+      return replaceWithCopy(db, folder, "The cache file may still hold unencrypted values: ");
+    } finally {
+      db.close();
+    }
+  }
+
+  private static boolean replaceWithCopy(Database db, Folder folder, String warning) throws SQLException, IOException {
     try {
       Path copy = folder.createCopy();
       db.copyTo(copy);
       db.close();
       folder.replaceDatabaseWithCopy();
+      return true;
     } catch (SQLException | IOException e) {
       if (e instanceof SQLException failure && Sql.isDamage(failure)) {
         throw failure;
@@ -47,7 +69,8 @@ final class Compaction {
       System.getLogger("io.expiringcache")
           .log(
               Level.WARNING,
-              "The cache file cannot be shrunk to its new maximum: " + e.getMessage());
+              warning + e.getMessage());
+      return false;
     } finally {
       folder.deleteCopy();
     }

@@ -1,6 +1,7 @@
 package io.expiringcache.stores.internal.disk;
 
 import io.expiringcache.stores.internal.codec.records.CacheCodec;
+import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Path;
 import java.sql.ResultSet;
@@ -82,6 +83,29 @@ final class Database {
     boolean more = true;
     while (more && sql.pragma("page_count") - sql.pragma("freelist_count") > pages) {
       more = removeCleared(LARGE_BATCH_ROWS) || removeOldest();
+    }
+  }
+
+  /** Reads every row, of any cache and cleared or not. */
+  void removeUnencrypted() throws SQLException {
+    record Checked(long id, boolean encrypted) {}
+    Sql.Row<Checked> check =
+        row -> new Checked(row.getLong(1), RecordCodec.isEncrypted(bytesOf(row, 2)));
+    for (long after = Long.MIN_VALUE; ; ) {
+      List<Checked> rows = sql.query(Query.RECORDS_AFTER, check, after, limit.batchRows());
+      if (rows.isEmpty()) {
+        return;
+      }
+      inTransaction(
+          () -> {
+            for (Checked row : rows) {
+              if (!row.encrypted) {
+                sql.update(Query.DELETE_ID, row.id);
+              }
+            }
+          });
+      checkLog();
+      after = rows.get(rows.size() - 1).id;
     }
   }
 
@@ -229,9 +253,13 @@ final class Database {
   }
 
   private static Row rowOf(String key, ResultSet found) throws SQLException {
-    byte[] record = Objects.requireNonNullElse(found.getBytes(1), new byte[0]);
+    byte[] record = bytesOf(found, 1);
     boolean whole = checksum(key, record) == found.getLong(2);
     return new Row(whole ? record : new byte[0], found.getLong(3));
+  }
+
+  private static byte[] bytesOf(ResultSet row, int column) throws SQLException {
+    return Objects.requireNonNullElse(row.getBytes(column), new byte[0]);
   }
 
   private static long checksum(String key, byte[] record) {

@@ -34,20 +34,34 @@ final class DatabaseRecovery {
   private boolean behind;
   private boolean dropAll;
   private boolean driverUnusable;
+
+  /** Whether there is a secret, and unencrypted values have yet to be looked for. */
+  private boolean eraseDue;
+
+  /** The mark for a database that has missed nothing. */
+  private Folder.Mark inStep = Folder.Mark.IN_STEP;
+
   private long retryAt = System.nanoTime();
   private long fullAt = System.nanoTime() - FULL_AGAIN_NANOS;
 
-  DatabaseRecovery(Folder folder, SizeLimit limit, CachePartitions partitions, FailureLog log) {
+  DatabaseRecovery(Folder folder, SizeLimit limit, CachePartitions partitions, FailureLog log, boolean encrypted) {
     this.folder = folder;
     this.limit = limit;
     this.partitions = partitions;
     this.log = log;
+    Folder.Mark found;
     try {
-      dropAll = folder.isBehind();
+      found = folder.mark();
     } catch (IOException e) {
-      dropAll = true;
+      found = Folder.Mark.BEHIND;
     }
+    dropAll = found == Folder.Mark.BEHIND;
     behind = dropAll;
+    if (encrypted && found == Folder.Mark.ENCRYPTED) {
+      inStep = found;
+    } else {
+      eraseDue = encrypted;
+    }
   }
 
   /** Needs no lock. */
@@ -69,6 +83,10 @@ final class DatabaseRecovery {
       return null;
     }
     FileHeader.check(folder.database);
+    if (eraseDue) {
+      inStep = Compaction.erasePlainValues(folder, limit) ? Folder.Mark.ENCRYPTED : inStep;
+      eraseDue = false;
+    }
     Database db = Compaction.open(folder, limit);
     database = db;
     if (dropAll) {
@@ -90,7 +108,7 @@ final class DatabaseRecovery {
       }
     }
     // Written even if it is unchanged, so that the byte has its place before the disk fills.
-    folder.markBehind(false);
+    folder.mark(inStep);
     behind = false;
     dropAll = false;
     problem = null;
@@ -111,7 +129,7 @@ final class DatabaseRecovery {
   private void markBehind() {
     try {
       if (!behind) {
-        folder.markBehind(true);
+        folder.mark(Folder.Mark.BEHIND);
         behind = true;
       }
     } catch (IOException e) {

@@ -40,6 +40,7 @@ public final class DiskFile {
   private final FlushReply removed = new FlushReply(this::finishRemovals, background);
   private final ReentrantLock lock = new ReentrantLock();
   private final Folder folder;
+  private final boolean encrypted;
 
   private final FailureLog log =
       new FailureLog("The disk store failed, so its caches run on memory alone", System::nanoTime);
@@ -51,10 +52,11 @@ public final class DiskFile {
   private int editsSinceSync;
   private volatile boolean closed;
 
-  public DiskFile(Path path, long maxBytes) {
+  public DiskFile(Path path, long maxBytes, boolean encrypted) {
+    this.encrypted = encrypted;
     this.folder = new Folder(path);
     this.limit = new SizeLimit(maxBytes, folder::usableBytes);
-    this.recovery = new DatabaseRecovery(folder, limit, partitions, log);
+    this.recovery = new DatabaseRecovery(folder, limit, partitions, log, encrypted);
     this.clearedRows = new ClearedRowsTask(this);
     flush();
     // If that set a damaged file aside, this makes the new one.
@@ -219,7 +221,7 @@ public final class DiskFile {
   private void removeAfterClosing(List<Edit> edits) {
     try {
       if (Files.exists(folder.database)) {
-        DiskFile again = new DiskFile(folder.path, limit.maxBytes);
+        DiskFile again = new DiskFile(folder.path, limit.maxBytes, encrypted);
         try {
           edits.stream()
               .map(Edit::partition)

@@ -6,6 +6,7 @@ import java.io.IOException;
 import java.io.RandomAccessFile;
 import java.nio.channels.FileChannel;
 import java.nio.channels.OverlappingFileLockException;
+import java.nio.file.DirectoryStream;
 import java.nio.file.FileSystemException;
 import java.nio.file.FileSystems;
 import java.nio.file.Files;
@@ -19,11 +20,12 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.stream.Stream;
 
 /**
  * The store's files, locked to this process.
  *
- * <p>The lock file's one byte says whether the database has missed a change. It is overwritten in
+ * <p>The lock file's one byte is a {@link Mark}. It is overwritten in
  * place, which works on a disk that is too full for anything else.
  */
 final class Folder {
@@ -35,8 +37,27 @@ final class Folder {
 
   private static final int FOR_A_GROUP = 02020;
 
-  private static final int IN_STEP = '0';
-  private static final int BEHIND = '1';
+  private static final String DAMAGED = "cache.db.damaged-";
+
+  /** What is known of the database. */
+  enum Mark {
+    IN_STEP('0'),
+
+    /** It has missed a change. */
+    BEHIND('1'),
+
+    /**
+     * It is in step, and no file holds an unencrypted value. Earlier releases replace this mark
+     * when they open the folder, which they would not do with one inside the database.
+     */
+    ENCRYPTED('2');
+
+    private final char digit;
+
+    Mark(char digit) {
+      this.digit = digit;
+    }
+  }
 
   final Path path;
   final Path database;
@@ -157,7 +178,7 @@ final class Folder {
 
   /** Returns the database's new name. */
   Path setAside() throws IOException {
-    Path aside = path.resolve("cache.db.damaged-" + System.currentTimeMillis());
+    Path aside = path.resolve(DAMAGED + System.currentTimeMillis());
     for (String suffix : SUFFIXES) {
       Path file = Path.of(database + suffix);
       if (Files.exists(file)) {
@@ -165,6 +186,14 @@ final class Folder {
       }
     }
     return aside;
+  }
+
+  void deleteSetAside() throws IOException {
+    try (DirectoryStream<Path> files = Files.newDirectoryStream(path, DAMAGED + "[0-9]*")) {
+      for (Path file : files) {
+        Files.deleteIfExists(file);
+      }
+    }
   }
 
   void deleteDatabase() throws IOException {
@@ -197,14 +226,15 @@ final class Folder {
     }
   }
 
-  boolean isBehind() throws IOException {
+  Mark mark() throws IOException {
     lockFile.seek(0);
-    return lockFile.read() == BEHIND;
+    int digit = lockFile.read();
+    return Stream.of(Mark.values()).filter(each -> each.digit == digit).findAny().orElse(Mark.IN_STEP);
   }
 
-  void markBehind(boolean behind) throws IOException {
+  void mark(Mark mark) throws IOException {
     lockFile.seek(0);
-    lockFile.write(behind ? BEHIND : IN_STEP);
+    lockFile.write(mark.digit);
   }
 
   void close() throws IOException {

@@ -33,6 +33,7 @@ enum Query {
       "SELECT key FROM entries WHERE cache = ? AND key >= ? AND expires > ? ORDER BY key LIMIT ?"),
   SIZES_BY_EXPIRY(
       "SELECT length(record) FROM entries WHERE cache = ? AND expires <= ? ORDER BY expires LIMIT ?"),
+  RECORDS_AFTER("SELECT id, record FROM entries WHERE id > ? ORDER BY id LIMIT ?"),
   COUNT_UP_TO("SELECT count(*) FROM (SELECT 1 FROM entries LIMIT ?)"),
 
   DELETE_KEY("DELETE FROM entries WHERE cache = ? AND key = ?"),

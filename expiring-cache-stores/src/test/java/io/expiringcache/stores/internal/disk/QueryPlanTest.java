@@ -45,6 +45,7 @@ class QueryPlanTest {
               BY_ID + "SEARCH entries (cache=? AND expires>?), USE TEMP B-TREE FOR ORDER BY"),
           entry(Query.KEYS_FROM, "SEARCH entries (cache=? AND key>?)"),
           entry(Query.SIZES_BY_EXPIRY, EXPIRED),
+          entry(Query.RECORDS_AFTER, "SEARCH entries (rowid>?)"),
           entry(Query.DELETE_KEY, BY_KEY),
           entry(Query.DELETE_ID, "SEARCH entries (rowid=?)"),
           entry(Query.DELETE_BY_EXPIRY, BY_ID + EXPIRED),

@@ -85,6 +85,18 @@ public final class RecordCodec {
         Ttl.of(Duration.ofNanos(Long.parseLong(head.group(3)))));
   }
 
+  /** Whether a record, with or without tags, says that it is encrypted. A damaged one does not. */
+  public static boolean isEncrypted(byte[] record) {
+    try {
+      int start = TaggedRecord.parse(record).head().length();
+      int length = Math.min(record.length - start, MAX_HEAD);
+      Matcher head = HEAD.matcher(new String(record, start, length, StandardCharsets.ISO_8859_1));
+      return head.lookingAt() && head.group(4).equals(EncodedValue.Form.ENCRYPTED.field);
+    } catch (IllegalArgumentException damaged) {
+      return false;
+    }
+  }
+
   private static EncodedValue.Form formOf(int format, String field) {
     for (EncodedValue.Form form : EncodedValue.Form.values()) {
       if (form.format == format && form.field.equals(field)) {
