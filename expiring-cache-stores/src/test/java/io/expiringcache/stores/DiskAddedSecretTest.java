@@ -53,7 +53,8 @@ class DiskAddedSecretTest extends DiskFixture {
     switch (state) {
       case "removed" -> cache.removeIf((key, value) -> true);
       case "cleared" -> cache.clear();
-      case "of an unused cache" -> ExpiringCache.builder().name("b").store(store).build().put(1, PLAIN);
+      case "of an unused cache" ->
+          ExpiringCache.builder().name("b").store(store).build().put(1, PLAIN);
       case "set aside" -> {
         stop();
         byte[] damaged = Files.readAllBytes(folder.resolve("cache.db"));
@@ -98,7 +99,8 @@ class DiskAddedSecretTest extends DiskFixture {
     assertThat(filesWithPlainValues()).isEmpty();
     assertThat(Stream.of("kept", "kept with a tag").map(cache::get)).containsOnly("encrypted");
     cache.removeByTag("blue");
-    assertThat(Stream.of("kept", "kept with a tag").map(cache::get)).containsExactly("encrypted", null);
+    assertThat(Stream.of("kept", "kept with a tag").map(cache::get))
+        .containsExactly("encrypted", null);
   }
 
   @Test

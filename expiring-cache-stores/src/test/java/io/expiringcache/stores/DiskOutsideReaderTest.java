@@ -8,21 +8,17 @@ import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** SQLite cannot empty its log while another connection has a transaction open. */
 class DiskOutsideReaderTest extends DiskFixture {
-  private static final int ROWS = 1500;
-
-  @BeforeEach
-  void fill() {
+  private void fill(int rows) {
     maxBytes = 2 << 20;
     restart(builder -> builder.tagger((key, value) -> List.of("red")));
     cache.getAll(
-        IntStream.range(0, ROWS).boxed().toList(),
+        IntStream.range(0, rows).boxed().toList(),
         keys -> keys.stream().collect(Collectors.toMap(key -> key, key -> "old")));
     restart();
   }
@@ -42,6 +38,7 @@ class DiskOutsideReaderTest extends DiskFixture {
   @ParameterizedTest
   @ValueSource(strings = {"small puts", "large puts", "tagged puts", "removals", "a tag"})
   void theLogStaysWithinItsShareOfTheLimit(String work) throws SQLException {
+    fill(work.equals("a tag") ? 1500 : 300);
     List<String> tags = IntStream.range(0, 20).mapToObj(n -> "tag" + n).toList();
     Connection reader = reader();
     try (reader) {
@@ -59,7 +56,22 @@ class DiskOutsideReaderTest extends DiskFixture {
   }
 
   @Test
+  void rowsWithManyTagsCannotBeRemovedPastTheLimit() throws SQLException {
+    fill(0);
+    for (int key = 0; key < 30; key++) {
+      String own = key + ":";
+      cache.put(key, "new", IntStream.range(0, 50).mapToObj(n -> own + n).toList());
+    }
+    Connection reader = reader();
+    try (reader) {
+      IntStream.range(0, 30).forEach(cache::remove);
+      assertBoundedAndReported();
+    }
+  }
+
+  @Test
   void theStoreReturnsWhenTheReaderEndsAndHasMissedNoInvalidation() throws SQLException {
+    fill(301);
     try (Connection reader = reader()) {
       IntStream.range(0, 300).forEach(cache::remove);
       assertBoundedAndReported();
@@ -74,6 +86,7 @@ class DiskOutsideReaderTest extends DiskFixture {
 
   @Test
   void aRestartBesideTheReaderAddsNothingToTheLog() throws SQLException {
+    fill(300);
     Connection reader = reader();
     try (reader) {
       IntStream.range(0, 300).forEach(cache::remove);
@@ -90,6 +103,7 @@ class DiskOutsideReaderTest extends DiskFixture {
 
   @Test
   void aReaderIsNoProblemWhileLittleIsWritten() throws SQLException {
+    fill(0);
     Connection reader = reader();
     try (reader) {
       IntStream.range(0, 20).forEach(key -> cache.put(key, "new"));

@@ -33,10 +33,10 @@ final class Checkpoints {
   /** Taken under the file's lock, and held until the detached checkpoint has ended. */
   private final ReentrantLock detached = new ReentrantLock();
 
-  /** These two estimate how much the log has grown since it was last measured. */
+  /** An estimate of what puts have added to the log since it was last measured. */
   private long savedBytes;
 
-  private long changedRowsWhenMeasured;
+  private long deletedRowsWhenMeasured;
 
   Checkpoints(Path file, Sql sql, SizeLimit limit) {
     this.file = file;
@@ -56,17 +56,20 @@ final class Checkpoints {
     sql.execute(CHECKPOINT);
   }
 
-  void countSaved(long bytes) {
-    savedBytes += bytes;
+  void countSaved(Edit.Put put) {
+    savedBytes += put.bytes() + (1L + put.tags().ids().size()) * SizeLimit.LOG_BYTES_PER_ROW;
   }
 
-  /** Throws if the log is too long. To measure it after every commit would slow each put down. */
+  /**
+   * Throws if the log is too long. To measure it after every put would slow them down. A delete has
+   * no estimate, since its row may have had any number of tags.
+   */
   void checkLog() throws SQLException {
-    long rows = sql.changedRows() - changedRowsWhenMeasured;
-    if (savedBytes + rows * SizeLimit.LOG_BYTES_PER_ROW >= limit.logBytes() / 4
-        && !detached.isLocked()) {
+    boolean due =
+        savedBytes >= limit.logBytes() / 4 || sql.deletedRows() != deletedRowsWhenMeasured;
+    if (due && !detached.isLocked()) {
       savedBytes = 0;
-      changedRowsWhenMeasured += rows;
+      deletedRowsWhenMeasured = sql.deletedRows();
       emptyLogIfTooLong();
     }
   }

@@ -5,6 +5,7 @@ import java.lang.System.Logger.Level;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.sql.SQLException;
+import java.util.Optional;
 
 /**
  * Rewrites the database without its free space, before it is used. That shrinks one whose maximum
@@ -27,7 +28,9 @@ final class Compaction {
       }
       db.trimToMaximum();
       // Without space for the copy, the file keeps its size and reuses its free pages.
-      replaceWithCopy(db, folder, "The cache file cannot be shrunk to its new maximum: ");
+      replaceWithCopy(db, folder)
+          .ifPresent(
+              reason -> warn("The cache file cannot be shrunk to its new maximum: " + reason));
     } finally {
       if (!fits) {
         db.close();
@@ -49,30 +52,35 @@ final class Compaction {
     try {
       db.removeUnencrypted();
       db.trimToMaximum();
-      return replaceWithCopy(db, folder, "The cache file may still hold unencrypted values: ");
+      Optional<String> failure = replaceWithCopy(db, folder);
+      failure.ifPresent(
+          reason -> warn("The cache file may still hold unencrypted values: " + reason));
+      return failure.isEmpty();
     } finally {
       db.close();
     }
   }
 
-  private static boolean replaceWithCopy(Database db, Folder folder, String warning) throws SQLException, IOException {
+  /** Returns the reason if it cannot. */
+  private static Optional<String> replaceWithCopy(Database db, Folder folder)
+      throws SQLException, IOException {
     try {
       Path copy = folder.createCopy();
       db.copyTo(copy);
       db.close();
       folder.replaceDatabaseWithCopy();
-      return true;
+      return Optional.empty();
     } catch (SQLException | IOException e) {
       if (e instanceof SQLException failure && Sql.isDamage(failure)) {
         throw failure;
       }
-      System.getLogger("io.expiringcache")
-          .log(
-              Level.WARNING,
-              warning + e.getMessage());
-      return false;
+      return Optional.of(String.valueOf(e.getMessage()));
     } finally {
       folder.deleteCopy();
     }
+  }
+
+  private static void warn(String message) {
+    System.getLogger("io.expiringcache").log(Level.WARNING, message);
   }
 }

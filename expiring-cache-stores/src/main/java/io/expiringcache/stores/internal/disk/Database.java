@@ -192,7 +192,7 @@ final class Database {
       long checksum = checksum(put.key(), put.record());
       Long id = removals.idForNewRow();
       sql.update(Query.PUT, id, cache, put.key(), put.expires(), checksum, put.record());
-      checkpoints.countSaved(put.bytes());
+      checkpoints.countSaved(put);
       if (!put.tags().isEmpty()) {
         tags.add(cache, put.key(), put.tags());
       }

@@ -44,7 +44,12 @@ final class DatabaseRecovery {
   private long retryAt = System.nanoTime();
   private long fullAt = System.nanoTime() - FULL_AGAIN_NANOS;
 
-  DatabaseRecovery(Folder folder, SizeLimit limit, CachePartitions partitions, FailureLog log, boolean encrypted) {
+  DatabaseRecovery(
+      Folder folder,
+      SizeLimit limit,
+      CachePartitions partitions,
+      FailureLog log,
+      boolean encrypted) {
     this.folder = folder;
     this.limit = limit;
     this.partitions = partitions;

@@ -25,8 +25,8 @@ import java.util.stream.Stream;
 /**
  * The store's files, locked to this process.
  *
- * <p>The lock file's one byte is a {@link Mark}. It is overwritten in
- * place, which works on a disk that is too full for anything else.
+ * <p>The lock file's one byte is a {@link Mark}. It is overwritten in place, which works on a disk
+ * that is too full for anything else.
  */
 final class Folder {
   /** Closing any handle to a file drops the process's lock on it, so a second open must not try. */
@@ -229,7 +229,10 @@ final class Folder {
   Mark mark() throws IOException {
     lockFile.seek(0);
     int digit = lockFile.read();
-    return Stream.of(Mark.values()).filter(each -> each.digit == digit).findAny().orElse(Mark.IN_STEP);
+    return Stream.of(Mark.values())
+        .filter(each -> each.digit == digit)
+        .findAny()
+        .orElse(Mark.IN_STEP);
   }
 
   void mark(Mark mark) throws IOException {

@@ -66,8 +66,10 @@ enum Query {
   COMMIT("COMMIT");
 
   final String text;
+  final boolean deletes;
 
   Query(String text) {
     this.text = text;
+    this.deletes = text.startsWith("DELETE");
   }
 }

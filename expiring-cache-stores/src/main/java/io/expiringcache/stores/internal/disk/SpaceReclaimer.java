@@ -31,6 +31,7 @@ final class SpaceReclaimer {
       }
       // The batch itself may be larger than the file.
       write(db, edits.subList(0, edits.size() / 2), partitions);
+      db.checkLog();
       write(db, edits.subList(edits.size() / 2, edits.size()), partitions);
     }
   }

@@ -17,7 +17,7 @@ import org.sqlite.SQLiteException;
 final class Sql {
   private final Connection connection;
   private final Map<Query, PreparedStatement> statements = new EnumMap<>(Query.class);
-  private long changedRows;
+  private long deletedRows;
 
   Sql(Path file) throws SQLException {
     connection = SqliteDriver.connect(file);
@@ -57,16 +57,16 @@ final class Sql {
   int update(Query sql, @Nullable Object... parameters) throws SQLException {
     try {
       int changed = prepare(sql, parameters).executeUpdate();
-      changedRows += changed;
+      deletedRows += sql.deletes ? changed : 0;
       return changed;
     } catch (SQLException e) {
       throw discard(sql, e);
     }
   }
 
-  /** The sum of what {@link #update} has returned. */
-  long changedRows() {
-    return changedRows;
+  /** How many rows this connection's statements have deleted, apart from triggers. */
+  long deletedRows() {
+    return deletedRows;
   }
 
   <T> List<T> query(Query sql, Row<T> row, Object... parameters) throws SQLException {
