@@ -3,9 +3,11 @@ package io.expiringcache.benchmarks;
 import io.expiringcache.CacheRegistry;
 import java.io.IOException;
 import java.lang.management.ManagementFactory;
+import java.nio.ByteBuffer;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.stream.IntStream;
 
 /** What full caches really take of a small heap, in a JVM of their own. */
 final class BudgetHeap {
@@ -16,6 +18,8 @@ final class BudgetHeap {
 
   record Row(long id, String name, List<String> tags) {}
 
+  record Page(int number, Object content) {}
+
   static void report(Options options) throws IOException, InterruptedException {
     String java = Path.of(System.getProperty("java.home"), "bin", "java").toString();
     try (Report report =
@@ -23,7 +27,9 @@ final class BudgetHeap {
             "Heap after a GC over the budget, with -Xmx256m and 40% of that",
             "Values", "References", SIZES)) {
       for (String kind :
-          options.quick() ? List.of("mixed") : List.of("arrays", "text", "records", "mixed")) {
+          options.quick()
+              ? List.of("mixed")
+              : List.of("arrays", "text", "records", "mixed", "views", "slices", "shared")) {
         for (String sign : options.quick() ? List.of("+") : List.of("+", "-")) {
           Process child =
               new ProcessBuilder(
@@ -82,6 +88,17 @@ final class BudgetHeap {
           rows.add(new Row(id, "name " + i, List.of("tag " + id)));
         }
         yield rows;
+      }
+      case "views" -> {
+        List<?> rows = (List<?>) value("records", id, 4 * size + 500);
+        yield new Page(1, rows.subList(0, size / 160 + 1));
+      }
+      case "slices" -> ByteBuffer.allocate(4 * size + 2000).slice(0, size);
+      case "shared" -> {
+        List<?> rows = (List<?>) value("records", id, size / 2);
+        yield IntStream.rangeClosed(0, size / 56)
+            .mapToObj(i -> new Page(i, rows.get(i % rows.size())))
+            .toList();
       }
       default -> value(List.of("arrays", "text", "records").get((int) (id % 3)), id, size);
     };

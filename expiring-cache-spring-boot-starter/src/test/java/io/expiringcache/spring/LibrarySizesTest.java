@@ -9,6 +9,8 @@ import jakarta.persistence.FetchType;
 import jakarta.persistence.Id;
 import jakarta.persistence.ManyToOne;
 import jakarta.persistence.OneToMany;
+import java.io.IOException;
+import java.io.InputStream;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
@@ -18,6 +20,10 @@ import java.util.stream.IntStream;
 import org.hibernate.Hibernate;
 import org.hibernate.Session;
 import org.hibernate.SessionFactory;
+import org.hibernate.boot.registry.BootstrapServiceRegistryBuilder;
+import org.hibernate.bytecode.enhance.spi.DefaultEnhancementContext;
+import org.hibernate.bytecode.internal.bytebuddy.BytecodeProviderImpl;
+import org.hibernate.engine.spi.ManagedEntity;
 import org.junit.jupiter.api.Test;
 import org.openjdk.jol.info.GraphStats;
 import org.springframework.aop.framework.ProxyFactory;
@@ -111,6 +117,59 @@ class LibrarySizesTest {
       }
       assertThat(estimate(owners)).isEqualTo(attached);
       assertNearJol(owners);
+    }
+  }
+
+  @Test
+  void enhancedEntitiesAreNotCountedWithTheOthersOfTheirSession() throws Exception {
+    ClassLoader original = Thread.currentThread().getContextClassLoader();
+    EnhancingLoader loader = new EnhancingLoader();
+    Class<?> type = loader.loadClass(EnhancedTag.class.getName());
+    Thread.currentThread().setContextClassLoader(loader);
+    try (SessionFactory factory =
+        new org.hibernate.cfg.Configuration(
+                new BootstrapServiceRegistryBuilder().applyClassLoader(loader).build())
+            .addAnnotatedClass(type)
+            .setProperty("hibernate.connection.url", "jdbc:h2:mem:enhanced")
+            .setProperty("hibernate.hbm2ddl.auto", "create")
+            .buildSessionFactory()) {
+      factory.inTransaction(
+          session -> {
+            session
+                .createNativeMutationQuery(
+                    "insert into Tag (id, name) select x, 'tag ' || x from system_range(1, 2000)")
+                .executeUpdate();
+            List<?> tags = session.createQuery("from Tag", type).list();
+            assertThat(tags).hasSize(2000).hasOnlyElementsOfType(ManagedEntity.class);
+            assertThat(estimate(tags.get(1000))).isBetween(60L, 400L);
+          });
+    } finally {
+      Thread.currentThread().setContextClassLoader(original);
+    }
+  }
+
+  /** Enhances one entity, as Hibernate's build plugin would. */
+  private static final class EnhancingLoader extends ClassLoader {
+    EnhancingLoader() {
+      super(LibrarySizesTest.class.getClassLoader());
+    }
+
+    @Override
+    protected Class<?> loadClass(String name, boolean resolve) throws ClassNotFoundException {
+      if (!name.equals(EnhancedTag.class.getName())) {
+        return super.loadClass(name, resolve);
+      } else if (findLoadedClass(name) != null) {
+        return findLoadedClass(name);
+      }
+      try (InputStream in = getResourceAsStream(name.replace('.', '/') + ".class")) {
+        byte[] enhanced =
+            new BytecodeProviderImpl()
+                .getEnhancer(new DefaultEnhancementContext())
+                .enhance(name, in.readAllBytes());
+        return defineClass(name, enhanced, 0, enhanced.length);
+      } catch (IOException e) {
+        throw new ClassNotFoundException(name, e);
+      }
     }
   }
 

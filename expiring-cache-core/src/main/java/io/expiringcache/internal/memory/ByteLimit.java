@@ -31,7 +31,7 @@ public final class ByteLimit<K, V> implements BudgetedCache {
     REFUSED
   }
 
-  final Weigher<K, V> weigher;
+  private final Weigher<K, V> weigher;
   private final WriteLock lock;
   private final EntryTable<K, V> table;
   private final ExpiryPolicy expiry;
@@ -106,6 +106,11 @@ public final class ByteLimit<K, V> implements BudgetedCache {
         account == null ? NONE : Math.max(account.share(), bytes + account.budget().freeBytes());
     long usual = entryBytes();
     return usual == 0 ? 0 : Math.min(space, maxBytes) / usual;
+  }
+
+  Weigher.Weighed<K, V> weigh(Write<K, V> write) {
+    return weigher.weigh(
+        write, account == null ? maxBytes : Math.min(maxBytes, account.budget().maxBytes()));
   }
 
   /** Whether it is worth evicting anything for this write. Requires the lock. */

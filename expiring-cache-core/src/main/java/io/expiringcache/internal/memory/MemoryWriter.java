@@ -52,11 +52,16 @@ final class MemoryWriter<K, V> {
   }
 
   @Nullable V apply(Write<K, V> write, @Nullable Runnable underLock) {
+    if (limit == null || !write.keepsValue()) {
+      return apply(write, 0, underLock);
+    }
+    Weigher.Weighed<K, V> weighed = limit.weigh(write);
+    return apply(weighed.write(), weighed.weight(), underLock);
+  }
+
+  private @Nullable V apply(Write<K, V> write, long weight, @Nullable Runnable underLock) {
     boolean mayBeInPlace = underLock == null && write.isPlainPut() && !table.values.areSoft();
-    long weight =
-        limit == null || !write.keepsValue()
-            ? 0
-            : limit.weigher.weigh(write.key(), requireNonNull(write.value()), write.tags());
+
     V previous = mayBeInPlace ? overwriteInPlace(write, weight) : null;
     if (previous != null) {
       return previous;

@@ -1,17 +1,20 @@
 package io.expiringcache.internal.memory;
 
+import static java.util.Objects.requireNonNull;
+
 import io.expiringcache.Eviction;
 import io.expiringcache.internal.entry.Entry;
 import io.expiringcache.internal.entry.SlottedEntry;
 import io.expiringcache.internal.entry.WeighedEntries;
 import io.expiringcache.internal.sizing.HeapLayout;
 import io.expiringcache.internal.sizing.ObjectSizer;
-import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.internal.sizing.UnmeasurableException;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.internal.tags.TagIndex;
 import java.lang.System.Logger.Level;
 import java.lang.ref.SoftReference;
-import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.Set;
+import java.util.concurrent.ConcurrentHashMap;
 import java.util.function.ToLongBiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -24,12 +27,13 @@ public final class Weigher<K, V> {
   private static final int SLOTS = 3;
 
   private static final int HISTORY_BYTES = 16;
+  private static final int MAX_WARNINGS = 100;
 
   private final String cacheName;
   private final @Nullable ToLongBiFunction<? super K, ? super V> custom;
   private final long overhead;
   private final FailureLog log;
-  private final AtomicBoolean warned = new AtomicBoolean();
+  private final Set<String> warned = ConcurrentHashMap.newKeySet();
 
   public Weigher(
       String cacheName,
@@ -52,30 +56,46 @@ public final class Weigher<K, V> {
         + (softValues ? HeapLayout.instance(SoftReference.class) + Long.BYTES : 0);
   }
 
-  /** Runs the application's code, so it is called under no lock. A failure costs only the entry. */
-  long weigh(K key, V value, Tags tags) {
+  /** A write as the cache is to make it, and its bytes. */
+  record Weighed<K, V>(Write<K, V> write, long weight) {}
+
+  /**
+   * Runs the application's code, so it is called under no lock. A failure costs only the entry.
+   *
+   * @param limit the most that the cache could hold
+   */
+  @SuppressWarnings("unchecked") // A copy has its original's types.
+  Weighed<K, V> weigh(Write<K, V> write, long limit) {
+    K key = write.key();
+    V value = requireNonNull(write.value());
     try {
-      long bytes = custom == null ? estimate(key, value) : custom.applyAsLong(key, value);
-      if (bytes < 0) {
-        throw new IllegalStateException("The weigher returned a negative number of bytes");
+      if (custom != null) {
+        return withOverhead(write, custom.applyAsLong(key, value));
       }
-      long own = overhead + TagIndex.bytesFor(tags);
-      return bytes > TOO_HEAVY - own ? TOO_HEAVY : bytes + own;
+      ObjectSizer.Measured held = ObjectSizer.measure(key, value, key.hashCode(), limit);
+      return withOverhead(write.holding((K) held.key(), (V) held.value()), held.bytes());
+    } catch (UnmeasurableException refused) {
+      warnOnce(value.getClass(), refused);
     } catch (Exception | LinkageError | StackOverflowError failure) {
       log.report(failure);
-      return TOO_HEAVY;
     }
+    return new Weighed<>(write, TOO_HEAVY);
   }
 
-  private long estimate(K key, V value) {
-    long bytes = ObjectSizer.sizeOf(key, value, key.hashCode());
-    if (bytes == ObjectSizer.UNKNOWN && !warned.getAndSet(true)) {
-      String message =
-          ("Cache '%s' does not keep a %s in memory: it reaches more than %d objects, which is"
-                  + " too many to measure. Give the cache a weigher.")
-              .formatted(cacheName, value.getClass().getName(), ObjectSizer.MAX_OBJECTS);
+  private Weighed<K, V> withOverhead(Write<K, V> write, long bytes) {
+    if (bytes < 0) {
+      throw new IllegalStateException("The weigher returned a negative number of bytes");
+    }
+    long own = overhead + TagIndex.bytesFor(write.tags());
+    return new Weighed<>(write, bytes > TOO_HEAVY - own ? TOO_HEAVY : bytes + own);
+  }
+
+  private void warnOnce(Class<?> type, UnmeasurableException refused) {
+    String message =
+        "Cache '%s' does not keep a %s in memory: %s"
+            .formatted(cacheName, type.getName(), refused.getMessage());
+    if (warned.size() < MAX_WARNINGS && warned.add(message)) {
       System.getLogger("io.expiringcache").log(Level.WARNING, FailureLog.oneLine(message));
     }
-    return bytes;
   }
 }

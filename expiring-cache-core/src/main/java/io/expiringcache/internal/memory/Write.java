@@ -59,6 +59,13 @@ public record Write<K, V>(
         : new Write<>(key, value, other, onlyIfAbsent, claim, guard, replaces, savedAt, tags);
   }
 
+  /** The same change, with an equal key and a value that behaves alike. */
+  Write<K, V> holding(K ownKey, V ownValue) {
+    return ownKey == key && ownValue == value
+        ? this
+        : new Write<>(ownKey, ownValue, ttl, onlyIfAbsent, claim, guard, replaces, savedAt, tags);
+  }
+
   /** With null, the value is not kept. */
   public Write<K, V> withTags(@Nullable Tags other) {
     if (other == null) {

@@ -27,7 +27,10 @@ final class Boundaries {
           "java.nio.charset.Charset",
           "java.nio.file.FileSystem",
           "java.sql.Connection",
+          "java.time.Clock",
           "java.time.ZoneId",
+          "java.time.chrono.Chronology",
+          "java.time.chrono.Era",
           "java.util.Currency",
           "java.util.Locale",
           "java.util.concurrent.Executor",
@@ -74,10 +77,20 @@ final class Boundaries {
         || supertype(type, SHARED_TYPES::contains) != null;
   }
 
-  /** The names in Hibernate's collections and proxies are those of the mapping. */
+  /**
+   * The names in Hibernate's collections and proxies are those of the mapping. An enhanced entity
+   * is linked to its session's others only while that is open.
+   */
   static boolean isShared(Field field) {
-    return field.getType() == String.class
-        && field.getDeclaringClass().getName().startsWith("org.hibernate.");
+    return (field.getType() == String.class
+            && field.getDeclaringClass().getName().startsWith("org.hibernate."))
+        || field.getName().matches("\\$\\$_hibernate_(entityEntryHolder|\\w+ManagedEntity)");
+  }
+
+  /** Whether a session or a proxy's advice knows the very object, and would not know a copy. */
+  static boolean isTiedToItsIdentity(Class<?> type) {
+    return isSpringProxy(type)
+        || supertype(type, name -> name.startsWith("org.hibernate.")) != null;
   }
 
   static boolean isSpringProxy(Class<?> type) {
@@ -104,7 +117,7 @@ final class Boundaries {
     };
   }
 
-  private static @Nullable Class<?> supertype(@Nullable Class<?> type, Predicate<String> named) {
+  static @Nullable Class<?> supertype(@Nullable Class<?> type, Predicate<String> named) {
     if (type == null || named.test(type.getName())) {
       return type;
     }

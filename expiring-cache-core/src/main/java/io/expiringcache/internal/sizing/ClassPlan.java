@@ -1,6 +1,5 @@
 package io.expiringcache.internal.sizing;
 
-import java.lang.System.Logger.Level;
 import java.lang.reflect.Array;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
@@ -23,7 +22,7 @@ final class ClassPlan {
       new ClassValue<>() {
         @Override
         protected ClassPlan computeValue(Class<?> type) {
-          return planOrGuess(type);
+          return planOrRefuse(type);
         }
       };
 
@@ -43,7 +42,7 @@ final class ClassPlan {
   /** Measures what reflection cannot reach. */
   interface Contents {
     /** Tells the walk what the object refers to, and returns the bytes of its hidden parts. */
-    long measure(Object object, ObjectSizer walk);
+    long measure(Object object, Walk walk);
   }
 
   /** Contents that refer to nothing. */
@@ -51,7 +50,7 @@ final class ClassPlan {
     long bytesOf(Object object);
 
     @Override
-    default long measure(Object object, ObjectSizer walk) {
+    default long measure(Object object, Walk walk) {
       return bytesOf(object);
     }
   }
@@ -73,27 +72,26 @@ final class ClassPlan {
     }
     ClassPlan plan = JDK_PLANS.get(type);
     if (plan == null) {
-      // Not computeIfAbsent: planning may log, and an appender may use a cache.
-      plan = planOrGuess(type);
+
+      plan = planOrRefuse(type);
       JDK_PLANS.put(type, plan);
     }
     return plan;
   }
 
-  private static ClassPlan planOrGuess(Class<?> type) {
+  private static ClassPlan planOrRefuse(Class<?> type) {
     try {
       return plan(type);
     } catch (LinkageError | SecurityException unreadable) {
-      warnOfClosed(type);
-      return new ClassPlan(HeapLayout.object(4, 0), NO_FIELDS, null);
+      return new ClassPlan(0, NO_FIELDS, refusing(type));
     }
   }
 
   /** Returns the object's own bytes, and tells the walk what it refers to. */
-  long measure(Object object, ObjectSizer walk) {
+  long measure(Object object, Walk walk) {
     try {
       for (Field field : references) {
-        walk.follow(field.get(object));
+        walk.follow(field.get(object), field);
       }
     } catch (IllegalAccessException e) {
       throw new IllegalStateException("A field that was opened cannot be read", e);
@@ -122,8 +120,7 @@ final class ClassPlan {
             || Boundaries.isShared(field)) {
           continue;
         } else if (!field.trySetAccessible()) {
-          warnOfClosed(each);
-          break;
+          return new ClassPlan(0, NO_FIELDS, refusing(each));
         }
         references.add(field);
       }
@@ -149,13 +146,10 @@ final class ClassPlan {
         && (loader == null || loader == ClassLoader.getPlatformClassLoader());
   }
 
-  static void warnOfClosed(Class<?> type) {
-    System.getLogger("io.expiringcache")
-        .log(
-            Level.WARNING,
-            "Cannot see what a "
-                + type.getName()
-                + " holds, so its size is underestimated."
-                + " If such objects are large, give their cache a weigher.");
+  /** For a class whose contents cannot be seen. */
+  static Contents refusing(Class<?> type) {
+    return (object, walk) -> {
+      throw UnmeasurableException.closed(type);
+    };
   }
 }

@@ -74,9 +74,9 @@ final class JolComparison {
     addGraphs(samples);
     samples.forEach(
         (name, value) -> {
-          long measured = GraphStats.parseInstance(new Object[] {value}).totalSize();
-          System.out.println(
-              "= " + name + ": " + (double) ObjectSizer.sizeOf(true, value, 1) / measured);
+          ObjectSizer.Measured held = ObjectSizer.measure(true, value, 1, Long.MAX_VALUE);
+          long measured = GraphStats.parseInstance(new Object[] {held.value()}).totalSize();
+          System.out.println("= " + name + ": " + (double) held.bytes() / measured);
         });
   }
 

@@ -1,6 +1,7 @@
 package io.expiringcache.internal.sizing;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import io.expiringcache.ExpiringCache;
 import java.io.IOException;
@@ -16,17 +17,21 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ForkJoinPool;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.function.IntUnaryOperator;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
 class ObjectSizerTest {
+  private static final int SEEDS = Integer.getInteger("sizing.seeds", 200);
+
   private static long sizeOf(Object value) {
-    return ObjectSizer.sizeOf(true, value, 1);
+    return ObjectSizer.measure(true, value, 1, Long.MAX_VALUE).bytes();
   }
 
   @Test
   void isWithinFifteenPerCentOfJolWithCompressedReferencesOnAndOff() throws Exception {
-    for (Process child : List.of(compare("+"), compare("-"))) {
+    for (Process child :
+        List.of(compare("+", JolComparison.class), compare("-", JolComparison.class))) {
       List<String> lines = child.inputReader().lines().toList();
 
       assertThat(child.waitFor()).as("%s", lines).isZero();
@@ -38,7 +43,21 @@ class ObjectSizerTest {
     }
   }
 
-  private static Process compare(String compressed) throws IOException {
+  /** {@code -Dsizing.seeds=N} tries more. */
+  @Test
+  void randomValuesAreCountedWithinHalfAgainOfWhatJolFinds() throws Exception {
+    Process child = compare("+", RandomValuesComparison.class);
+    List<String> lines = child.inputReader().lines().toList();
+    assertThat(child.waitFor()).as("%s", lines).isZero();
+    assertThat(lines)
+        .filteredOn(line -> line.startsWith("= "))
+        .hasSize(SEEDS)
+        .filteredOn(
+            line -> Math.abs(Math.log(Double.parseDouble(line.split(": ")[1]))) > Math.log(1.5))
+        .isEmpty();
+  }
+
+  private static Process compare(String compressed, Class<?> main) throws IOException {
     return new ProcessBuilder(
             Path.of(System.getProperty("java.home"), "bin", "java").toString(),
             "-XX:" + compressed + "UseCompressedOops",
@@ -49,12 +68,14 @@ class ObjectSizerTest {
             "--add-opens=java.base/java.math=ALL-UNNAMED",
             "--add-opens=java.base/java.util=ALL-UNNAMED",
             "--add-opens=java.base/java.util.concurrent=ALL-UNNAMED",
+            "--add-opens=java.base/java.nio=ALL-UNNAMED",
             "-Djol.magicFieldOffset=true",
             "-Djol.skipHotspotSAAttach=true",
             "-Djol.skipDynamicAttach=true",
             "-cp",
             System.getProperty("java.class.path"),
-            JolComparison.class.getName())
+            main.getName(),
+            String.valueOf(SEEDS))
         .redirectErrorStream(true)
         .start();
   }
@@ -85,9 +106,10 @@ class ObjectSizerTest {
 
     assertThat(sizeOf(ring)).isEqualTo(2 * one);
     assertThat(sizeOf(inItself)).isEqualTo(sizeOf(new ArrayList<>(List.of(true))));
-    assertThat(ObjectSizer.sizeOf(ring, ring.next, 1)).isEqualTo(2 * one);
+    assertThat(ObjectSizer.measure(ring, ring.next, 1, Long.MAX_VALUE).bytes()).isEqualTo(2 * one);
     assertThat(sizeOf(chain(100_000))).isEqualTo(100_000 * one);
-    assertThat(sizeOf(chain(ObjectSizer.MAX_OBJECTS + 1))).isEqualTo(ObjectSizer.UNKNOWN);
+    assertThatThrownBy(() -> sizeOf(chain(SampledWalk.MAX_OBJECTS + 1)))
+        .hasMessageContaining("too many");
   }
 
   @Test
@@ -143,8 +165,9 @@ class ObjectSizerTest {
                 Collections.unmodifiableCollection(Collections.synchronizedList(lazy)),
                 Collections.checkedList(lazy, Object.class)))
         .allSatisfy(value -> assertThat(sizeOf(value)).isBetween(10_000L, 10_300L));
-    sizeOf(overriding);
-    sizeOf(Collections.unmodifiableList(overriding));
+    assertThatThrownBy(() -> sizeOf(overriding)).isInstanceOf(UnmeasurableException.class);
+    assertThatThrownBy(() -> sizeOf(Collections.unmodifiableList(overriding)))
+        .isInstanceOf(UnmeasurableException.class);
     assertThat(touches).hasValue(0);
   }
 
@@ -162,6 +185,22 @@ class ObjectSizerTest {
         .isCloseTo(
             600_000 * (sizeOf(new Link(null)) + HeapLayout.REFERENCE),
             org.assertj.core.data.Percentage.withPercentage(1));
+  }
+
+  @Test
+  void partsThatManyElementsShareAreCountedOnce() {
+    List<byte[]> customers = IntStream.range(0, 5000).mapToObj(i -> new byte[1000]).toList();
+    for (IntUnaryOperator owner :
+        List.<IntUnaryOperator>of(i -> i % 5000, i -> i / 20, i -> i * 7919 % 5000)) {
+      Object[] orders =
+          IntStream.range(0, 100_000)
+              .mapToObj(i -> new Link(customers.get(owner.applyAsInt(i))))
+              .toArray();
+      long real =
+          100_000 * (sizeOf(new Link(null)) + HeapLayout.REFERENCE)
+              + 5000 * sizeOf(customers.get(0));
+      assertThat(sizeOf(orders)).isBetween(real * 9 / 10, real * 11 / 10);
+    }
   }
 
   @Test
