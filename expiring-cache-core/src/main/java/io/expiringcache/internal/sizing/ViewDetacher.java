@@ -82,6 +82,7 @@ final class ViewDetacher {
   }
 
   /** Returns null if it cannot be copied. */
+  @SuppressWarnings("FutureReturnValueIgnored") // A future is a part of the value here.
   private @Nullable Object copyOf(Object object) throws ReflectiveOperationException {
     Class<?> type = object.getClass();
     if (object instanceof Object[] array) {
