@@ -60,6 +60,7 @@ class RollingUpdateTest extends RedisFixture {
     own(() -> client.shutdown(0, 2, TimeUnit.SECONDS));
     ClassLoader release = own(releaseLoader(jars));
     Object builder = call(release.loadClass(JsonCodec.class.getName()), "builder");
+    call(builder, "allowPackage", getClass().getPackageName());
     List<String> settings =
         new ArrayList<>(List.of("allowed-packages=" + getClass().getPackageName()));
     if (secret != null) {
@@ -191,6 +192,28 @@ class RollingUpdateTest extends RedisFixture {
     oldSees(2, value);
     assertThat(redis.command("HGET shop::a:2 value:1"))
         .contains(secret == null ? "Substitute$Adapted" : "\"encrypted\":");
+  }
+
+  record Transfer(String payer, String payee) {}
+
+  record Balance(String owner, long cents) {}
+
+  /** The old node's class might have its components in another order, and it could not tell. */
+  @Test
+  void aValueWhoseFieldsTheSecondReleaseCouldSwapIsAMissForIt() throws Exception {
+    start(SECOND, null);
+    List<Object> transfers = Collections.synchronizedList(List.of(new Transfer("Ada", "Bo")));
+    List<Object> balances = Collections.synchronizedList(List.of(new Balance("Ada", 5)));
+    call(old, "put", 1, transfers);
+    current.cache().put(2, balances);
+    current.cache().put(3, transfers);
+
+    current.sees(1, transfers);
+    oldSees(2, balances);
+    assertThat(redis.command("HEXISTS shop::a:3 value:1")).isEqualTo("1");
+    Function<Object, Object> loader = key -> "loaded";
+    assertThat(call(old, "get", 3, loader)).isEqualTo("loaded");
+    assertThat(call(call(old, "stats"), "storeFailures")).isEqualTo(0L);
   }
 
   @ParameterizedTest

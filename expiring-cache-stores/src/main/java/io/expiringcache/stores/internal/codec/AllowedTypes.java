@@ -144,8 +144,8 @@ public final class AllowedTypes {
     return byStoredName.get(storedName);
   }
 
-  public void rememberRead(ClassLayout layout) {
-    byStoredName.put(layout.storedName.getValue(), layout);
+  public void rememberRead(String storedName, ClassLayout layout) {
+    byStoredName.put(storedName, layout);
   }
 
   public @Nullable Class<?> scalar(String name) {

@@ -1,7 +1,9 @@
 package io.expiringcache.stores.internal.codec;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
 
+import io.expiringcache.internal.support.Checks;
 import java.io.Externalizable;
 import java.io.Serializable;
 import java.lang.reflect.Array;
@@ -9,16 +11,12 @@ import java.lang.reflect.Constructor;
 import java.lang.reflect.Field;
 import java.lang.reflect.Modifier;
 import java.lang.reflect.Proxy;
-import java.lang.reflect.RecordComponent;
-import java.nio.charset.StandardCharsets;
 import java.util.ArrayList;
-import java.util.Comparator;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
 import java.util.stream.Stream;
-import java.util.zip.CRC32;
 import org.jspecify.annotations.Nullable;
 import org.objenesis.ObjenesisStd;
 import tools.jackson.core.io.SerializedString;
@@ -42,7 +40,7 @@ public final class ClassLayout {
         }
       };
 
-  private static final Set<String> HOOKS =
+  static final Set<String> HOOKS =
       Set.of("writeObject", "readObject", "readObjectNoData", "writeReplace", "readResolve");
 
   public final Class<?> type;
@@ -55,8 +53,10 @@ public final class ClassLayout {
 
   public final List<Field> fields = new ArrayList<>();
 
-  /** Changes when a field does, so that an old record is a miss and not a half-filled object. */
-  public final String fingerprint;
+  /** The two checksums that {@link ClassShape} describes, as JSON has them. */
+  private final String basicFingerprint;
+
+  private final String strictFingerprint;
 
   /** The class's name and fingerprint, and each of {@link #fields}, ready for JSON. */
   public final SerializedString storedName;
@@ -105,14 +105,12 @@ public final class ClassLayout {
   ClassLayout(Class<?> type) {
     this.type = type;
 
-    Class<?> level = type;
-    for (; level != null && !AllowedTypes.isJdk(level); level = level.getSuperclass()) {
-      for (Field field : declaredFields(level)) {
-        if (!Modifier.isTransient(field.getModifiers())) {
-          fields.add(field);
-        } else if (field.trySetAccessible()) {
-          transientFields.add(field);
-        }
+    ClassShape shape = new ClassShape(type);
+    for (Field field : shape.fields()) {
+      if (!ClassShape.isTransient(field)) {
+        fields.add(field);
+      } else if (field.trySetAccessible()) {
+        transientFields.add(field);
       }
     }
     boolean serializable = Serializable.class.isAssignableFrom(type);
@@ -126,17 +124,15 @@ public final class ClassLayout {
                     .anyMatch(method -> method.getName().matches("canEqual|component1"))
                 && Stream.of(type.getAnnotations())
                     .noneMatch(each -> each.annotationType().getSimpleName().equals("Entity")));
-    CRC32 checksum = new CRC32();
-    fields.forEach(
-        field ->
-            checksum.update(
-                (field.getName() + " " + field.getGenericType().getTypeName() + ";")
-                    .getBytes(StandardCharsets.UTF_8)));
-    fingerprint = Long.toHexString(checksum.getValue());
+    String declared =
+        fields.stream().map(field -> ClassShape.nameAndType(field) + ";").collect(joining());
+    basicFingerprint = Long.toHexString(ClassShape.checksumOf(declared));
+    strictFingerprint = Long.toHexString(shape.checksum());
+    String fingerprint = shape.needsStrictInJson() ? strictFingerprint : basicFingerprint;
     storedName = new SerializedString(type.getName() + "#" + fingerprint);
     storedFields = fields.stream().map(StoredField::new).toList();
     constructor = findConstructor();
-    obstacle = findObstacle(level, anyFinalTransient);
+    obstacle = findObstacle(anyFinalTransient);
     readable = fields.stream().filter(Field::trySetAccessible).toList();
     hashFields = readable.stream().filter(ClassLayout::mayHoldHash).toList();
     hasOnlyFinalFields = fields.stream().allMatch(ClassLayout::isFinal);
@@ -146,16 +142,19 @@ public final class ClassLayout {
         byFields
             && !constants.containsKey("INSTANCE")
             && (serializable ? transientFields.isEmpty() : flags().findAny().isEmpty());
-    // Java serialization would leave out an unserializable parent's fields, and a final transient
-    // one.
-    streamsByFields =
-        byFields
-            && (!serializable
-                || anyFinalTransient
-                || fields.stream()
-                    .anyMatch(
-                        field -> !Serializable.class.isAssignableFrom(field.getDeclaringClass())));
+    streamsByFields = byFields && shape.needsSubstitute();
     streamedFields = Stream.concat(fields.stream(), flags()).toList();
+  }
+
+  /** False once a field has changed, so that an old record is a miss and not a wrong object. */
+  public boolean hasFingerprint(String stored) {
+    return stored.equals(basicFingerprint) || stored.equals(strictFingerprint);
+  }
+
+  /** Refuses what a stream holds for an object, unless there is a field for each value. */
+  public void checkStreamed(@Nullable Object[] values) {
+    Checks.that(
+        streamsByFields && values.length == streamedFields.size(), "A stored class has changed");
   }
 
   /** Whether its fields are all there is to it, so that it can be written as JSON. */
@@ -187,7 +186,7 @@ public final class ClassLayout {
     return field.getType() == int.class && field.getName().matches("(?i).*hash.*");
   }
 
-  private static boolean hasAnyHook(Class<?> type, Set<String> hooks) {
+  static boolean hasAnyHook(Class<?> type, Set<String> hooks) {
     return Externalizable.class.isAssignableFrom(type)
         || Reflection.withSuperclasses(type)
             .flatMap(level -> Stream.of(level.getDeclaredMethods()))
@@ -265,20 +264,6 @@ public final class ClassLayout {
         && (isProxy(type) || !Modifier.isAbstract(owner.getModifiers()));
   }
 
-  /** A record's in the order of its constructor, and others' by name: reflection fixes no order. */
-  private static List<Field> declaredFields(Class<?> type) {
-    List<String> components =
-        type.isRecord()
-            ? Stream.of(type.getRecordComponents()).map(RecordComponent::getName).toList()
-            : List.of();
-    return Stream.of(type.getDeclaredFields())
-        .filter(field -> !Modifier.isStatic(field.getModifiers()))
-        .sorted(
-            Comparator.<Field>comparingInt(field -> components.indexOf(field.getName()))
-                .thenComparing(Field::getName))
-        .toList();
-  }
-
   private @Nullable Constructor<?> findConstructor() {
     try {
       Constructor<?> found =
@@ -292,8 +277,9 @@ public final class ClassLayout {
     }
   }
 
-  private @Nullable UnstorableException findObstacle(
-      @Nullable Class<?> jdkBase, boolean anyFinalTransient) {
+  private @Nullable UnstorableException findObstacle(boolean anyFinalTransient) {
+    Class<?> jdkBase =
+        Reflection.withSuperclasses(type).filter(AllowedTypes::isJdk).findFirst().orElse(type);
     String fix = UnstorableException.USUAL_FIX;
     if (jdkBase != Object.class && jdkBase != Record.class) {
       return new UnstorableException(type, "inherits state from the JDK", fix);

@@ -86,7 +86,7 @@ public abstract class Substitute implements Serializable {
     @Override
     public Object resolve(Reader reader) {
       ClassLayout layout = reader.layoutOf(type);
-      Checks.that(layout.streamsByFields(), "A stored class has changed");
+      layout.checkStreamed(values);
       for (int i = 0; i < values.length; i++) {
         Class<?> declared = layout.streamedFields.get(i).getType();
         if (values[i] instanceof Map<?, ?> entries && !declared.isInstance(entries)) {

@@ -105,9 +105,9 @@ final class JsonValueReader {
     }
     // Earlier versions wrote other classes by their fields too, and those came back wrong.
     expect(inKey || layout.isPlain());
-    expect(fingerprint.isEmpty() || fingerprint.equals(layout.fingerprint));
+    expect(fingerprint.isEmpty() || layout.hasFingerprint(fingerprint));
     if (layout.isPlain()) {
-      types.rememberRead(layout);
+      types.rememberRead(layout.type.getName() + "#" + fingerprint, layout);
     }
     return readFields(layout);
   }

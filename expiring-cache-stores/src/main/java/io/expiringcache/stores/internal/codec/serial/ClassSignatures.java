@@ -1,47 +1,49 @@
 package io.expiringcache.stores.internal.codec.serial;
 
-import io.expiringcache.stores.internal.codec.AllowedTypes;
-import io.expiringcache.stores.internal.codec.Reflection;
+import io.expiringcache.stores.internal.codec.ClassShape;
 import java.io.ObjectStreamClass;
-import java.lang.reflect.Modifier;
-import java.nio.charset.StandardCharsets;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
-import java.util.zip.CRC32;
 
 /**
  * A number for each class, which changes when its fields do. A stream holds it in place of the
  * class's description. That is shorter and quicker to read, and a changed class makes a miss, where
- * Java serialization would make a half-filled object.
+ * Java serialization would make a half-filled object. {@link ClassShape} says why there are two.
  */
 final class ClassSignatures {
-  private static final ClassValue<Long> KNOWN =
+  private record Signatures(long basic, long strict, boolean needsStrict) {}
+
+  private static final ClassValue<Signatures> KNOWN =
       new ClassValue<>() {
         @Override
-        protected Long computeValue(Class<?> type) {
+        protected Signatures computeValue(Class<?> type) {
           if (type.isArray() || type.isEnum() || type.isInterface()) {
-            return 0L;
+            return new Signatures(0, 0, false);
           }
           ObjectStreamClass form = ObjectStreamClass.lookupAny(type);
-          Stream<String> declared =
-              Reflection.withSuperclasses(type)
-                  .takeWhile(level -> !AllowedTypes.isJdk(level))
-                  .flatMap(level -> Stream.of(level.getDeclaredFields()))
-                  .filter(field -> !Modifier.isStatic(field.getModifiers()))
-                  .map(field -> field.getName() + " " + field.getGenericType().getTypeName())
-                  .sorted();
+          ClassShape shape = new ClassShape(type);
           String text =
-              Stream.concat(Stream.of(form.getFields()).map(Object::toString), declared)
+              Stream.concat(
+                      Stream.of(form.getFields()).map(Object::toString),
+                      shape.fields().stream().map(ClassShape::nameAndType).sorted())
                   .collect(Collectors.joining(";"));
-          CRC32 checksum = new CRC32();
-          checksum.update(text.getBytes(StandardCharsets.UTF_8));
-          return checksum.getValue() ^ form.getSerialVersionUID();
+          long basic = ClassShape.checksumOf(text) ^ form.getSerialVersionUID();
+          return new Signatures(
+              basic,
+              basic ^ (shape.checksum() << Integer.SIZE),
+              shape.needsStrictInStream());
         }
       };
 
   private ClassSignatures() {}
 
   static long of(Class<?> type) {
-    return KNOWN.get(type);
+    Signatures known = KNOWN.get(type);
+    return known.needsStrict ? known.strict : known.basic;
+  }
+
+  static boolean matches(Class<?> type, long stored) {
+    Signatures known = KNOWN.get(type);
+    return stored == known.basic || stored == known.strict;
   }
 }

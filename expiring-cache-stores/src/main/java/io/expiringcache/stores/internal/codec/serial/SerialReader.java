@@ -94,7 +94,7 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
 
   private void finish(Object unfinished, @Nullable Object[] values) {
     ClassLayout layout = layoutOf(unfinished.getClass());
-    Checks.that(layout.streamsByFields(), "A stored class has changed");
+    layout.checkStreamed(values);
     for (int i = 0; i < values.length; i++) {
       Reflection.set(layout.streamedFields.get(i), unfinished, values[i]);
     }
@@ -151,7 +151,7 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
     // Describing a class initializes it, which the filter would come too late to prevent.
     if (limits != null && !limits.admits(type)) {
       throw new InvalidClassException("A stored class is not allowed");
-    } else if (readLong() != ClassSignatures.of(type)) {
+    } else if (!ClassSignatures.matches(type, readLong())) {
       throw new InvalidClassException("A stored class has changed");
     }
     return ObjectStreamClass.lookupAny(type);
