@@ -1,6 +1,7 @@
 package io.expiringcache.stores;
 
 import io.expiringcache.Ttl;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import java.util.function.UnaryOperator;
 
@@ -29,10 +30,10 @@ enum Route {
   }
 
   static byte[] write(JsonCodec codec, Object value) {
-    return RecordCodec.write(codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), "");
+    return RecordCodec.write(codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), StoreBinding.DISK, "");
   }
 
   static Object read(JsonCodec codec, byte[] record) {
-    return RecordCodec.read(codec.values, record, "").value();
+    return RecordCodec.read(codec.values, record, StoreBinding.DISK, "").value();
   }
 }

@@ -7,6 +7,7 @@ import io.expiringcache.ManualTicker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.records.CacheCodec;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
 import java.lang.reflect.Proxy;
@@ -65,6 +66,10 @@ class SecretTest {
 
   /** A store's own checksum would notice first, so these go straight to a cache's codec. */
   private CacheCodec<Object, Object> codecOf(String name, String version) {
+    return codecOf(StoreBinding.DISK, name, version);
+  }
+
+  private CacheCodec<Object, Object> codecOf(StoreBinding store, String name, String version) {
     Object context =
         Proxy.newProxyInstance(
             getClass().getClassLoader(),
@@ -79,7 +84,7 @@ class SecretTest {
                 });
     @SuppressWarnings("unchecked") // It takes any key.
     StoreContext<Object> cache = (StoreContext<Object>) context;
-    return new CacheCodec<>(Route.WITH_SECRET.values, cache, 0);
+    return new CacheCodec<>(Route.WITH_SECRET.values, store, cache, 0);
   }
 
   @Test
@@ -93,6 +98,22 @@ class SecretTest {
     assertThat(codecOf("a", "2").found("key", record)).isNull();
     assertThat(codecOf("a:1", "").found("key", record)).isNull();
     assertThat(unreadable).isEqualTo(4);
+  }
+
+  @Test
+  void aRecordOpensOnlyInTheStoreThatItWasWrittenFor() {
+    List<StoreBinding> stores =
+        List.of(StoreBinding.DISK, StoreBinding.redis("disk"), StoreBinding.redis("shop::"));
+    for (StoreBinding writer : stores) {
+      byte[] record =
+          codecOf(writer, "a", "1")
+              .record("key", "value", 0, Ttl.TEST, TaggedRecord.of(Tags.none(), 0), 1000);
+
+      assertThat(stores)
+          .filteredOn(reader -> codecOf(reader, "a", "1").found("key", record) != null)
+          .containsExactly(writer);
+    }
+    assertThat(unreadable).isEqualTo(6);
   }
 
   @Test

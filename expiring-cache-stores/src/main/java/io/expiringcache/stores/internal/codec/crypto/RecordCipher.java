@@ -18,7 +18,8 @@ import javax.crypto.spec.SecretKeySpec;
  *
  * <p>Random nonces are safe for about four billion messages under one key, which a busy fleet
  * writes in days. So each message has a key of its own, derived from the secret's and from a random
- * salt. The bytes are the salt, the nonce, and then the ciphertext with its tag.
+ * salt. The bytes are the salt, the nonce, and then the ciphertext with its tag. The {@link
+ * StoreBinding} takes 64 bits of the nonce, which leaves 128 random bits in salt and nonce together.
  */
 public final class RecordCipher {
   public static final int MIN_SECRET_LENGTH = 16;
@@ -52,9 +53,10 @@ public final class RecordCipher {
   }
 
   /** Uses the first secret. The context is not included, but must be the same to decrypt. */
-  public byte[] encrypt(byte[] plain, byte[] context) {
+  public byte[] encrypt(byte[] plain, StoreBinding store, byte[] context) {
     byte[] head = new byte[HEAD_BYTES];
     random.nextBytes(head);
+    store.write(head, SALT_BYTES);
     try {
       Cipher cipher = cipher(Cipher.ENCRYPT_MODE, keys.get(0), head, context);
       byte[] sealed = Arrays.copyOf(head, HEAD_BYTES + cipher.getOutputSize(plain.length));
@@ -66,9 +68,11 @@ public final class RecordCipher {
   }
 
   /** Tries each secret, and throws a runtime exception if none of them wrote the bytes. */
-  public byte[] decrypt(byte[] sealed, byte[] context) {
+  public byte[] decrypt(byte[] sealed, StoreBinding store, byte[] context) {
     Checks.that(
         sealed.length >= HEAD_BYTES + TAG_BITS / Byte.SIZE, "The stored value is cut short");
+    Checks.that(
+        store.accepts(sealed, SALT_BYTES), "The stored value was moved from another store or key prefix");
     GeneralSecurityException failure = null;
     for (SecretKeySpec key : keys) {
       try {

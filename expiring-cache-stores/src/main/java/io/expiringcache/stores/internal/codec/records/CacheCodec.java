@@ -9,6 +9,7 @@ import io.expiringcache.stores.internal.codec.UnstorableException;
 import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import io.expiringcache.stores.internal.codec.keys.KeyScope;
 import io.expiringcache.stores.internal.codec.keys.LongKeys;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -34,6 +35,7 @@ public final class CacheCodec<K, V> {
 
   private final ValueCodec values;
   private final KeyCodec keys;
+  private final StoreBinding store;
   private final StoreContext<K> cache;
   private final FailureLog unreadable;
   private final Set<String> warned = ConcurrentHashMap.newKeySet();
@@ -43,7 +45,8 @@ public final class CacheCodec<K, V> {
   private final String place;
 
   /** Starts at the given nanoseconds since the epoch. */
-  public CacheCodec(ValueCodec values, StoreContext<K> cache, long now) {
+  public CacheCodec(ValueCodec values, StoreBinding store, StoreContext<K> cache, long now) {
+    this.store = store;
     this.values = values;
     this.keys = new KeyCodec(values.json);
     this.place = KeyCodec.escape(cache.name()) + ":" + KeyCodec.escape(cache.version()) + ":";
@@ -98,7 +101,7 @@ public final class CacheCodec<K, V> {
         byte[] bytes =
             tags.wrap(
                 RecordCodec.write(
-                    values, new RecordCodec.Content(value, saved, ttl), placeOf(keyText, tags)));
+                    values, new RecordCodec.Content(value, saved, ttl), store, placeOf(keyText, tags)));
         if (bytes.length <= maxBytes) {
           return bytes;
         }
@@ -155,7 +158,7 @@ public final class CacheCodec<K, V> {
         () -> {
           TaggedRecord tagged = TaggedRecord.parse(record);
           RecordCodec.Content content =
-              RecordCodec.read(values, tagged.unwrap(record), placeOf(keyText, tagged));
+              RecordCodec.read(values, tagged.unwrap(record), store, placeOf(keyText, tagged));
           // One that seems to be saved in the future must not outlive its TTL from now.
           long savedAt = Math.min(content.saved(), now()) - timeAtTickZero;
           return new Store.Found<>(

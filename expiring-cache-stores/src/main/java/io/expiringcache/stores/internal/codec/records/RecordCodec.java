@@ -4,6 +4,7 @@ import io.expiringcache.Ttl;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.bytes.EncodedValue;
 import io.expiringcache.stores.internal.codec.bytes.LimitedBytes;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.nio.ByteBuffer;
 import java.nio.charset.StandardCharsets;
@@ -31,8 +32,8 @@ public final class RecordCodec {
   /** A record's content. The saved time is since the epoch. */
   public record Content(Object value, long saved, Ttl ttl) {}
 
-  /** The place is where the record belongs. An encrypted one cannot be read anywhere else. */
-  public static byte[] write(ValueCodec codec, Content content, String place) {
+  /** An encrypted record can be read only from the same place in the same store. */
+  public static byte[] write(ValueCodec codec, Content content, StoreBinding store, String place) {
     EncodedValue encoded = codec.encode(content.value);
     EncodedValue.Form form = codec.cipher == null ? encoded.form() : EncodedValue.Form.ENCRYPTED;
     String head =
@@ -50,7 +51,7 @@ public final class RecordCodec {
       // The last byte says how to read the rest.
       byte[] plain = Arrays.copyOf(body, body.length + 1);
       plain[body.length] = (byte) encoded.form().field.charAt(0);
-      body = codec.cipher.encrypt(plain, (head + place).getBytes(StandardCharsets.UTF_8));
+      body = codec.cipher.encrypt(plain, store, (head + place).getBytes(StandardCharsets.UTF_8));
     }
     return ByteBuffer.allocate(head.length() + body.length + 1)
         .put(head.getBytes(StandardCharsets.US_ASCII))
@@ -60,7 +61,7 @@ public final class RecordCodec {
   }
 
   /** Throws a runtime exception for whatever it cannot read. */
-  public static Content read(ValueCodec codec, byte[] bytes, String place) {
+  public static Content read(ValueCodec codec, byte[] bytes, StoreBinding store, String place) {
     Checks.that(
         bytes.length <= LimitedBytes.MAX_BYTES + MAX_OVERHEAD, "The stored value is too large");
     Matcher head =
@@ -74,7 +75,7 @@ public final class RecordCodec {
         "The stored value is encrypted though there is no secret, or the other way round");
     if (codec.cipher != null) {
       byte[] plain =
-          codec.cipher.decrypt(body, (head.group() + place).getBytes(StandardCharsets.UTF_8));
+          codec.cipher.decrypt(body, store, (head.group() + place).getBytes(StandardCharsets.UTF_8));
       boolean serialized = plain[plain.length - 1] == EncodedValue.Form.SERIALIZED.field.charAt(0);
       form = serialized ? EncodedValue.Form.SERIALIZED : EncodedValue.Form.JSON_2;
       body = Arrays.copyOf(plain, plain.length - 1);

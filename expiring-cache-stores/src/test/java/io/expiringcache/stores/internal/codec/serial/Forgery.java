@@ -2,6 +2,7 @@ package io.expiringcache.stores.internal.codec.serial;
 
 import io.expiringcache.stores.internal.codec.AllowedTypes;
 import io.expiringcache.stores.internal.codec.json.JsonMapping;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.io.ByteArrayOutputStream;
@@ -44,6 +45,6 @@ final class Forgery {
   }
 
   static Object read(byte[] record) {
-    return RecordCodec.read(CODEC, record, "").value();
+    return RecordCodec.read(CODEC, record, StoreBinding.DISK, "").value();
   }
 }
