@@ -181,9 +181,9 @@ public final class AllowedTypes {
         : exact;
   }
 
-  private boolean isOrdinary(Object value) {
-    return isApplications(value.getClass())
-        && !isJdk(value.getClass())
+  public boolean isOrdinary(Object value) {
+    return !isJdk(value.getClass())
+        && isApplications(value.getClass())
         && !(value instanceof Collection<?>
             || value instanceof Map<?, ?>
             || value instanceof Enum<?>)

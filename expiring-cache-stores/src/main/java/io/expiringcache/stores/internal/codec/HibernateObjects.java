@@ -12,6 +12,10 @@ import org.jspecify.annotations.Nullable;
 public final class HibernateObjects {
   private static final Predicate<Class<?>> COLLECTIONS =
       Reflection.subtypesOf("org.hibernate.collection.spi.PersistentCollection");
+  private static final Predicate<Class<?>> BAGS =
+      Reflection.subtypesOf(
+          "org.hibernate.collection.spi.PersistentBag",
+          "org.hibernate.collection.spi.PersistentIdentifierBag");
   private static final Predicate<Class<?>> PROXIES =
       Reflection.subtypesOf("org.hibernate.proxy.HibernateProxy");
   private static final Predicate<Class<?>> ENHANCED =
@@ -28,6 +32,11 @@ public final class HibernateObjects {
 
   public static boolean isCollection(Object value) {
     return COLLECTIONS.test(value.getClass());
+  }
+
+  /** A bag is a list that is hashed by its identity. */
+  public static boolean isBag(Object value) {
+    return BAGS.test(value.getClass());
   }
 
   public static boolean isProxy(Object value) {

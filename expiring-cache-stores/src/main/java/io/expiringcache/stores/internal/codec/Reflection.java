@@ -60,11 +60,12 @@ public final class Reflection {
     }
   }
 
-  public static boolean overridesToString(Class<?> type) {
+  /** For a method of {@code Object} without parameters. */
+  public static boolean overrides(Class<?> type, String name) {
     return withSuperclasses(type)
         .takeWhile(level -> level != Object.class)
         .flatMap(level -> Stream.of(level.getDeclaredMethods()))
-        .anyMatch(method -> method.getName().equals("toString") && method.getParameterCount() == 0);
+        .anyMatch(method -> method.getName().equals(name) && method.getParameterCount() == 0);
   }
 
   public static Field field(Class<?> owner, String name) {

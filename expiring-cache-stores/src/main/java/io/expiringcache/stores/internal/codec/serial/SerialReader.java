@@ -130,6 +130,9 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
   }
 
   private boolean findsAll(Set<?> keys) {
+    if (limits != null) {
+      limits.checkKeys(keys);
+    }
     for (Object key : keys) {
       if (!(inTime() && keys.contains(key))) {
         return false;

@@ -4,16 +4,17 @@ import io.expiringcache.stores.internal.codec.AllowedTypes;
 import io.expiringcache.stores.internal.codec.ClassLayout;
 import io.expiringcache.stores.internal.codec.HibernateObjects;
 import io.expiringcache.stores.internal.codec.ObjectGraph;
+import io.expiringcache.stores.internal.codec.Reflection;
 import io.expiringcache.stores.internal.codec.Scalars;
 import io.expiringcache.stores.internal.codec.UnstorableException;
 import java.io.ObjectInputFilter;
+import java.lang.reflect.Field;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.Collection;
-import java.util.Collections;
 import java.util.HashSet;
 import java.util.IdentityHashMap;
-import java.util.Iterator;
+import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Set;
@@ -26,7 +27,8 @@ import org.jspecify.annotations.Nullable;
  * <p>A few bytes can describe nested sets whose hash takes exponential time, since a stream may
  * refer to one object many times. An object is hashed only after it has been read, so that is when
  * its cost is added up, from those of its members. This bounds each hash. A deadline bounds their
- * number.
+ * number. In a cycle, an object is costed before its members are finished, so the tables' keys are
+ * costed again before the reader hashes them at the end.
  */
 final class StreamLimits implements ObjectInputFilter {
   static final int MAX_DEPTH = 300;
@@ -51,6 +53,11 @@ final class StreamLimits implements ObjectInputFilter {
   private long arrayBudget;
   private boolean timed;
   private long deadline;
+
+  /** Whether a cost was added up while one of its parts was unfinished. */
+  private boolean provisional;
+
+  private boolean readWhole;
 
   StreamLimits(int bytes, AllowedTypes types) {
     this.types = types;
@@ -122,9 +129,27 @@ final class StreamLimits implements ObjectInputFilter {
     long cost = costOf(value);
     totalCost += cost;
     // Whatever holds it was costed while it was still empty, and would be too cheap.
-    boolean grew = before != null && cost > before && !types.isApplications(value.getClass());
-    if (grew || totalCost > MAX_TOTAL_HASH_COST) {
+    boolean grew = before != null && cost > before;
+    provisional |= grew;
+    if ((grew && !types.isApplications(value.getClass())) || totalCost > MAX_TOTAL_HASH_COST) {
       throw pastALimit();
+    }
+  }
+
+  /** To be called once the stream has been read, for each table before its keys are hashed. */
+  void checkKeys(Set<?> keys) {
+    if (!provisional) {
+      return;
+    } else if (!readWhole) {
+      readWhole = true;
+      costs.clear();
+      totalCost = 0;
+    }
+    for (Object key : keys) {
+      totalCost += costOf(key);
+      if (totalCost > MAX_TOTAL_HASH_COST) {
+        throw pastALimit();
+      }
     }
   }
 
@@ -136,9 +161,11 @@ final class StreamLimits implements ObjectInputFilter {
     if (known != null) {
       return known;
     }
+    ClassLayout layout = applicationLayout(value);
+    boolean inCycles = layout != null && !layout.hasGeneratedEquals && !readWhole;
     long cost = 1;
-    for (Iterator<?> members = membersOf(value); members.hasNext(); ) {
-      cost += costOf(members.next());
+    for (Object member : layout == null ? membersOf(value) : hashedMembersOf(value)) {
+      cost += inCycles ? costSoFar(member) : costOf(member);
       if (cost > MAX_HASH_COST) {
         throw pastALimit();
       }
@@ -150,41 +177,62 @@ final class StreamLimits implements ObjectInputFilter {
     return cost;
   }
 
-  /** An application's other classes are taken to hash an id, as entities do. */
+  /** An entity may refer to the very list that it is in, which must then still be free to grow. */
+  private long costSoFar(@Nullable Object member) {
+    if (member == null || !isHashedByContent(member)) {
+      return 1;
+    }
+    Long known = costs.get(member);
+    provisional |= known == null;
+    return known == null ? 1 : known;
+  }
+
   private boolean isHashedByContent(Object value) {
     Class<?> type = value.getClass();
-    ClassLayout ordinary = types.ordinaryLayout(type);
-    if (ordinary != null) {
-      return ordinary.overridesEquals && ordinary.hasGeneratedEquals;
-    } else if (type == ArrayList.class) {
+    if (type == ArrayList.class) {
       return true;
-    } else if (Scalars.isScalar(type)
-        || value instanceof Enum<?>
-        || HibernateObjects.isProxy(value)) {
+    } else if (Scalars.isScalar(type) || value instanceof Enum<?>) {
+      return false;
+    } else if (applicationLayout(value) != null) {
+      return !HashedFields.of(type).isEmpty();
+    } else if (HibernateObjects.isProxy(value) || HibernateObjects.isBag(value)) {
       return false;
     } else if (type.isArray() || value instanceof Collection<?> || value instanceof Map<?, ?>) {
       return true;
     } else if (AllowedTypes.isJdk(type)) {
       return value instanceof Map.Entry<?, ?> || value instanceof Optional<?>;
     }
-    ClassLayout layout = types.layout(type);
-    return layout.overridesEquals && (!types.isApplications(type) || layout.hasGeneratedEquals);
+    return types.layout(type).overridesEquals;
+  }
+
+  /** Returns null for a container, a proxy, and an object of a library or of the JDK. */
+  private @Nullable ClassLayout applicationLayout(Object value) {
+    ClassLayout known = types.ordinaryLayout(value.getClass());
+    return known != null || !types.isOrdinary(value) ? known : types.layout(value.getClass());
+  }
+
+  private static List<?> hashedMembersOf(Object value) {
+    List<Field> fields = HashedFields.of(value.getClass());
+    List<@Nullable Object> members = new ArrayList<>(fields.size());
+    for (Field field : fields) {
+      members.add(Reflection.get(field, value));
+    }
+    return members;
   }
 
   /** What is still being read may fail when it is asked. It is costed again once it is finished. */
-  private Iterator<?> membersOf(Object value) {
+  private List<?> membersOf(Object value) {
     try {
       if (value.getClass() == ArrayList.class) {
-        return Arrays.asList(((ArrayList<?>) value).toArray()).iterator();
+        return Arrays.asList(((ArrayList<?>) value).toArray());
       }
       // A list of copies can be far longer than its bytes.
       return ObjectGraph.members(value, types)
           .limit(MAX_REFERENCES)
           .map(ObjectGraph.Member::value)
-          .toList()
-          .iterator();
+          .toList();
     } catch (RuntimeException unfinished) {
-      return Collections.emptyIterator();
+      return List.of();
     }
   }
 }

@@ -229,7 +229,7 @@ public final class StructuralComparison {
             && layout.overridesEquals
             && !sawLazyObject
             && where.equals(layout.type.getPackageName())
-            && Reflection.overridesToString(layout.type)
+            && Reflection.overrides(layout.type, "toString")
             && original.equals(copy)
             && original.toString().equals(copy.toString());
     difference = unchanged ? null : difference;
