@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.AllowedTypes;
 import io.expiringcache.stores.internal.codec.ClassLayout;
+import io.expiringcache.stores.internal.codec.JvmFilter;
 import io.expiringcache.stores.internal.codec.TypeAdapter;
 import java.lang.reflect.Array;
 import java.util.ArrayList;
@@ -49,6 +50,7 @@ final class JsonValueReader {
   private Object readContent(String name) {
     ClassLayout known = types.readBefore(name);
     if (known != null) {
+      checked(known.type);
       return readFields(known);
     }
     Class<?> scalar = types.scalar(name);
@@ -57,7 +59,8 @@ final class JsonValueReader {
     if (scalar != null) {
       return backend.readScalar(in, scalar);
     } else if (adapter != null) {
-      return adapter.fromParts().apply(readAll());
+      Object adapted = adapter.fromParts().apply(readAll());
+      return adapted instanceof Class<?> named ? checked(named) : adapted;
     } else if (name.equals(AllowedTypes.ARRAY)) {
       List<@Nullable Object> parts = readAll();
       Class<?> component = componentType((String) requireNonNull(parts.remove(0)));
@@ -70,14 +73,22 @@ final class JsonValueReader {
       return readObject(layoutOf(name.substring(0, hash)), name.substring(hash + 1));
     }
     String constant = in.getString();
-    return Stream.of(types.load(name).getEnumConstants())
+    return Stream.of(checked(types.load(name)).getEnumConstants())
         .filter(each -> ((Enum<?>) each).name().equals(constant))
         .findFirst()
         .orElseThrow();
   }
 
   private ClassLayout layoutOf(String className) {
-    return types.allowedLayout(types.load(className));
+    return types.allowedLayout(checked(types.load(className)));
+  }
+
+  /** Not in a key: a node must be able to invalidate what one with another filter has stored. */
+  private Class<?> checked(Class<?> type) {
+    if (!inKey) {
+      JvmFilter.check(type);
+    }
+    return type;
   }
 
   private Class<?> componentType(String name) {
@@ -87,7 +98,7 @@ final class JsonValueReader {
         ? scalar
         : name.endsWith("[]")
             ? componentType(name.substring(0, name.length() - 2)).arrayType()
-            : types.load(name);
+            : checked(types.load(name));
   }
 
   private List<@Nullable Object> readAll() {

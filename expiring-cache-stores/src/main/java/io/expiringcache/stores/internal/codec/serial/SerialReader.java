@@ -6,9 +6,11 @@ import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.AllowedTypes;
 import io.expiringcache.stores.internal.codec.ClassLayout;
 import io.expiringcache.stores.internal.codec.HibernateObjects;
+import io.expiringcache.stores.internal.codec.JvmFilter;
 import io.expiringcache.stores.internal.codec.Reflection;
 import io.expiringcache.stores.internal.codec.Scalars;
 import io.expiringcache.stores.internal.codec.Substitute;
+import io.expiringcache.stores.internal.codec.UnstorableException;
 import io.expiringcache.stores.internal.codec.json.JsonMapping;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
@@ -38,6 +40,8 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
   /** Null if the bytes are trusted. */
   private final @Nullable StreamLimits limits;
 
+  private final @Nullable ObjectInputFilter jvmFilter;
+
   private final List<Object> hashTables = new ArrayList<>();
 
   /** Sets and maps of unknown make, which may have kept the hashes of the JVM that wrote them. */
@@ -47,8 +51,12 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
     super(new ByteArrayInputStream(bytes));
     this.json = json;
     this.limits = trusted ? null : new StreamLimits(bytes.length, json.types);
-    if (limits != null) {
-      setObjectInputFilter(ObjectInputFilter.merge(limits, getObjectInputFilter()));
+    this.jvmFilter = getObjectInputFilter();
+    ObjectInputFilter explained = jvmFilter == null ? null : JvmFilter.explaining(jvmFilter);
+    ObjectInputFilter filter =
+        limits == null ? explained : ObjectInputFilter.merge(limits, explained);
+    if (filter != null) {
+      setObjectInputFilter(filter);
     }
     enableResolveObject(true);
   }
@@ -154,10 +162,25 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
     // Describing a class initializes it, which the filter would come too late to prevent.
     if (limits != null && !limits.admits(type)) {
       throw new InvalidClassException("A stored class is not allowed");
-    } else if (!ClassSignatures.matches(type, readLong())) {
+    }
+    checkWithJvmFilter(type);
+    if (!ClassSignatures.matches(type, readLong())) {
       throw new InvalidClassException("A stored class has changed");
     }
     return ObjectStreamClass.lookupAny(type);
+  }
+
+  /** Fails as the stream itself would. */
+  private void checkWithJvmFilter(Class<?> type) throws InvalidClassException {
+    try {
+      if (jvmFilter != null) {
+        JvmFilter.check(jvmFilter, type);
+      }
+    } catch (UnstorableException rejection) {
+      InvalidClassException failure = new InvalidClassException("filter status: REJECTED");
+      failure.initCause(rejection);
+      throw failure;
+    }
   }
 
   @Override
@@ -190,6 +213,8 @@ public final class SerialReader extends ObjectInputStream implements Substitute.
     Object value = read instanceof Substitute substitute ? substitute.resolve(this) : read;
     if (value == null || Scalars.isScalar(value.getClass())) {
       return value;
+    } else if (value instanceof Class<?> named) {
+      checkWithJvmFilter(named);
     }
     if (value.getClass() != ArrayList.class
         && json.types.ordinaryLayout(value.getClass()) == null) {

@@ -23,8 +23,10 @@ import java.io.Serializable;
 import java.lang.reflect.Proxy;
 import java.net.URL;
 import java.util.ArrayDeque;
+import java.util.ArrayList;
 import java.util.IdentityHashMap;
 import java.util.LinkedHashSet;
+import java.util.List;
 import java.util.Queue;
 import java.util.Set;
 import java.util.stream.Stream;
@@ -38,6 +40,9 @@ import org.jspecify.annotations.Nullable;
  * them first gets only its simple fields, and the others follow after the value.
  */
 public final class SerialWriter extends ObjectOutputStream {
+  /** Every class that the stream names. */
+  public final List<Class<?>> named = new ArrayList<>();
+
   /** The classes that a reader without the secret would refuse. */
   public final Set<Class<?>> notAllowed = new LinkedHashSet<>();
 
@@ -98,6 +103,7 @@ public final class SerialWriter extends ObjectOutputStream {
   @Override
   protected void writeClassDescriptor(ObjectStreamClass description) throws IOException {
     Class<?> type = description.forClass();
+    named.add(type);
     if (!json.types.isAllowedInStream(type)) {
       Class<?> element = type;
       while (element.isArray()) {

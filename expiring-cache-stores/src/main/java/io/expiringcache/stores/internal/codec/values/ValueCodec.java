@@ -3,6 +3,7 @@ package io.expiringcache.stores.internal.codec.values;
 import static java.util.Objects.requireNonNull;
 
 import io.expiringcache.stores.internal.codec.AllowedTypes;
+import io.expiringcache.stores.internal.codec.JvmFilter;
 import io.expiringcache.stores.internal.codec.UnstorableException;
 import io.expiringcache.stores.internal.codec.bytes.EncodedValue;
 import io.expiringcache.stores.internal.codec.bytes.LimitedBytes;
@@ -100,6 +101,7 @@ public final class ValueCodec {
     if (trust != Trust.EVERYTHING && !writer.madeFromFields.isEmpty()) {
       throw refusal(refused, writer);
     }
+    JvmFilter.checkAll(writer.named);
     Object copy =
         SerialReader.read(bytes, json, trust != Trust.ALLOWED_CLASSES || !refused.isEmpty());
     StructuralComparison.check(
