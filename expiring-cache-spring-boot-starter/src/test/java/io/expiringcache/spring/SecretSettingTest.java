@@ -7,6 +7,7 @@ import io.expiringcache.spring.internal.settings.Settings;
 import java.io.IOException;
 import java.nio.charset.StandardCharsets;
 import java.nio.file.Files;
+import java.nio.file.Path;
 import java.util.List;
 import org.assertj.core.util.Throwables;
 import org.junit.jupiter.api.Test;
@@ -126,6 +127,21 @@ class SecretSettingTest extends SettingsFixture {
         .anyMatch(line -> line.contains("Put the value in quotes"))
         .anyMatch(line -> line.contains("secret has no effect, since no cache has a store"));
     assertThat(output.getAll()).doesNotContain("77777777", "8608480567731124087");
+  }
+
+  @Test
+  void theManualsExampleGetsAWarningEvenIfItOnlyReads() throws IOException {
+    String example =
+        Files.readString(Path.of("../docs/encryption.md"))
+            .replaceFirst("(?s).*?CACHE_SECRET:(.*?)}.*", "$1");
+
+    onDisk(NEW).close();
+    assertThat(warnings()).isEmpty();
+    onDisk(example).close();
+    onDisk("[" + NEW + ", " + example + "]").close();
+
+    assertThat(warnings()).hasSize(2).allMatch(line -> line.contains("example from the manual"));
+    assertThat(output.getAll()).doesNotContain(example);
   }
 
   @Test

@@ -45,7 +45,7 @@ public final class ConfiguredStores
     this.context = context;
     this.settings = settings;
     codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
-    warnIfSecretIsUnused(settings);
+    warnIfSecretProtectsNothing(settings);
     disk =
         settings.anyCache(cache -> cache.store() == StoreKind.DISK) ? openDisk(codec.get()) : null;
     try {
@@ -67,7 +67,7 @@ public final class ConfiguredStores
     return settings.anyCache(cache -> cache.store() == StoreKind.REDIS);
   }
 
-  private static void warnIfSecretIsUnused(Settings settings) {
+  private static void warnIfSecretProtectsNothing(Settings settings) {
     if (!settings.stores().secrets().texts().isEmpty()
         && !settings.anyCache(cache -> cache.store() != StoreKind.MEMORY)) {
       LogFactory.getLog(ConfiguredStores.class)
@@ -75,6 +75,12 @@ public final class ConfiguredStores
               "expiring-cache.secret has no effect, since no cache has a store, and values in"
                   + " memory are not encrypted. Set a cache's store to disk or redis, or remove the"
                   + " secret.");
+    } else if (settings.stores().secrets().includeTheManualsExample()) {
+      LogFactory.getLog(ConfiguredStores.class)
+          .warn(
+              "expiring-cache.secret is the example from the manual, which anyone can look up."
+                  + " Whoever can reach the store can read its values, and run code by forging one."
+                  + " Outside development, use the output of openssl rand -base64 32.");
     }
   }
 

@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
 public record Secrets(List<String> texts) {
   private static final Pattern INDEX = Pattern.compile("[\\[_](\\d{1,9})[]_]?$");
   private static final int NO_INDEX = -1;
+  private static final String EXAMPLE = "for-development-only";
 
   public static Secrets parse(List<RawProperty> written) {
     if (written.size() == 1 && written.get(0).isNone()) {
@@ -60,6 +61,11 @@ public record Secrets(List<String> texts) {
     throw written.refuse(
         text.isEmpty() ? "it is empty" : "it has fewer than " + least + " characters",
         "Write a long random text, such as the output of openssl rand -base64 32, or none.");
+  }
+
+  /** Even one that only reads lets anyone forge a value. */
+  public boolean includeTheManualsExample() {
+    return texts.contains(EXAMPLE);
   }
 
   @Override

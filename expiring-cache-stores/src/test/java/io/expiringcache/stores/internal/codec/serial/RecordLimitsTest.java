@@ -23,6 +23,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -132,6 +133,23 @@ class RecordLimitsTest {
 
     assertRead(Forgery.of(nested(StreamLimits.MAX_DEPTH - 5, wrap)));
     assertPastALimit(Forgery.of(nested(StreamLimits.MAX_DEPTH + 1, wrap)));
+  }
+
+  record Link(Object next) {}
+
+  @ParameterizedTest
+  @CsvSource({"149, false", "99, true"})
+  void recordsCanBeAsDeepAsTheManualSays(int levels, boolean inLists) {
+    var types =
+        new AllowedTypes(
+            List.of(getClass().getPackageName()), List.of(), getClass().getClassLoader());
+    var codec = new ValueCodec(new JsonMapping(types, List.of()), List.of());
+    BinaryOperator<Object> link =
+        (inner, unused) -> new Link(inLists ? new ArrayList<>(List.of(inner)) : inner);
+
+    assertThat(codec.decode(codec.encode(nested(levels, link)))).isEqualTo(nested(levels, link));
+    assertThatThrownBy(() -> codec.encode(nested(levels + 1, link)))
+        .hasMessageContaining("past a limit on");
   }
 
   @Test
