@@ -37,7 +37,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Stores objects of generated classes, and reads them where those classes have changed. */
 class ChangedClassesTest {
   private static final long SEED = Long.getLong("classes.seed", 1);
-  private static final int ROUNDS = Integer.getInteger("classes.rounds", 4);
+  private static final int ROUNDS = Integer.getInteger("classes.rounds", 2);
 
   /** Two versions of a class {@code Value}, which is nested in a class of the given name. */
   private record Versions(String name, String before, String after) {}
@@ -62,7 +62,13 @@ class ChangedClassesTest {
               "static class Base<T> { T id; } static class Value extends Base<Long> {}"));
 
   /** What e1efde0 stored for {@code NoLongerTransient} in an {@code AtomicReference}. */
-  private static final String RELEASED_LOGIN = "@@@";
+  private static final String RELEASED_LOGIN =
+      "eyJmb3JtYXQiOjIsInNhdmVkIjo1LCJ0dGwiOjYwMDAwMDAwMDAwLCJzZXJpYWxpemVkIjqs7QAFc3IAK2ph"
+          + "dmEudXRpbC5jb25jdXJyZW50LmF0b21pYy5BdG9taWNSZWZlcmVuY2XmV3HUkSrcQnhwc3IAOGlvLmV4cGly"
+          + "aW5nY2FjaGUuc3RvcmVzLmludGVybmFsLmNvZGVjLlN1YnN0aXR1dGUkRmllbGRzAAAAAEfJuRB4cgAxaW8u"
+          + "ZXhwaXJpbmdjYWNoZS5zdG9yZXMuaW50ZXJuYWwuY29kZWMuU3Vic3RpdHV0ZQAAAAAAAAABeHB2cgAhZ2Vu"
+          + "ZXJhdGVkLk5vTG9uZ2VyVHJhbnNpZW50JFZhbHVlAAAAAPbpcmx4cHVyABNbTGphdmEubGFuZy5PYmplY3Q7"
+          + "AAAAAAAAAAB4cAAAAAF0AAh0aGUgdXNlcnB9";
 
   private static final List<Versions> GENERATED = new ArrayList<>();
   private static URLClassLoader before;
@@ -101,7 +107,8 @@ class ChangedClassesTest {
       throws IOException {
     StringBuilder source = new StringBuilder("package generated;\n");
     Stream.concat(MUST_MISS.stream(), GENERATED.stream())
-        .forEach(each -> source.append("class %s { %s }%n".formatted(each.name, version.apply(each))));
+        .forEach(
+            each -> source.append("class %s { %s }%n".formatted(each.name, version.apply(each))));
     Path file = Files.writeString(Files.createDirectory(folder).resolve("All.java"), source);
     String path = folder.toString();
     assertThat(

@@ -8,8 +8,8 @@ import io.expiringcache.ManualTicker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.memory.KeyParts;
 import io.expiringcache.stores.internal.codec.UnstorableException;
-import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
+import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import java.net.URI;
 import java.nio.charset.StandardCharsets;
@@ -46,7 +46,8 @@ class CodecTest {
   private static final KeyCodec KEYS = new KeyCodec(Samples.CODEC.values.json);
 
   private static byte[] write(JsonCodec codec, Object value) {
-    return RecordCodec.write(codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), StoreBinding.DISK, "");
+    return RecordCodec.write(
+        codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), StoreBinding.DISK, "");
   }
 
   private static Object roundTrip(JsonCodec codec, Object value) {
@@ -58,7 +59,8 @@ class CodecTest {
             Samples.CODEC.values,
             ("{\"format\":1,\"saved\":5,\"ttl\":1,\"value\":" + json + "}")
                 .getBytes(StandardCharsets.UTF_8),
-            StoreBinding.DISK, "")
+            StoreBinding.DISK,
+            "")
         .value();
   }
 

@@ -30,7 +30,8 @@ enum Route {
   }
 
   static byte[] write(JsonCodec codec, Object value) {
-    return RecordCodec.write(codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), StoreBinding.DISK, "");
+    return RecordCodec.write(
+        codec.values, new RecordCodec.Content(value, 5, Ttl.TEST), StoreBinding.DISK, "");
   }
 
   static Object read(JsonCodec codec, byte[] record) {

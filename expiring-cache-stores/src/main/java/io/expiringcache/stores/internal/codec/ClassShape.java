@@ -77,9 +77,9 @@ public final class ClassShape {
     return checksumOf(Stream.concat(declarations, parents).collect(Collectors.joining(";")));
   }
 
-  /** JSON names each field, which leaves a doubt only if two have one name. */
+  /** JSON names each field, which leaves a doubt only if two have the same name and type. */
   boolean needsStrictInJson() {
-    return fields.stream().map(Field::getName).distinct().count() < fields.size()
+    return fields.stream().map(ClassShape::nameAndType).distinct().count() < fields.size()
         || hasTypeArguments();
   }
 
@@ -120,7 +120,9 @@ public final class ClassShape {
     for (int i = 0; i < fields.size(); i++) {
       Field field = fields.get(i);
       if (isTransient(field)
-          || fields.stream().limit(i).anyMatch(other -> overlap(field.getType(), other.getType()))) {
+          || fields.stream()
+              .limit(i)
+              .anyMatch(other -> overlap(field.getType(), other.getType()))) {
         return true;
       }
     }

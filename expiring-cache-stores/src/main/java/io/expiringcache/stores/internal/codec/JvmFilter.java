@@ -95,7 +95,10 @@ public final class JvmFilter {
           rejected.stream().filter(type -> !isOurs(type)).findFirst().orElse(Void.class),
           "needs a class that the JVM's serialization filter rejects",
           "To allow it, add "
-              + rejected.stream().map(JvmFilter::patternFor).distinct().collect(Collectors.joining())
+              + rejected.stream()
+                  .map(JvmFilter::patternFor)
+                  .distinct()
+                  .collect(Collectors.joining())
               + " at the start of jdk.serialFilter.");
     }
   }

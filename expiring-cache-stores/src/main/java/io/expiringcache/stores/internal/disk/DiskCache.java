@@ -6,11 +6,11 @@ import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.keys.KeyScope;
 import io.expiringcache.stores.internal.codec.keys.LongKeys;
 import io.expiringcache.stores.internal.codec.records.CacheCodec;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
-import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.util.Collection;
 import java.util.HashMap;
@@ -33,7 +33,9 @@ public final class DiskCache<K, V> implements Store<K, V> {
     this.disk = disk;
     this.partition = new CachePartition(cache.name(), cache.version(), cache::recordFailure);
     disk.attach(partition);
-    this.codec = new CacheCodec<>(values, StoreBinding.DISK, cache, CacheCodec.wallClock() + partition.offset);
+    this.codec =
+        new CacheCodec<>(
+            values, StoreBinding.DISK, cache, CacheCodec.wallClock() + partition.offset);
     partition.clock = codec::now;
   }
 

@@ -19,7 +19,8 @@ import javax.crypto.spec.SecretKeySpec;
  * <p>Random nonces are safe for about four billion messages under one key, which a busy fleet
  * writes in days. So each message has a key of its own, derived from the secret's and from a random
  * salt. The bytes are the salt, the nonce, and then the ciphertext with its tag. The {@link
- * StoreBinding} takes 64 bits of the nonce, which leaves 128 random bits in salt and nonce together.
+ * StoreBinding} takes 64 bits of the nonce, which leaves 128 random bits in salt and nonce
+ * together.
  */
 public final class RecordCipher {
   public static final int MIN_SECRET_LENGTH = 16;
@@ -72,7 +73,8 @@ public final class RecordCipher {
     Checks.that(
         sealed.length >= HEAD_BYTES + TAG_BITS / Byte.SIZE, "The stored value is cut short");
     Checks.that(
-        store.accepts(sealed, SALT_BYTES), "The stored value was moved from another store or key prefix");
+        store.accepts(sealed, SALT_BYTES),
+        "The stored value was moved from another store or key prefix");
     GeneralSecurityException failure = null;
     for (SecretKeySpec key : keys) {
       try {

@@ -6,10 +6,10 @@ import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.support.FailureLog;
 import io.expiringcache.stores.internal.codec.ObjectGraph;
 import io.expiringcache.stores.internal.codec.UnstorableException;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import io.expiringcache.stores.internal.codec.keys.KeyScope;
 import io.expiringcache.stores.internal.codec.keys.LongKeys;
-import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.lang.System.Logger.Level;
 import java.time.Duration;
@@ -101,7 +101,10 @@ public final class CacheCodec<K, V> {
         byte[] bytes =
             tags.wrap(
                 RecordCodec.write(
-                    values, new RecordCodec.Content(value, saved, ttl), store, placeOf(keyText, tags)));
+                    values,
+                    new RecordCodec.Content(value, saved, ttl),
+                    store,
+                    placeOf(keyText, tags)));
         if (bytes.length <= maxBytes) {
           return bytes;
         }

@@ -75,7 +75,8 @@ public final class RecordCodec {
         "The stored value is encrypted though there is no secret, or the other way round");
     if (codec.cipher != null) {
       byte[] plain =
-          codec.cipher.decrypt(body, store, (head.group() + place).getBytes(StandardCharsets.UTF_8));
+          codec.cipher.decrypt(
+              body, store, (head.group() + place).getBytes(StandardCharsets.UTF_8));
       boolean serialized = plain[plain.length - 1] == EncodedValue.Form.SERIALIZED.field.charAt(0);
       form = serialized ? EncodedValue.Form.SERIALIZED : EncodedValue.Form.JSON_2;
       body = Arrays.copyOf(plain, plain.length - 1);

@@ -86,8 +86,7 @@ final class ClassFile {
   }
 
   Reference reference(int index) {
-    return new Reference(
-        texts[first[first[index]]].replace('/', '.'), texts[first[second[index]]]);
+    return new Reference(texts[first[first[index]]].replace('/', '.'), texts[first[second[index]]]);
   }
 
   /** Returns zero for a switch or a wide instruction, whose length varies. */

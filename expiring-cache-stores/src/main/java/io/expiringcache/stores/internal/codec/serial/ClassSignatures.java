@@ -29,9 +29,7 @@ final class ClassSignatures {
                   .collect(Collectors.joining(";"));
           long basic = ClassShape.checksumOf(text) ^ form.getSerialVersionUID();
           return new Signatures(
-              basic,
-              basic ^ (shape.checksum() << Integer.SIZE),
-              shape.needsStrictInStream());
+              basic, basic ^ (shape.checksum() << Integer.SIZE), shape.needsStrictInStream());
         }
       };
 

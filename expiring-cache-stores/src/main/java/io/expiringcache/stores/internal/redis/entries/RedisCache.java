@@ -9,11 +9,11 @@ import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.keys.KeyCodec;
 import io.expiringcache.stores.internal.codec.keys.KeyScope;
 import io.expiringcache.stores.internal.codec.records.CacheCodec;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
-import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import io.expiringcache.stores.internal.redis.RedisLink;
 import io.expiringcache.stores.internal.redis.broadcast.Outbox;
@@ -54,7 +54,9 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     this.untilField = "until:" + version;
     this.ticker = cache.ticker();
     this.holdsValues = holdsValues;
-    this.codec = new CacheCodec<>(values, StoreBinding.redis(link.names.all()), cache, CacheCodec.wallClock());
+    this.codec =
+        new CacheCodec<>(
+            values, StoreBinding.redis(link.names.all()), cache, CacheCodec.wallClock());
     this.outbox = link.newOutbox(name, holdsValues, cache::recordFailure);
     link.attach(name, this);
   }

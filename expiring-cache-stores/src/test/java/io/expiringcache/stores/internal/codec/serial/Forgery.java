@@ -1,8 +1,8 @@
 package io.expiringcache.stores.internal.codec.serial;
 
 import io.expiringcache.stores.internal.codec.AllowedTypes;
-import io.expiringcache.stores.internal.codec.json.JsonMapping;
 import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
+import io.expiringcache.stores.internal.codec.json.JsonMapping;
 import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import java.io.ByteArrayOutputStream;

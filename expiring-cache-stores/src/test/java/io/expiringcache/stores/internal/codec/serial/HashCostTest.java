@@ -17,7 +17,6 @@ import java.util.Objects;
 import java.util.Set;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
-import org.apache.commons.lang3.builder.HashCodeBuilder;
 import org.hibernate.collection.spi.PersistentBag;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.api.Test;
@@ -65,11 +64,15 @@ class HashCostTest {
     }
   }
 
-  static final class ByReflection extends Node {
+  static final class ByHelper extends Node {
     @Override
     public int hashCode() {
-      return HashCodeBuilder.reflectionHashCode(this);
+      return hashOf(this);
     }
+  }
+
+  private static int hashOf(Node node) {
+    return Objects.hash(node.left, node.right);
   }
 
   static final class ById extends Node {
@@ -124,7 +127,7 @@ class HashCostTest {
         Named.of("fields", ByFields::new),
         Named.of("inherited", Inheriting::new),
         Named.of("getters", ByGetters::new),
-        Named.of("reflection", ByReflection::new));
+        Named.of("helper", ByHelper::new));
   }
 
   @ParameterizedTest
@@ -179,7 +182,9 @@ class HashCostTest {
   @Test
   void onlyTheFieldsThatHashCodeOrEqualsReadsCount() {
     assertThat(HashedFields.of(ById.class)).map(Field::getName).containsExactly("id");
-    assertThat(HashedFields.of(ByGetters.class)).map(Field::getName).containsExactly("left", "right");
+    assertThat(HashedFields.of(ByGetters.class))
+        .map(Field::getName)
+        .containsExactly("left", "right");
     assertThat(HashedFields.of(DeeplyEqual.class)).map(Field::getName).containsExactly("left");
     assertThat(HashedFields.of(Node.class)).isEmpty();
   }

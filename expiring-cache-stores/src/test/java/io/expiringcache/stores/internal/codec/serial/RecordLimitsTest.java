@@ -7,8 +7,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.AllowedTypes;
 import io.expiringcache.stores.internal.codec.bytes.LimitedBytes;
-import io.expiringcache.stores.internal.codec.json.JsonMapping;
 import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
+import io.expiringcache.stores.internal.codec.json.JsonMapping;
 import io.expiringcache.stores.internal.codec.records.RecordCodec;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
@@ -98,9 +98,12 @@ class RecordLimitsTest {
       codec.encode(new Both(new Entity(1, 1), 1));
     }
 
-    assertThat(RecordCodec.read(codec, Forgery.of(nested(22, Entity::new)), StoreBinding.DISK, "").value())
+    assertThat(
+            RecordCodec.read(codec, Forgery.of(nested(22, Entity::new)), StoreBinding.DISK, "")
+                .value())
         .isInstanceOf(Entity.class);
-    assertThatThrownBy(() -> RecordCodec.read(codec, Forgery.of(nested(22, Both::new)), StoreBinding.DISK, ""))
+    assertThatThrownBy(
+            () -> RecordCodec.read(codec, Forgery.of(nested(22, Both::new)), StoreBinding.DISK, ""))
         .hasStackTraceContaining("past a limit on");
   }
 
