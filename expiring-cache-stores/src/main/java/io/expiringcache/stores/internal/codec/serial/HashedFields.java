@@ -99,7 +99,7 @@ final class HashedFields {
       int opcode = Byte.toUnsignedInt(code.get(at));
       boolean harmless = opcode == CHECK_CAST || opcode == INSTANCE_OF;
       if (opcode == GET_FIELD || (opcode >= INVOKE_VIRTUAL && opcode <= INVOKE_INTERFACE)) {
-        harmless = note(opcode, file.reference(code.getChar(at + 1)));
+        harmless = visit(opcode, file.reference(code.getChar(at + 1)));
       }
       int length = ClassFile.instructionLength(opcode);
       // Code that is handed the object itself, such as a reflective helper, may read anything.
@@ -110,7 +110,7 @@ final class HashedFields {
   }
 
   /** Returns whether all is known of what the instruction would read of the object itself. */
-  private boolean note(int opcode, ClassFile.Reference member) {
+  private boolean visit(int opcode, ClassFile.Reference member) {
     if (!files.containsKey(member.owner())) {
       return member.owner().matches("java\\.lang\\.(Object|System)|org\\.hibernate\\..*")
           || member.owner().equals("org.springframework.data.util.ProxyUtils");
