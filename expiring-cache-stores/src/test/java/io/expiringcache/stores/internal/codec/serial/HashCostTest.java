@@ -24,7 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** Nodes that share their children, so that each level doubles the work of a hash by content. */
-@SuppressWarnings({"serial", "EqualsHashCode"}) // Only the work of hashing matters here.
+@SuppressWarnings("serial")
 class HashCostTest {
   private final ValueCodec codec =
       new ValueCodec(
@@ -53,6 +53,11 @@ class HashCostTest {
     public int hashCode() {
       return Objects.hash(left, right);
     }
+
+    @Override
+    public boolean equals(Object other) {
+      return this == other;
+    }
   }
 
   static final class Inheriting extends ByFields implements Serializable {}
@@ -62,12 +67,22 @@ class HashCostTest {
     public int hashCode() {
       return 31 * Objects.hashCode(left()) + Objects.hashCode(right());
     }
+
+    @Override
+    public boolean equals(Object other) {
+      return this == other;
+    }
   }
 
   static final class ByHelper extends Node {
     @Override
     public int hashCode() {
       return hashOf(this);
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return this == other;
     }
   }
 
@@ -92,6 +107,11 @@ class HashCostTest {
     public boolean equals(Object other) {
       return other instanceof DeeplyEqual that && Objects.equals(left, that.left);
     }
+
+    @Override
+    public int hashCode() {
+      return 1;
+    }
   }
 
   static final class Native implements Serializable {
@@ -100,6 +120,11 @@ class HashCostTest {
     @Override
     public int hashCode() {
       return children.hashCode();
+    }
+
+    @Override
+    public boolean equals(Object other) {
+      return this == other;
     }
   }
 
