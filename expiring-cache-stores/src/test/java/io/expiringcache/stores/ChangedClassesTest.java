@@ -57,6 +57,12 @@ class ChangedClassesTest {
               "static class Base { String id; } static class Value extends Base { transient String id; }",
               "static class Base { transient String id; } static class Value extends Base { String id; }"),
           new Versions(
+              "InUnserializableParent",
+              "static class Base { transient String id; } static class Value extends Base"
+                  + " implements java.io.Serializable {}",
+              "static class Base { String id; } static class Value extends Base"
+                  + " implements java.io.Serializable {}"),
+          new Versions(
               "TypeArgument",
               "static class Base<T> { T id; } static class Value extends Base<String> {}",
               "static class Base<T> { T id; } static class Value extends Base<Long> {}"));

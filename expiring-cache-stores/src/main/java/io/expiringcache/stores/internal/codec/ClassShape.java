@@ -83,9 +83,19 @@ public final class ClassShape {
         || hasTypeArguments();
   }
 
-  /** The basic checksum is exact for Java's own form, but a substitute is a bare list of values. */
+  /** The basic checksum covers the order of Java's own form, but not that of a substitute. */
   public boolean needsStrictInStream() {
-    return (needsSubstitute() && isAmbiguousByPosition()) || hasTypeArguments();
+    return (needsSubstitute() ? isAmbiguousByPosition() : mayGainFieldUnnoticed())
+        || hasTypeArguments();
+  }
+
+  /**
+   * Java's own form leaves out an unserializable parent, where a field may stop being transient.
+   */
+  private boolean mayGainFieldUnnoticed() {
+    return !AllowedTypes.isBuiltIn(type)
+        && fields.stream().anyMatch(ClassShape::isTransient)
+        && !levels.stream().allMatch(Serializable.class::isAssignableFrom);
   }
 
   private boolean hasTypeArguments() {
