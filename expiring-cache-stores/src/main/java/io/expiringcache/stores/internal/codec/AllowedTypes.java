@@ -144,8 +144,8 @@ public final class AllowedTypes {
     return byStoredName.get(storedName);
   }
 
-  public void rememberRead(ClassLayout layout) {
-    byStoredName.put(layout.storedName.getValue(), layout);
+  public void rememberRead(String storedName, ClassLayout layout) {
+    byStoredName.put(storedName, layout);
   }
 
   public @Nullable Class<?> scalar(String name) {
@@ -181,9 +181,9 @@ public final class AllowedTypes {
         : exact;
   }
 
-  private boolean isOrdinary(Object value) {
-    return isApplications(value.getClass())
-        && !isJdk(value.getClass())
+  public boolean isOrdinary(Object value) {
+    return !isJdk(value.getClass())
+        && isApplications(value.getClass())
         && !(value instanceof Collection<?>
             || value instanceof Map<?, ?>
             || value instanceof Enum<?>)

@@ -6,6 +6,7 @@ import io.expiringcache.internal.spi.Store.Change;
 import io.expiringcache.internal.spi.Store.Reply;
 import io.expiringcache.internal.spi.StoreContext;
 import io.expiringcache.internal.spi.Tags;
+import io.expiringcache.stores.internal.codec.crypto.StoreBinding;
 import io.expiringcache.stores.internal.codec.keys.KeyScope;
 import io.expiringcache.stores.internal.codec.keys.LongKeys;
 import io.expiringcache.stores.internal.codec.records.CacheCodec;
@@ -41,7 +42,7 @@ public final class DiskCache<K, V> implements Store<K, V> {
     this.partition = new CachePartition(cache.name(), cache.version(), cache::recordFailure);
     disk.attach(partition);
     this.cache = cache;
-    this.codec = new CacheCodec<>(values, cache, CacheCodec.wallClock());
+    this.codec = new CacheCodec<>(values, StoreBinding.DISK, cache, CacheCodec.wallClock());
     partition.clock = () -> codec.now() + partition.offset;
   }
 
