@@ -122,6 +122,11 @@ final class RedisProcess implements AutoCloseable {
     return Integer.parseInt(command("EVAL \"return #redis.call('KEYS', '*::*:*')\" 0"));
   }
 
+  long info(String field) {
+    Matcher number = Pattern.compile("(?m)^" + field + ":(\\d+)").matcher(command("INFO"));
+    return Long.parseLong(number.results().findFirst().orElseThrow().group(1));
+  }
+
   int calls(String command) {
     Matcher calls =
         Pattern.compile("cmdstat_" + command + ":calls=(\\d+)")

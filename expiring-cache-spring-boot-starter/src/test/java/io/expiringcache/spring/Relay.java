@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import java.util.Map;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
@@ -27,6 +28,8 @@ final class Relay implements AutoCloseable {
   private volatile boolean cut;
   private volatile boolean hidesServerId;
   private volatile int target;
+  private final Map<Socket, Socket> replacedServers = new ConcurrentHashMap<>();
+  private final Map<Socket, Socket> servers = new ConcurrentHashMap<>();
 
   Relay(int target) throws IOException {
     this.target = target;
@@ -48,6 +51,21 @@ final class Relay implements AutoCloseable {
     target = port;
   }
 
+  /** As a proxy that keeps its clients' connections open. Subscriptions stay where they are. */
+  void failOverTo(int port) throws IOException {
+    target = port;
+    for (Socket client : servers.keySet()) {
+      if (!subscribers.contains(client)) {
+        Socket server = new Socket("127.0.0.1", port);
+        server.getOutputStream().write("HELLO 3\r\n".getBytes(StandardCharsets.US_ASCII));
+        // Its answer is not for the client, which has had one.
+        server.getInputStream().read(new byte[1 << 16]);
+        inBackground(() -> copy(server, client));
+        replacedServers.put(servers.get(client), server);
+      }
+    }
+  }
+
   /** As some servers that imitate Redis do. */
   Relay withoutServerId() {
     hidesServerId = true;
@@ -59,6 +77,7 @@ final class Relay implements AutoCloseable {
         Socket server = new Socket("127.0.0.1", target)) {
       sockets.add(client);
       if (!cut) {
+        servers.put(client, server);
         inBackground(() -> copy(server, client));
         copy(client, server);
       }
@@ -83,7 +102,8 @@ final class Relay implements AutoCloseable {
           released.join();
         }
         if (!deaf.contains(to)) {
-          out.write(
+          Socket replaced = replacedServers.get(to);
+          (replaced == null ? out : replaced.getOutputStream()).write(
               (hidesServerId ? text.replace("run_id:", "hidden:") : text)
                   .getBytes(StandardCharsets.ISO_8859_1));
         }

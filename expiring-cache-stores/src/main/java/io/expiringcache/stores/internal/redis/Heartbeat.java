@@ -57,7 +57,7 @@ final class Heartbeat {
     }
     if (link.holdsValues() && checking.compareAndSet(false, true)) {
       Futures.whenDone(
-          link.generations.update(session),
+          link.generations.updateOrRestore(session),
           (done, failure) -> {
             checking.set(false);
             if (failure == null) {

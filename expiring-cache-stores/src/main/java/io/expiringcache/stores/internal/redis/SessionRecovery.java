@@ -49,7 +49,8 @@ final class SessionRecovery {
 
   void prepare(Session fresh) throws InterruptedException, ExecutionException {
     heartbeat.probe(fresh).get();
-    String loss = link.lostWrites.lossBefore(fresh);
+    boolean stayedSubscribed = !link.state.isClosing() && heardEverything(fresh);
+    String loss = link.lostWrites.lossBefore(fresh, stayedSubscribed);
     if (loss != null) {
       purge(fresh, loss);
     }
@@ -57,7 +58,7 @@ final class SessionRecovery {
       link.tags.update(fresh).get();
       link.generations.update(fresh).get();
     }
-    if (!link.state.isClosing() && (loss != null || !heardEverything(fresh))) {
+    if (!link.state.isClosing() && (loss != null || !stayedSubscribed)) {
       link.dropMemory(
           loss != null
               ? LOST_WRITES

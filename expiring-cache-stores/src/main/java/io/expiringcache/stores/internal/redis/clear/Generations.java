@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis.clear;
 
+import java.util.UUID;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.ClearScripts;
 import io.expiringcache.stores.internal.redis.format.Message;
@@ -31,6 +32,10 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>In a cluster no script can read both the marker and an entry, so each node keeps this copy. A
  * clear's message raises it, and each heartbeat compares it with the marker.
+ *
+ * <p>A full Redis may evict the marker. A heartbeat that finds it gone leaves a claim in its place,
+ * and publishes that. Once the node hears its claim, it has heard of every earlier clear, and a
+ * later one would have made a new marker. So if the claim still stands, this copy is restored.
  */
 public final class Generations {
   /** In place of a cache's name, for what concerns every cache. */
@@ -156,29 +161,68 @@ public final class Generations {
 
   /** Brings this copy up to date, and makes the marker if there is none. */
   public CompletableFuture<?> update(Session session) {
+    return update(session, ClearScripts.READ_MARKER, "");
+  }
+
+  /**
+   * The same for a session that has been up to date before, and so may restore the marker. It does
+   * not while cleared entries are left, which a flaw in the copy would revive.
+   */
+  @SuppressWarnings("FutureReturnValueIgnored") // The next heartbeat claims it again.
+  public CompletableFuture<?> updateOrRestore(Session session) {
+    if (!areKnown() || !unreclaimed().isEmpty()) {
+      return update(session);
+    }
+    String claim = UUID.randomUUID().toString();
+    CompletableFuture<?> heard = session.connections.subscription.expect(claim);
+    CompletableFuture<?> updated = update(session, ClearScripts.READ_OR_CLAIM_MARKER, claim);
+    updated.runAfterBoth(heard, () -> restore(session, claim));
+    return updated;
+  }
+
+  @SuppressWarnings("FutureReturnValueIgnored") // As above.
+  private void restore(Session session, String claim) {
+    List<Object> arguments = new ArrayList<>(List.of(claim));
+    synchronized (this) {
+      if (!unreclaimed().isEmpty()) {
+        return;
+      }
+      arguments.addAll(List.of("created", created, "newest", newest, "reclaimed", reclaimed));
+      cleared.forEach((cache, number) -> arguments.addAll(List.of(CLEARED + cache, number)));
+    }
+    session.eval(
+        ClearScripts.RESTORE_MARKER,
+        ScriptOutputType.INTEGER,
+        List.of(names.marker()),
+        arguments.toArray());
+  }
+
+  private CompletableFuture<?> update(Session session, String script, String claim) {
     long knownBefore = newest;
-    return read(session)
+    return read(session, script, claim)
         .thenCompose(
             marker -> {
               String loss = marker.isEmpty() ? null : lossIn(marker, knownBefore);
               return loss == null
                   ? CompletableFuture.completedFuture(marker)
                   : purge(session, loss, Integer.MAX_VALUE, "Redis has forgotten an earlier clear")
-                      .thenCompose(done -> read(session));
+                      .thenCompose(done -> read(session, ClearScripts.READ_MARKER, ""));
             })
         .thenAccept(this::adopt);
   }
 
   /** Yields no fields if nothing has changed. */
-  private CompletableFuture<Map<String, Long>> read(Session session) {
+  private CompletableFuture<Map<String, Long>> read(Session session, String script, String claim) {
     String known = newestRead == newest ? created + " " + newest + " " + reclaimed : "";
     return session
         .<List<Object>>eval(
-            ClearScripts.READ_MARKER,
+            script,
             ScriptOutputType.MULTI,
             List.of(names.marker()),
             lowerBound(),
-            known)
+            known,
+            claim,
+            names.heartbeat(node))
         .thenApply(
             fields -> {
               Map<String, Long> marker = new HashMap<>();

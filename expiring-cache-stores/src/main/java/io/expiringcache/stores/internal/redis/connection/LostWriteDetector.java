@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.redis.connection;
 
+import java.util.function.LongSupplier;
+import java.util.concurrent.atomic.AtomicLong;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.redis.format.Scripts;
 import io.lettuce.core.ScriptOutputType;
@@ -19,28 +21,29 @@ import org.jspecify.annotations.Nullable;
  * tells no id, this node counts up a key on each master, with every heartbeat and after every
  * invalidation. A server loses only the end of what was written, so if the count is intact, so is
  * all that came before it.
+ *
+ * <p>A full server may also evict the key, which loses no invalidation. A count that is gone is
+ * taken for that only if the node has stayed connected. Since a proxy can hide a failover, the
+ * server's script interpreter must also be at the same address in memory, as it is not in another
+ * process.
  */
 public final class LostWriteDetector {
-  private final Map<String, Long> counts = new ConcurrentHashMap<>();
+  private final Map<String, Count> counts = new ConcurrentHashMap<>();
+  private final AtomicLong sequence = new AtomicLong();
   private volatile Set<String> servers = Set.of();
   private volatile boolean countFell;
 
+  /** The highest number that a server has confirmed, and the address that it gave. */
+  private record Count(long number, String process) {}
+
   /** Returns a name for the loss, which is the same on every node, or null if there was none. */
-  public @Nullable String lossBefore(Session fresh)
+  public @Nullable String lossBefore(Session fresh, boolean stayedConnected)
       throws InterruptedException, ExecutionException {
     if (!fresh.connections.servers.containsAll(servers)) {
       return "servers " + fresh.connections.servers;
-    } else if (countFell) {
-      return "count";
     }
-    for (Map.Entry<String, Long> known : counts.entrySet()) {
-      byte[] count = fresh.send(redis -> redis.hget(known.getKey(), "count")).get();
-      if (count == null
-          || Long.parseLong(new String(count, StandardCharsets.US_ASCII)) < known.getValue()) {
-        return "count";
-      }
-    }
-    return null;
+    Futures.all(counts.keySet().stream().map(key -> raise(fresh, key, stayedConnected))).get();
+    return countFell ? "count" : null;
   }
 
   /** To be called once a loss has been made up for. */
@@ -61,22 +64,37 @@ public final class LostWriteDetector {
     return countedKeys(session).isEmpty() ? write : write.thenCompose(done -> count(session));
   }
 
-  public CompletableFuture<?> count(Session session) {
-    return Futures.all(countedKeys(session).stream().map(key -> count(session, key)));
-  }
-
   /** A proxy may keep the connection open through a failover, so every reply is checked. */
-  private CompletableFuture<?> count(Session session, String key) {
-    long before = counts.getOrDefault(key, 0L);
-    return session
-        .<Long>eval(Scripts.COUNT, ScriptOutputType.INTEGER, List.of(key))
-        .thenAccept(
-            count -> {
-              counts.merge(key, count, Math::max);
-              if (count <= before) {
-                countFell = true;
+  public CompletableFuture<?> count(Session session) {
+    return Futures.all(countedKeys(session).stream().map(key -> raise(session, key, true)))
+        .thenRun(
+            () -> {
+              if (countFell) {
                 session.fail(new IllegalStateException("Redis has lost writes"));
               }
+            });
+  }
+
+  private CompletableFuture<?> raise(Session session, String key, boolean stayedConnected) {
+    Count before = counts.get(key);
+    // Drawn as it is sent, so that a command that has waited does not bring an older number.
+    AtomicLong sent = new AtomicLong();
+    LongSupplier next = () -> sent.updateAndGet(none -> sequence.incrementAndGet());
+    return session
+        .<List<Object>>eval(Scripts.COUNT, ScriptOutputType.MULTI, List.of(key), next)
+        .thenAccept(
+            reply -> {
+              long found = (Long) reply.get(0);
+              String process = new String((byte[]) reply.get(1), StandardCharsets.UTF_8);
+              if (before != null
+                  && found < before.number
+                  && !(found == 0 && stayedConnected && process.equals(before.process))) {
+                countFell = true;
+              }
+              counts.merge(
+                  key,
+                  new Count(sent.get(), process),
+                  (one, other) -> one.number > other.number ? one : other);
             });
   }
 

@@ -34,6 +34,31 @@ public final class ClearScripts {
       """;
 
   /**
+   * As {@link #READ_MARKER}, but a marker that is gone is not made anew. The caller's claim to
+   * restore it, ARGV[3], is noted in its place and published on the channel ARGV[4].
+   */
+  public static final String READ_OR_CLAIM_MARKER =
+      """
+      if not redis.pcall('HGET', KEYS[1], 'created') then
+        redis.call('HDEL', KEYS[1], '')
+        redis.call('HSET', KEYS[1], 'restoring', ARGV[3])
+        redis.call('PUBLISH', ARGV[4], ARGV[3])
+        return {}
+      end
+      """
+          + READ_MARKER;
+
+  /** Writes the fields that follow the claim, unless the marker was made or lost since that. */
+  public static final String RESTORE_MARKER =
+      """
+      local f = redis.call('HMGET', KEYS[1], 'restoring', 'created')
+      if f[1] ~= ARGV[1] or f[2] then return 0 end
+      redis.call('HDEL', KEYS[1], '')
+      for i = 2, #ARGV, 2 do redis.call('HSET', KEYS[1], ARGV[i], ARGV[i + 1]) end
+      return redis.call('HDEL', KEYS[1], 'restoring')
+      """;
+
+  /**
    * Clears a cache, or all, and returns the new generation. Nodes that notice the same loss give
    * the same cause, and how many milliseconds ago the loss ended. If another has cleared for that
    * cause since then, it returns 0. Past 10,000 names, all caches are cleared, so that the marker

@@ -138,13 +138,17 @@ public final class Scripts {
       return redis.call('PUBLISH', ARGV[3], ARGV[4])
       """;
 
-  /** Counts up a key that only shows, later, whether the server has lost writes. */
+  /**
+   * Raises a count that only shows, later, whether the server has lost writes. Returns the count
+   * that it found, or 0, and the address of an object in the server's process.
+   */
   public static final String COUNT =
       """
       redis.call('HDEL', KEYS[1], '')
-      local count = redis.call('HINCRBY', KEYS[1], 'count', 1)
+      local found = tonumber(redis.call('HGET', KEYS[1], 'count')) or 0
+      if found < tonumber(ARGV[1]) then redis.call('HSET', KEYS[1], 'count', ARGV[1]) end
       redis.call('PEXPIRE', KEYS[1], 86400000)
-      return count
+      return {found, tostring(redis)}
       """;
 
   /**
