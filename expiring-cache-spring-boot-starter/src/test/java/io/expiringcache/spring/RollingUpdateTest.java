@@ -2,6 +2,7 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import java.time.DayOfWeek;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.stores.JsonCodec;
 import io.expiringcache.stores.RedisStore;
@@ -191,6 +192,19 @@ class RollingUpdateTest extends RedisFixture {
     oldSees(2, value);
     assertThat(redis.command("HGET shop::a:2 value:1"))
         .contains(secret == null ? "Substitute$Adapted" : "\"encrypted\":");
+  }
+
+  @Test
+  void signedAndUnsignedInvalidationsCrossWithTheSecondRelease() throws Exception {
+    start(SECOND, "the secret of both nodes");
+    for (Object key : List.of(List.of(1, "a"), DayOfWeek.MONDAY, List.of(2, DayOfWeek.FRIDAY))) {
+      call(old, "put", key, "from old");
+      current.sees(key, "from old");
+      current.cache().put(key, "from new");
+      oldSees(key, "from new");
+      call(old, "remove", key);
+      current.sees(key, null);
+    }
   }
 
   @ParameterizedTest

@@ -1,5 +1,6 @@
 package io.expiringcache.stores;
 
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.CacheStore;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
@@ -47,8 +48,10 @@ public final class RedisStore implements CacheStore, AutoCloseable {
       String keyPrefix,
       Duration timeout,
       JsonCodec codec) {
+    RedisKeyNames names = new RedisKeyNames(keyPrefix);
+    MessageSigner signer = new MessageSigner(codec.values.cipher, names);
     return new RedisStore(
-        new RedisLink(client, new RedisKeyNames(keyPrefix), Checks.positive(timeout, "timeout")),
+        new RedisLink(client, names, signer, Checks.positive(timeout, "timeout")),
         codec.values);
   }
 

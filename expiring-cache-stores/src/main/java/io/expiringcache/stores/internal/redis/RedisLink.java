@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis;
 
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Threads;
@@ -52,6 +53,7 @@ public final class RedisLink {
 
   public final String node = UUID.randomUUID().toString();
   public final RedisKeyNames names;
+  public final MessageSigner signer;
   public final Generations generations;
   public final TagMarkers tags;
   final LostWriteDetector lostWrites = new LostWriteDetector();
@@ -109,8 +111,9 @@ public final class RedisLink {
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
   public RedisLink(
-      Supplier<? extends AbstractRedisClient> client, RedisKeyNames names, Duration timeout) {
+      Supplier<? extends AbstractRedisClient> client, RedisKeyNames names, MessageSigner signer, Duration timeout) {
     this.names = names;
+    this.signer = signer;
     this.timeout = timeout;
     this.generations = new Generations(names, node, this::notePurge);
     this.reclaimer = new Reclaimer(names, node, generations, this::pauseUnlessClosing);
@@ -168,7 +171,7 @@ public final class RedisLink {
 
   public Outbox newOutbox(String cache, boolean ofValues, Runnable onFailure) {
     InvalidationCommands commands =
-        new InvalidationCommands(names, node, generations, reclaimer, tags, cache, ofValues);
+        new InvalidationCommands(names, node, signer, generations, reclaimer, tags, cache, ofValues);
     return new Outbox(commands, lostWrites, state, sender, onFailure);
   }
 

@@ -46,6 +46,11 @@ public final class JsonMapping {
     }
   }
 
+  /** Whether the application has customized the mapper, which then reads even the JDK's values. */
+  public boolean hasCustomMapper() {
+    return backend instanceof CustomMapper;
+  }
+
   /** Whether the application's own Jackson serializer writes the class. */
   public boolean isCustomized(Class<?> type) {
     return backend.isCustomized(type);

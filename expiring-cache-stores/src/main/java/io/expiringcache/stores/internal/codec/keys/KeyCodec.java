@@ -2,6 +2,7 @@ package io.expiringcache.stores.internal.codec.keys;
 
 import static java.util.Objects.requireNonNull;
 
+import java.util.Set;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.TypeAdapter;
 import io.expiringcache.stores.internal.codec.UnstorableException;
@@ -27,6 +28,14 @@ public final class KeyCodec {
   private static final Pattern INTEGER = Pattern.compile("-?[0-9]+L?");
   private static final Pattern NEEDS_ESCAPE = Pattern.compile("[%:\\p{Cc}\\p{Cs}]");
   private static final Pattern ESCAPE = Pattern.compile("%(?:u([0-9A-F]{4})|([0-9A-F]{2}))");
+
+  private static final Pattern SCALAR =
+      Pattern.compile("~(?:null|true|false|\\[\"([^\"]+)\",(?:\"[^\"]*\"|[-+.0-9E]+)\\])");
+  private static final Set<String> LISTS_OF_PARTS =
+      Set.of(
+          "java.util.List",
+          "io.expiringcache.CacheKey",
+          "org.springframework.cache.interceptor.SimpleKey");
 
   private final JsonMapping json;
 
@@ -100,6 +109,29 @@ public final class KeyCodec {
     return text.isEmpty()
         ? List.of()
         : Stream.of(text.split(":", -1)).map(this::parsePart).toList();
+  }
+
+  /**
+   * The first parts of a key or prefix, as far as they can be read without running any of the
+   * application's code. That is the whole text if it has only the JDK's simple values.
+   */
+  public String harmlessPrefix(String text) {
+    return Stream.of(text.split(":", -1))
+        .takeWhile(this::isHarmless)
+        .collect(Collectors.joining(":"));
+  }
+
+  private boolean isHarmless(String part) {
+    if (part.startsWith("=")) {
+      TypeAdapter<?> kind = json.types.adapter(part.substring(1));
+      return kind != null && LISTS_OF_PARTS.contains(kind.type().getName());
+    } else if (!part.startsWith("~")) {
+      return true;
+    }
+    Matcher scalar = SCALAR.matcher(unescape(part));
+    return scalar.matches()
+        && (scalar.group(1) == null
+            || (json.types.scalar(scalar.group(1)) != null && !json.hasCustomMapper()));
   }
 
   private @Nullable Object parsePart(String text) {

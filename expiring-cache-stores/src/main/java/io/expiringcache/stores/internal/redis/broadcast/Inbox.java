@@ -64,10 +64,8 @@ public final class Inbox {
         !database.isEmpty()
             && !message.database().isEmpty()
             && !database.equals(message.database());
-    if (elsewhere || message.node().equals(node)) {
-      return;
-    } else if (message.kind() == Message.Kind.RECLAIMED) {
-      generations.noteReclaimed(message.generation());
+    // What is reclaimed is learnt from the marker: a forged message would revive cleared entries.
+    if (elsewhere || message.node().equals(node) || message.kind() == Message.Kind.RECLAIMED) {
       return;
     }
     if (message.kind() != Message.Kind.TAGS) {

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis.broadcast;
 
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.keys.LongKeys;
 import io.expiringcache.stores.internal.redis.clear.Generations;
@@ -22,6 +23,7 @@ public final class InvalidationCommands {
 
   private final RedisKeyNames names;
   private final String node;
+  private final MessageSigner signer;
   private final Generations generations;
   private final Reclaimer reclaimer;
   private final TagMarkers markers;
@@ -31,6 +33,7 @@ public final class InvalidationCommands {
   public InvalidationCommands(
       RedisKeyNames names,
       String node,
+      MessageSigner signer,
       Generations generations,
       Reclaimer reclaimer,
       TagMarkers markers,
@@ -38,6 +41,7 @@ public final class InvalidationCommands {
       boolean holdsValues) {
     this.names = names;
     this.node = node;
+    this.signer = signer;
     this.generations = generations;
     this.reclaimer = reclaimer;
     this.markers = markers;
@@ -124,6 +128,6 @@ public final class InvalidationCommands {
   }
 
   private byte[] message(Session session, Message.Kind kind, List<String> texts) {
-    return new Message(node, session.connections.database, 0, kind, cache, texts).bytes();
+    return signer.sign(new Message(node, session.connections.database, 0, kind, cache, texts)).bytes();
   }
 }

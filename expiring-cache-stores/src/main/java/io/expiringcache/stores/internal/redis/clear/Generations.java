@@ -91,7 +91,7 @@ public final class Generations {
     }
   }
 
-  public synchronized void noteReclaimed(long generation) {
+  synchronized void noteReclaimed(long generation) {
     reclaimed = Math.max(reclaimed, generation);
   }
 

@@ -37,6 +37,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
 
   final String name;
   private final StoreContext<K> cache;
+  private final KeyCodec keys;
 
   /** A put takes no later number, since its value may be one that memory is about to drop. */
   private volatile long tagsHeardUpTo = Long.MAX_VALUE;
@@ -47,6 +48,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
   public RedisCache(RedisLink link, ValueCodec values, StoreContext<K> cache, boolean holdsValues) {
     this.link = link;
     this.cache = cache;
+    this.keys = new KeyCodec(values.json);
     this.name = KeyCodec.escape(cache.name());
     this.version = cache.version();
     this.valueField = "value:" + version;
@@ -184,25 +186,39 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     return link.callbacks.replyAfter(sent, afterwards);
   }
 
-  /** A key that this version cannot read may still equal one of its own, so then all go. */
+  /**
+   * A key that this version cannot read may still equal one of its own, so then all go. A message
+   * that is not trusted may be an older node's, so it drops at least what it names.
+   */
   @Override
   public void hear(Message message) {
     if (message.kind() == Message.Kind.TAGS) {
       cache.dropByTags(Tags.ofIds(message.texts()));
       return;
     }
+    boolean trusted = link.signer.trusts(message);
     for (String text : message.texts()) {
-      K key = message.kind() == Message.Kind.KEYS ? codec.key(text) : null;
-      List<?> parts = message.kind() == Message.Kind.PREFIX ? codec.prefix(text) : null;
-      if (key != null) {
-        cache.drop(key);
-      } else if (parts != null) {
-        cache.dropByPrefix(parts);
-      } else {
+      String readable = trusted ? text : keys.harmlessPrefix(text);
+      if (readable.isEmpty() && !text.isEmpty()) {
+        dropMemory("an invalidation of one of its keys was not signed with the secret");
+        return;
+      } else if (!drop(readable, message.kind() == Message.Kind.KEYS && readable.equals(text))) {
         dropMemory("another node invalidated a key that this one cannot read");
         return;
       }
     }
+  }
+
+  /** Returns false if the text cannot be read. */
+  private boolean drop(String text, boolean isKey) {
+    K key = isKey ? codec.key(text) : null;
+    List<?> parts = isKey ? null : codec.prefix(text);
+    if (key != null) {
+      cache.drop(key);
+    } else if (parts != null) {
+      cache.dropByPrefix(parts);
+    }
+    return key != null || parts != null;
   }
 
   @Override

@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis.format;
 
+import java.util.concurrent.TimeUnit;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
 
@@ -10,13 +11,26 @@ import java.util.List;
  * <p>The first release reads the first line only to know its own messages. So all that it would not
  * understand goes there, after tabs, and the other lines tell it something that is safe to do.
  *
+ * @param signature see {@link MessageSigner}. It follows the node after a space, or is empty
  * @param database the number of the sender's database, or empty if it is not known
  * @param generation the one that a clear began, the number of a tag invalidation, or 0
  * @param cache empty for every cache
  * @param texts keys, ids of tags, or one prefix of keys, where the empty one means every key
  */
 public record Message(
-    String node, String database, long generation, Kind kind, String cache, List<String> texts) {
+    String node, String signature, String database, long generation, Kind kind, String cache, List<String> texts) {
+
+  /** Numbers come from clocks. One that is far ahead could reach the end of Lua's precision. */
+  private static final long MAX_MICROS_AHEAD = TimeUnit.DAYS.toMicros(3650);
+
+  public Message(
+      String node, String database, long generation, Kind kind, String cache, List<String> texts) {
+    this(node, "", database, generation, kind, cache, texts);
+  }
+
+  Message signed(String with) {
+    return new Message(node, with, database, generation, kind, cache, texts);
+  }
 
   public enum Kind {
     KEYS,
@@ -49,8 +63,13 @@ public record Message(
     } else if (sender.get(3).equals("reclaimed")) {
       kind = Kind.RECLAIMED;
     }
+    long number = Long.parseLong(sender.get(2));
+    if (number > TimeUnit.MILLISECONDS.toMicros(System.currentTimeMillis()) + MAX_MICROS_AHEAD) {
+      return ofAllKeys("", "", "");
+    }
+    String[] node = sender.get(0).split(" ", 2);
     return new Message(
-        sender.get(0), sender.get(1), Long.parseLong(sender.get(2)), kind, lines[1], texts);
+        node[0], node.length == 2 ? node[1] : "", sender.get(1), number, kind, lines[1], texts);
   }
 
   public byte[] bytes() {
@@ -59,12 +78,15 @@ public record Message(
 
   /** The text before the generation and the text after it, for a script to fill in. */
   public List<String> template() {
-    String head = node + "\t" + database + "\t";
-    return List.of(head, text().substring((head + generation).length()));
+    return List.of(head(), text().substring((head() + generation).length()));
+  }
+
+  private String head() {
+    return (signature.isEmpty() ? node : node + " " + signature) + "\t" + database + "\t";
   }
 
   private String text() {
-    String sender = node + "\t" + database + "\t" + generation + "\t";
+    String sender = head() + generation + "\t";
     if (kind == Kind.TAGS || (kind == Kind.KEYS && texts.size() != 1)) {
       String list = (kind == Kind.TAGS ? "tags\t" : "keys\t") + String.join("\t", texts);
       return String.join("\n", sender + list, cache, "prefix", "");

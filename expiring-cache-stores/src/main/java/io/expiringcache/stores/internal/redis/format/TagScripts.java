@@ -5,7 +5,11 @@ package io.expiringcache.stores.internal.redis.format;
  * markers. ARGV[1] is a number of that log, and ARGV[2] the cache.
  */
 public final class TagScripts {
-  /** A log that is lost is made anew from the clock, above every entry's number. */
+  /**
+   * A log that is lost is made anew from the clock, above every entry's number. So is one that has
+   * not reached the caller's number, which may be from a forged message: an entry with that number
+   * would outlast the invalidations below it.
+   */
   private static final String LOG =
       Scripts.NOW
           + """
@@ -16,7 +20,7 @@ public final class TagScripts {
       local state = redis.pcall('HMGET', log, 'floor', 'latest')
       if state.err and not string.find(state.err, 'WRONGTYPE') then return state end
       local floor, latest = tonumber(state[1]), tonumber(state[2])
-      if not (floor and latest) then
+      if not (floor and latest) or since > latest then
         local first = after(0)
         redis.call(state.err and 'DEL' or 'HDEL', log, state.err and log or '')
         redis.call('HSET', log, 'floor', first, 'latest', first)
