@@ -2,6 +2,10 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.springframework.util.ReflectionUtils;
+import org.springframework.util.ClassUtils;
+import org.springframework.context.ConfigurableApplicationContext;
+import java.lang.reflect.Method;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
@@ -162,6 +166,36 @@ class RedisOutageTest extends RedisFixture {
     assertThat(node.isConnected()).isTrue();
     assertThat(redis.entries()).isZero();
     assertThat(node.cache().get(4)).isEqualTo("d");
+  }
+
+  @Test
+  void aContextThatStartsAgainHasRecoveredByThen(CapturedOutput log) {
+    Node node = node(redis.port);
+    ConfigurableApplicationContext context = node.context();
+    // Spring 7 has these two.
+    Method pause = ClassUtils.getMethodIfAvailable(context.getClass(), "pause");
+    Method restart = ClassUtils.getMethodIfAvailable(context.getClass(), "restart");
+    for (boolean pauses : List.of(false, pause != null)) {
+      List.of("missed", "evicted").forEach(key -> node.cache().put(key, "old"));
+      if (pauses) {
+        ReflectionUtils.invokeMethod(pause, context);
+      } else {
+        context.stop();
+      }
+      redis.command("DEL shop::a:missed");
+      node.cache().remove("evicted");
+      if (pauses) {
+        ReflectionUtils.invokeMethod(restart, context);
+      } else {
+        context.start();
+      }
+
+      assertThat(node.isConnected()).isTrue();
+      node.cache().put("after", "new");
+      assertThat(node.cache().keys()).containsExactly("after");
+      assertThat(redis.command("KEYS shop::a:*")).isEqualTo("shop::a:after");
+    }
+    assertThat(log).doesNotContain("Redis cannot be used");
   }
 
   @Test

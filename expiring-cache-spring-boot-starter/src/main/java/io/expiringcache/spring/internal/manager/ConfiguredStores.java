@@ -25,24 +25,19 @@ import org.jspecify.annotations.Nullable;
 import org.springframework.cache.interceptor.SimpleKey;
 import org.springframework.cache.support.NullValue;
 import org.springframework.context.ApplicationContext;
-import org.springframework.context.ApplicationListener;
 import org.springframework.context.SmartLifecycle;
-import org.springframework.context.event.ContextClosedEvent;
 import org.springframework.util.function.SingletonSupplier;
 
 /** The stores that the settings ask for. One that no cache uses is never opened. */
-public final class ConfiguredStores
-    implements SmartLifecycle, ApplicationListener<ContextClosedEvent> {
+public final class ConfiguredStores implements SmartLifecycle {
   private final Settings settings;
   private final @Nullable DiskStore disk;
   private final @Nullable RedisStore redis;
-  private final ApplicationContext context;
   private final Supplier<JsonCodec> codec;
   private final List<Runnable> afterRedis = new ArrayList<>();
-  private volatile boolean closing;
+  private volatile boolean running = true;
 
   public ConfiguredStores(Settings settings, ApplicationBeans beans, ApplicationContext context) {
-    this.context = context;
     this.settings = settings;
     codec = SingletonSupplier.of(() -> codec(settings, beans))::obtain;
     warnIfSecretIsUnused(settings);
@@ -167,25 +162,26 @@ public final class ConfiguredStores
     return 1;
   }
 
+  /** A context that has paused has a new client now. */
   @Override
-  public void onApplicationEvent(ContextClosedEvent event) {
-    closing |= event.getApplicationContext() == context;
+  public void start() {
+    if (!running && redis != null) {
+      redis.link().reconnect();
+    }
+    running = true;
   }
 
   @Override
-  public void start() {}
-
-  /** A context that only pauses gets a new client later, and the store reconnects through that. */
-  @Override
   public void stop() {
-    if (closing && redis != null) {
+    if (running && redis != null) {
       redis.link().disconnect();
     }
+    running = false;
   }
 
   @Override
   public boolean isRunning() {
-    return true;
+    return running;
   }
 
   /** Not named close, which Spring would call too early. */

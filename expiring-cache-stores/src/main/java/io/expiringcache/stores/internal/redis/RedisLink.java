@@ -75,6 +75,7 @@ public final class RedisLink {
   private final Heartbeat heartbeat = new Heartbeat(this);
   private final AtomicInteger failedAttempts = new AtomicInteger();
   private final AtomicBoolean closed = new AtomicBoolean();
+  private final Object beating = new Object();
   private final Inbox inbox;
 
   /**
@@ -248,6 +249,12 @@ public final class RedisLink {
   }
 
   private void beat() {
+    synchronized (beating) {
+      beatOrRecover();
+    }
+  }
+
+  private void beatOrRecover() {
     Session current = session;
     try {
       if (current != null && current.isOpen()) {
@@ -304,13 +311,31 @@ public final class RedisLink {
 
   /**
    * Delivers what is queued, and stops using the client. Later invalidations wait for {@link
-   * #close}.
+   * #reconnect} or {@link #close}.
    */
   public void disconnect() {
-    state.noteClosing();
+    state.noteClosing(true);
     drain();
     disconnected = true;
     endSessions();
+  }
+
+  /**
+   * Makes one attempt to connect before it returns. Recovery empties memory, which would otherwise
+   * happen a moment later, and take what the application has cached meanwhile.
+   */
+  public void reconnect() {
+    synchronized (beating) {
+      // An attempt that was under way at the disconnect may have succeeded since.
+      endSessions();
+      awaitUpTo(TimeUnit.SECONDS.toNanos(1) + timeout.toNanos(), watched::isEmpty);
+      session = null;
+      recovery.noteOutage();
+      state.noteClosing(false);
+      nextAttempt = System.nanoTime();
+      disconnected = false;
+      beat();
+    }
   }
 
   private void endSessions() {
@@ -357,7 +382,7 @@ public final class RedisLink {
     if (closed.getAndSet(true)) {
       return;
     }
-    state.noteClosing();
+    state.noteClosing(true);
     clients.allowCopy();
     disconnected &= undelivered() == 0;
     drain();

@@ -32,8 +32,9 @@ public final class LinkState {
     return closing;
   }
 
-  public void noteClosing() {
-    closing = true;
+  /** A link that is only disconnected for a pause counts as closing too, until that ends. */
+  public void noteClosing(boolean now) {
+    closing = now;
   }
 
   public Optional<String> problem(@Nullable Session session) {
