@@ -33,13 +33,16 @@ import org.jspecify.annotations.Nullable;
  * breaker: a session that has failed sends nothing more, and the {@code RedisLink} makes a new one.
  *
  * <p>Only so many commands are in flight, and the rest wait here in order. They are then sent from
- * one of our threads. So are those of an event loop, which would overtake what is queued for it.
+ * one of our threads. So are those of an event loop, which would overtake what is queued for it. A
+ * script with many keys or bytes counts as many commands, or those behind it would time out.
  *
  * <p>Timeouts are checked by one thread for all commands, since a timer for each would cost a tenth
  * of a round trip. A command behind others that are being answered is given longer.
  */
 public final class Session {
   private static final int MAX_IN_FLIGHT = 512;
+  private static final int KEYS_PER_COMMAND = 4;
+  private static final int BYTES_PER_COMMAND = 8 * 1024;
   private static final int BUSY_QUEUE = 100_000;
   private static final int MAX_QUEUE = 2 * BUSY_QUEUE;
   private static final int TOLERATED_FAILURES = 2;
@@ -72,7 +75,8 @@ public final class Session {
 
   private record Command<T>(
       Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call,
-      CompletableFuture<T> reply) {}
+      CompletableFuture<T> reply,
+      int weight) {}
 
   private record Sent(CompletableFuture<?> reply, long at) {}
 
@@ -127,14 +131,21 @@ public final class Session {
 
   public <T> CompletableFuture<T> send(
       Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call) {
+    return send(call, 1);
+  }
+
+  /** Sends a command that keeps Redis as busy as this many small ones would. */
+  public <T> CompletableFuture<T> send(
+      Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call, int weight) {
+    Command<T> command = new Command<>(call, new CompletableFuture<>(), weight);
     boolean waits =
         queuedCount.get() > 0
             || inFlightCount.get() >= MAX_IN_FLIGHT
             || Thread.currentThread() instanceof FastThreadLocalThread;
     if (!waits || !isOpen()) {
-      return sendFirst(call);
+      dispatch(command);
+      return command.reply;
     }
-    Command<T> command = new Command<>(call, new CompletableFuture<>());
     if (queuedCount.incrementAndGet() > MAX_QUEUE) {
       fail(new IOException("Too many commands are waiting"));
     }
@@ -146,15 +157,16 @@ public final class Session {
   /** Sends a command ahead of those that wait. */
   public <T> CompletableFuture<T> sendFirst(
       Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> call) {
-    Command<T> command = new Command<>(call, new CompletableFuture<>());
+    Command<T> command = new Command<>(call, new CompletableFuture<>(), 1);
     dispatch(command);
     return command.reply;
   }
 
   private <T> void dispatch(Command<T> command) {
     CompletableFuture<T> reply = command.reply;
-    inFlightCount.incrementAndGet();
-    Futures.whenDone(reply, (value, thrown) -> ended(thrown));
+    int weight = command.weight;
+    inFlightCount.addAndGet(weight);
+    Futures.whenDone(reply, (value, thrown) -> ended(weight, thrown));
     inFlight.add(new Sent(reply, System.nanoTime()));
     try {
       if (isOpen()) {
@@ -201,8 +213,8 @@ public final class Session {
     }
   }
 
-  private void ended(@Nullable Throwable thrown) {
-    inFlightCount.decrementAndGet();
+  private void ended(int weight, @Nullable Throwable thrown) {
+    inFlightCount.addAndGet(-weight);
     if (thrown == null) {
       failuresInARow.set(0);
     } else if (Refusal.in(thrown, "") != null) {
@@ -216,7 +228,15 @@ public final class Session {
   /** Arguments that are not bytes are sent as their text. A supplier is asked as it is sent. */
   public <T> CompletableFuture<T> eval(
       String script, ScriptOutputType output, List<String> keys, Object... arguments) {
-    return send(script(script, output, keys, arguments));
+    long bytes = 0;
+    for (Object argument : arguments) {
+      bytes += argument instanceof byte[] array ? array.length : 0;
+    }
+    return send(script(script, output, keys, arguments), weightOf(keys.size(), bytes));
+  }
+
+  public static int weightOf(int keys, long bytes) {
+    return (int) (1 + keys / KEYS_PER_COMMAND + bytes / BYTES_PER_COMMAND);
   }
 
   public static <T> Function<RedisClusterAsyncCommands<String, byte[]>, RedisFuture<T>> script(

@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.redis.tags;
 
+import java.util.function.Supplier;
+import java.util.function.Function;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
@@ -33,7 +35,7 @@ import java.util.stream.Stream;
  */
 public final class TagMarkers {
   private static final int STRIPES = 1 << 14;
-  private static final int TAGS_PER_EVICT = 1000;
+  private static final int TAGS_PER_SCRIPT = 1000;
 
   /** Entries that never expire would otherwise leave their markers behind for good. */
   private static final long MAX_MILLIS = TimeUnit.DAYS.toMillis(30);
@@ -67,36 +69,67 @@ public final class TagMarkers {
   /** Yields false if the entry will not count, since one of its tags may have been invalidated. */
   public CompletableFuture<Boolean> admit(
       Session session, String cache, TaggedRecord entry, long millis) {
-    List<String> ids = List.copyOf(entry.tags().ids());
-    Object[] arguments =
-        withStripes(ids, entry.since(), cache, Math.min(millis, MAX_MILLIS) + MARGIN_MILLIS);
-    return session
-        .<List<Long>>eval(TagScripts.ADMIT, ScriptOutputType.MULTI, keysOf(ids), arguments)
-        .thenApply(
-            reply -> {
-              noteEvict(reply.get(1));
-              return reply.get(0) != 0;
-            });
+    long life = Math.min(millis, MAX_MILLIS) + MARGIN_MILLIS;
+    return holdsForAll(
+        entry.tags(),
+        ids ->
+            this.<List<Long>>eval(
+                    session,
+                    TagScripts.ADMIT,
+                    ScriptOutputType.MULTI,
+                    ids,
+                    () -> withStripes(ids, entry.since(), cache, life))
+                .thenApply(
+                    reply -> {
+                      noteEvict(reply.get(1));
+                      return reply.get(0) != 0;
+                    }));
   }
 
   public CompletableFuture<Boolean> check(Session session, String cache, TaggedRecord entry) {
-    return session
-        .<Long>eval(
-            TagScripts.CHECK,
-            ScriptOutputType.INTEGER,
-            keysOf(List.copyOf(entry.tags().ids())),
-            entry.since(),
-            cache)
-        .thenApply(counts -> counts != 0);
+    Object[] arguments = {entry.since(), cache};
+    return holdsForAll(
+        entry.tags(),
+        ids ->
+            this.<Long>eval(session, TagScripts.CHECK, ScriptOutputType.INTEGER, ids, () -> arguments)
+                .thenApply(counts -> counts != 0));
+  }
+
+  /** Each marker stands by itself, so a tag's answer does not depend on the script it is in. */
+  private static CompletableFuture<Boolean> holdsForAll(
+      Tags tags, Function<List<String>, CompletableFuture<Boolean>> test) {
+    return batchesOf(tags).stream()
+        .map(test)
+        .reduce((one, other) -> one.thenCombine(other, Boolean::logicalAnd))
+        .orElseThrow();
+  }
+
+  private static List<List<String>> batchesOf(Tags tags) {
+    List<String> all = List.copyOf(tags.ids());
+    List<List<String>> batches = new ArrayList<>();
+    for (int from = 0; from < all.size(); from += TAGS_PER_SCRIPT) {
+      batches.add(all.subList(from, Math.min(all.size(), from + TAGS_PER_SCRIPT)));
+    }
+    return batches;
+  }
+
+  /** The keys and arguments are made as it is sent, since a bulk load has millions waiting. */
+  private <T> CompletableFuture<T> eval(
+      Session session,
+      String script,
+      ScriptOutputType output,
+      List<String> ids,
+      Supplier<Object[]> arguments) {
+    return session.send(
+        redis -> Session.<T>script(script, output, keysOf(ids), arguments.get()).apply(redis),
+        Session.weightOf(ids.size(), 0));
   }
 
   /** The cache's name is empty for all. Without values, only the other nodes are told. */
   public CompletableFuture<?> invalidate(
       Session session, String cache, Tags tags, boolean holdsValues) {
-    List<String> all = List.copyOf(tags.ids());
     List<CompletableFuture<?>> sent = new ArrayList<>();
-    for (int from = 0; from < all.size(); from += TAGS_PER_EVICT) {
-      List<String> ids = all.subList(from, Math.min(all.size(), from + TAGS_PER_EVICT));
+    for (List<String> ids : batchesOf(tags)) {
       Message message =
           new Message(node, session.connections.database, 0, Message.Kind.TAGS, cache, ids);
       sent.add(
