@@ -16,7 +16,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 @SuppressWarnings(
     "FutureReturnValueIgnored") // The session counts failures, and the next beat repeats.
 final class Heartbeat {
-  private static final int BEATS_PER_TOPOLOGY_CHECK = 4;
+  private static final int BEATS_PER_RARE_CHECK = 4;
 
   private final RedisLink link;
   private final AtomicBoolean checking = new AtomicBoolean();
@@ -47,8 +47,13 @@ final class Heartbeat {
         session.failIfFails(time);
       }
     }
-    if (connections.cluster && ++beats % BEATS_PER_TOPOLOGY_CHECK == 0) {
-      session.checkTopology();
+    if (++beats % BEATS_PER_RARE_CHECK == 0) {
+      if (connections.cluster) {
+        session.checkTopology();
+      }
+      if (link.holdsValues()) {
+        link.sweeper.start(session);
+      }
     }
     link.renewed.removeIf(lease -> !lease.renew(session));
     link.lostWrites.count(session);

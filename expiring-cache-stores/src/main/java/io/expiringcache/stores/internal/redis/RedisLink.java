@@ -1,5 +1,7 @@
 package io.expiringcache.stores.internal.redis;
 
+import io.expiringcache.stores.internal.redis.connection.KeyScan;
+import io.expiringcache.stores.internal.redis.tags.TagSweeper;
 import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
@@ -59,6 +61,7 @@ public final class RedisLink {
   final LostWriteDetector lostWrites = new LostWriteDetector();
   public final LinkState state = new LinkState();
   final Reclaimer reclaimer;
+  final TagSweeper sweeper;
   public final Callbacks callbacks = new Callbacks("redis");
   public final Set<Renewable> renewed = ConcurrentHashMap.newKeySet();
 
@@ -119,6 +122,7 @@ public final class RedisLink {
     this.generations = new Generations(names, node, this::notePurge);
     this.reclaimer = new Reclaimer(names, node, generations, this::pauseUnlessClosing);
     this.tags = new TagMarkers(names, node);
+    this.sweeper = new TagSweeper(names, node, tags, page -> after(KeyScan.PAUSE_NANOS, page));
     this.inbox = new Inbox(node, generations, tags);
     this.storeWide = newOutbox(Generations.ALL, true, () -> {});
     this.broadcastWide = newOutbox(Generations.ALL, false, () -> {});

@@ -14,7 +14,6 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicBoolean;
 
 /**
@@ -24,8 +23,6 @@ import java.util.concurrent.atomic.AtomicBoolean;
  * is left, so another node takes over after a crash. Without SCAN the entries wait for their TTL.
  */
 public final class Reclaimer {
-  private static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
-
   private final RedisKeyNames names;
   private final String node;
   private final Generations generations;
@@ -106,7 +103,7 @@ public final class Reclaimer {
         one ? names.key(caches.iterator().next(), "") : names.all(),
         session,
         keys -> CompletableFuture.allOf(delete(session, caches, keys), lease(session)),
-        next -> pause.before(next, PAUSE_NANOS));
+        next -> pause.before(next, KeyScan.PAUSE_NANOS));
   }
 
   private CompletableFuture<?> delete(Session session, Set<String> caches, List<String> keys) {

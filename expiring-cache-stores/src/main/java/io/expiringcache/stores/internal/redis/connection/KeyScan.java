@@ -1,5 +1,6 @@
 package io.expiringcache.stores.internal.redis.connection;
 
+import java.util.concurrent.TimeUnit;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.lettuce.core.KeyScanCursor;
@@ -20,6 +21,9 @@ import java.util.function.Function;
  * has arrived by the time they end, so if slots were moving, a second pass finds it.
  */
 public final class KeyScan {
+  /** What a scan that nobody waits for leaves between its pages. */
+  public static final long PAUSE_NANOS = TimeUnit.MILLISECONDS.toNanos(10);
+
   private final Session session;
   private final ScanArgs pattern;
   private final Function<List<String>, CompletableFuture<?>> action;

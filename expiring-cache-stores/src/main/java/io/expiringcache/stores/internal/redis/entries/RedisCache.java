@@ -2,6 +2,7 @@ package io.expiringcache.stores.internal.redis.entries;
 
 import static java.util.Objects.requireNonNull;
 
+import io.expiringcache.stores.internal.redis.tags.TagMarkers;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.Store;
@@ -106,7 +107,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     return () -> {
       CompletableFuture<Boolean> admitted = admit(tagged, ttl);
       CompletableFuture<?> sent =
-          outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl));
+          outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl, tags));
       return reply(tags.isEmpty() ? sent : CompletableFuture.allOf(admitted, sent), () -> {});
     };
   }
@@ -116,7 +117,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     Session session = entry.tags().isEmpty() ? null : outbox.open();
     return session == null || session.isBusy()
         ? Outbox.DONE
-        : link.tags.admit(session, name, entry, millis(ttl)).exceptionally(failure -> true);
+        : link.tags.admit(session, name, entry, millis(ttl, entry.tags())).exceptionally(failure -> true);
   }
 
   /** Not announced: a fill outdates nobody's copy. */
@@ -139,7 +140,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
         return Reply.of(true);
       }
       CompletableFuture<Boolean> saved =
-          admit(tagged, ttl).thenCombine(held.finish(record, millis(ttl)), Boolean::logicalAnd);
+          admit(tagged, ttl).thenCombine(held.finish(record, millis(ttl, tags)), Boolean::logicalAnd);
       // The invalidation's own message may still be on its way.
       return reply(
           saved,
@@ -151,8 +152,9 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     };
   }
 
-  private static long millis(Ttl ttl) {
-    return ttl.toDuration().toMillis();
+  private static long millis(Ttl ttl, Tags tags) {
+    long millis = ttl.toDuration().toMillis();
+    return tags.isEmpty() ? millis : Math.min(millis, TagMarkers.MAX_MILLIS);
   }
 
   @Override

@@ -10,7 +10,6 @@ import io.expiringcache.internal.support.Threads;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.Scripts;
-import io.expiringcache.stores.internal.redis.format.TagScripts;
 import io.lettuce.core.RedisCommandExecutionException;
 import io.lettuce.core.ScriptOutputType;
 import java.nio.charset.StandardCharsets;
@@ -130,12 +129,7 @@ final class RedisLookup<K, V> implements Reply<Map<K, Store.Found<V>>> {
         invalidated.add(check.text);
         Session session = cache.outbox.open();
         if (session != null) {
-          session.eval(
-              TagScripts.DISCARD,
-              ScriptOutputType.INTEGER,
-              List.of(cache.redisKey(check.text)),
-              cache.version,
-              check.entry.head());
+          cache.link.tags.discard(session, cache.redisKey(check.text), cache.version, check.entry);
         }
       }
     }

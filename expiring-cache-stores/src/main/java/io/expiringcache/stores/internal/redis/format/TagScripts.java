@@ -47,8 +47,11 @@ public final class TagScripts {
         if from > since and type(redis.pcall('HSET', KEYS[i], cache, ARGV[1])) == 'table' then break end
         if redis.call('PTTL', KEYS[i]) < tonumber(ARGV[3]) then redis.call('PEXPIRE', KEYS[i], ARGV[3]) end
       end
+      if tonumber(ARGV[3]) > LONG_LIFE and (tonumber(redis.call('HGET', log, 'lasting')) or 0) < now + ARGV[3] then
+        redis.pcall('HSET', log, 'lasting', now + 2 * ARGV[3])
+      end
       return {1, latest}
-      """;
+      """.replace("LONG_LIFE", "" + SweepScripts.LONG_LIFE_MILLIS);
 
   /** Returns 1 if an entry still counts. */
   public static final String CHECK =
@@ -80,15 +83,26 @@ public final class TagScripts {
       return tonumber(number)
       """;
 
-  /** Deletes a value from its entry, KEYS[1], unless it has been replaced. */
+  /**
+   * Deletes a value from its entry, KEYS[1], unless it has been replaced. The key then lives as long
+   * as the other versions' values do, or a running load's token.
+   */
   public static final String DISCARD =
-      """
-      local value = redis.pcall('HGET', KEYS[1], 'value:' .. ARGV[1])
-      if type(value) == 'string' and string.sub(value, 1, #ARGV[2]) == ARGV[2] then
-        redis.call('HDEL', KEYS[1], 'value:' .. ARGV[1], 'until:' .. ARGV[1])
+      Scripts.NOW
+          + """
+      local key = KEYS[1]
+      local value = redis.pcall('HGET', key, 'value:' .. ARGV[1])
+      if type(value) ~= 'string' or string.sub(value, 1, #ARGV[2]) ~= ARGV[2] then return 0 end
+      redis.call('HDEL', key, 'value:' .. ARGV[1], 'until:' .. ARGV[1])
+      local last = 0
+      for _, field in ipairs(redis.call('HKEYS', key)) do
+        if string.sub(field, 1, 6) == 'until:' then last = math.max(last, tonumber(redis.call('HGET', key, field)) or 0) end
       end
+      redis.call('HSET', key, 'until', last)
+      redis.call('PEXPIREAT', key, math.max(last, redis.call('HGET', key, 'token') and now + TOKEN or 1))
       return 1
-      """;
+      """
+              .replace("TOKEN", "" + Scripts.TOKEN_MILLIS);
 
   private TagScripts() {}
 }

@@ -37,8 +37,8 @@ public final class TagMarkers {
   private static final int STRIPES = 1 << 14;
   private static final int TAGS_PER_SCRIPT = 1000;
 
-  /** Entries that never expire would otherwise leave their markers behind for good. */
-  private static final long MAX_MILLIS = TimeUnit.DAYS.toMillis(30);
+  /** The longest that a tagged entry is stored, so that what no sweep deletes goes in the end. */
+  public static final long MAX_MILLIS = TimeUnit.DAYS.toMillis(30);
 
   private static final long MARGIN_MILLIS = 10_000;
 
@@ -69,7 +69,7 @@ public final class TagMarkers {
   /** Yields false if the entry will not count, since one of its tags may have been invalidated. */
   public CompletableFuture<Boolean> admit(
       Session session, String cache, TaggedRecord entry, long millis) {
-    long life = Math.min(millis, MAX_MILLIS) + MARGIN_MILLIS;
+    long life = millis + MARGIN_MILLIS;
     return holdsForAll(
         entry.tags(),
         ids ->
@@ -93,6 +93,13 @@ public final class TagMarkers {
         ids ->
             this.<Long>eval(session, TagScripts.CHECK, ScriptOutputType.INTEGER, ids, () -> arguments)
                 .thenApply(counts -> counts != 0));
+  }
+
+  /** Deletes a value that does not count, unless it has been replaced. */
+  public CompletableFuture<Long> discard(
+      Session session, String key, String version, TaggedRecord entry) {
+    return session.eval(
+        TagScripts.DISCARD, ScriptOutputType.INTEGER, List.of(key), version, entry.head());
   }
 
   /** Each marker stands by itself, so a tag's answer does not depend on the script it is in. */
