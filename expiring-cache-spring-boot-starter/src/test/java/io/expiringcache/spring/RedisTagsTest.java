@@ -2,6 +2,12 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import org.springframework.test.util.ReflectionTestUtils;
+import io.expiringcache.spring.internal.manager.ConfiguredStores;
+import io.expiringcache.stores.RedisStore;
+import java.time.Duration;
+import java.util.Queue;
+import java.util.stream.Collectors;
 import java.io.IOException;
 import java.util.Arrays;
 import java.util.List;
@@ -92,6 +98,38 @@ class RedisTagsTest extends RedisFixture {
     assertThat(cutOff.connected().cache().getAll(List.of(1, 2), keys -> Map.of()))
         .containsOnlyKeys(2);
     other.sees(1, null);
+  }
+
+  /** Redis works through what is in flight in order, and the last must not wait for seconds. */
+  @Test
+  void aBulkLoadWithManyTagsSendsOnlyAFewScriptsAhead() throws IOException {
+    RedisProcess redis = redis("save \"\"");
+    Node node = node(redis.port, "redis.timeout=20s");
+    Node reader = node(redis.port);
+    List<Integer> keys = IntStream.range(0, 20).boxed().toList();
+    String tags = IntStream.range(0, 2500).mapToObj(i -> "t" + i).collect(Collectors.joining(" "));
+    RedisStore store = (RedisStore) node.context().getBean(ConfiguredStores.class).open().get("redis");
+    Object session = ReflectionTestUtils.getField(store.link(), "session");
+    Queue<?> waiting = (Queue<?>) ReflectionTestUtils.getField(session, "queued");
+    bean(node)
+        .answer(
+            () -> {
+              redis.command("CLIENT PAUSE 20000 WRITE");
+              return tags;
+            });
+
+    var load = CompletableFuture.runAsync(() -> bean(node).each(keys), task -> new Thread(task).start());
+
+    eventually().atMost(Duration.ofSeconds(15)).until(() -> waiting.size() > 3 * keys.size());
+    redis.command("CLIENT UNPAUSE");
+    load.join();
+    assertThat(reader.cache().getAll(List.<Object>copyOf(keys), missing -> Map.of())).hasSize(20);
+    assertThat(node.cache().stats().storeFailures()).isZero();
+    for (String tag : List.of("t0", "t1234", "t2499")) {
+      node.cache().put(tag, "old", List.of(tags.split(" ")));
+      node.cache().removeByTag(tag);
+      assertThat(node.cache().get(tag)).isNull();
+    }
   }
 
   @Test

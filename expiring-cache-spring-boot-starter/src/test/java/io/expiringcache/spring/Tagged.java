@@ -1,5 +1,6 @@
 package io.expiringcache.spring;
 
+import java.util.stream.Collectors;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
@@ -60,6 +61,12 @@ class Tagged {
   @CacheTags(WORDS)
   public Map<Integer, String> all(List<Integer> ids) {
     return Map.of(1, "red", 2, "blue");
+  }
+
+  @CacheableAll("a")
+  @CacheTags(WORDS)
+  public Map<Integer, String> each(List<Integer> ids) {
+    return ids.stream().collect(Collectors.toMap(id -> id, id -> answer.get()));
   }
 
   @Cacheable("a")
