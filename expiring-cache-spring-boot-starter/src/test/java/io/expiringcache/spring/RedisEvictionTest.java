@@ -14,7 +14,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** A Redis at maxmemory, which evicts the store's own keys as well as entries. */
 class RedisEvictionTest extends RedisFixture {
-  private static final String WITH_INFO = "save \"\"\nuser blind on >secret ~* &* +@all -info";
+  private static final String TWO_USERS = "save \"\"\nuser blind on >secret ~* &* +@all -info";
   private static final String WITHOUT_INFO = "save \"\"\nuser default on nopass ~* &* +@all -info";
   private static final List<String> POLICIES =
       List.of(
@@ -41,7 +41,7 @@ class RedisEvictionTest extends RedisFixture {
   @ParameterizedTest
   @ValueSource(booleans = {true, false})
   void noPolicyPurgesACacheOrRevivesAValue(boolean withInfo) throws IOException {
-    RedisProcess redis = redis(WITH_INFO);
+    RedisProcess redis = redis(TWO_USERS);
     String connection =
         (withInfo ? "" : "spring.data.redis.username=blind spring.data.redis.password=secret ")
             + "spring.data.redis.port="

@@ -64,7 +64,7 @@ public final class ConfiguredStores implements SmartLifecycle {
 
   private static void warnIfSecretIsUnused(Settings settings) {
     if (!settings.stores().secrets().texts().isEmpty()
-        && !settings.anyCache(cache -> cache.store() != StoreKind.MEMORY)) {
+        && !settings.anyCache(cache -> cache.store() != StoreKind.MEMORY || cache.broadcast())) {
       LogFactory.getLog(ConfiguredStores.class)
           .warn(
               "expiring-cache.secret has no effect, since no cache has a store, and values in"
