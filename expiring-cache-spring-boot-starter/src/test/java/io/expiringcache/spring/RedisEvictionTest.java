@@ -6,7 +6,6 @@ import io.expiringcache.CacheStats;
 import java.io.IOException;
 import java.util.List;
 import java.util.Map;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -103,7 +102,8 @@ class RedisEvictionTest extends RedisFixture {
   }
 
   private static boolean isReclaimed(RedisProcess redis) {
-    return redis.command("HMGET shop::generations newest reclaimed").lines().distinct().count() == 1;
+    return redis.command("HMGET shop::generations newest reclaimed").lines().distinct().count()
+        == 1;
   }
 
   @Test

@@ -2,22 +2,22 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import org.springframework.test.util.ReflectionTestUtils;
 import io.expiringcache.spring.internal.manager.ConfiguredStores;
 import io.expiringcache.stores.RedisStore;
-import java.time.Duration;
-import java.util.Queue;
-import java.util.stream.Collectors;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
+import org.springframework.test.util.ReflectionTestUtils;
 
 class RedisTagsTest extends RedisFixture {
   private static final List<String> RED = List.of("red");
@@ -108,7 +108,8 @@ class RedisTagsTest extends RedisFixture {
     Node reader = node(redis.port);
     List<Integer> keys = IntStream.range(0, 20).boxed().toList();
     String tags = IntStream.range(0, 2500).mapToObj(i -> "t" + i).collect(Collectors.joining(" "));
-    RedisStore store = (RedisStore) node.context().getBean(ConfiguredStores.class).open().get("redis");
+    RedisStore store =
+        (RedisStore) node.context().getBean(ConfiguredStores.class).open().get("redis");
     Object session = ReflectionTestUtils.getField(store.link(), "session");
     Queue<?> waiting = (Queue<?>) ReflectionTestUtils.getField(session, "queued");
     bean(node)
@@ -118,7 +119,8 @@ class RedisTagsTest extends RedisFixture {
               return tags;
             });
 
-    var load = CompletableFuture.runAsync(() -> bean(node).each(keys), task -> new Thread(task).start());
+    var load =
+        CompletableFuture.runAsync(() -> bean(node).each(keys), task -> new Thread(task).start());
 
     eventually().atMost(Duration.ofSeconds(15)).until(() -> waiting.size() > 3 * keys.size());
     redis.command("CLIENT UNPAUSE");

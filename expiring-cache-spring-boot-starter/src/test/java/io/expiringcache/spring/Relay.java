@@ -1,12 +1,12 @@
 package io.expiringcache.spring;
 
-import java.util.Map;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.charset.StandardCharsets;
+import java.util.Map;
 import java.util.Queue;
 import java.util.Set;
 import java.util.concurrent.Callable;
@@ -103,9 +103,10 @@ final class Relay implements AutoCloseable {
         }
         if (!deaf.contains(to)) {
           Socket replaced = replacedServers.get(to);
-          (replaced == null ? out : replaced.getOutputStream()).write(
-              (hidesServerId ? text.replace("run_id:", "hidden:") : text)
-                  .getBytes(StandardCharsets.ISO_8859_1));
+          (replaced == null ? out : replaced.getOutputStream())
+              .write(
+                  (hidesServerId ? text.replace("run_id:", "hidden:") : text)
+                      .getBytes(StandardCharsets.ISO_8859_1));
         }
       }
     }

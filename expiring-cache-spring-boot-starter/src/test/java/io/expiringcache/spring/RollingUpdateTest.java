@@ -2,7 +2,6 @@ package io.expiringcache.spring;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import java.time.DayOfWeek;
 import io.expiringcache.ExpiringCache;
 import io.expiringcache.stores.JsonCodec;
 import io.expiringcache.stores.RedisStore;
@@ -12,6 +11,7 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.DayOfWeek;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;

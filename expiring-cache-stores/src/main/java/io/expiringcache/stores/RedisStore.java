@@ -1,6 +1,5 @@
 package io.expiringcache.stores;
 
-import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.CacheStore;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.StoreContext;
@@ -9,6 +8,7 @@ import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import io.expiringcache.stores.internal.redis.RedisLink;
 import io.expiringcache.stores.internal.redis.entries.RedisCache;
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
@@ -51,8 +51,7 @@ public final class RedisStore implements CacheStore, AutoCloseable {
     RedisKeyNames names = new RedisKeyNames(keyPrefix);
     MessageSigner signer = new MessageSigner(codec.values.cipher, names);
     return new RedisStore(
-        new RedisLink(client, names, signer, Checks.positive(timeout, "timeout")),
-        codec.values);
+        new RedisLink(client, names, signer, Checks.positive(timeout, "timeout")), codec.values);
   }
 
   /** Returns a store that carries invalidations only: keys reach Redis, and values never do. */

@@ -1,8 +1,5 @@
 package io.expiringcache.stores.internal.redis;
 
-import io.expiringcache.stores.internal.redis.connection.KeyScan;
-import io.expiringcache.stores.internal.redis.tags.TagSweeper;
-import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.internal.spi.Store;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Threads;
@@ -15,12 +12,15 @@ import io.expiringcache.stores.internal.redis.clear.Reclaimer;
 import io.expiringcache.stores.internal.redis.connection.ClientSupplier;
 import io.expiringcache.stores.internal.redis.connection.Connections;
 import io.expiringcache.stores.internal.redis.connection.Connector;
+import io.expiringcache.stores.internal.redis.connection.KeyScan;
 import io.expiringcache.stores.internal.redis.connection.LinkState;
 import io.expiringcache.stores.internal.redis.connection.LostWriteDetector;
 import io.expiringcache.stores.internal.redis.connection.Refusal;
 import io.expiringcache.stores.internal.redis.connection.Session;
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.expiringcache.stores.internal.redis.tags.TagMarkers;
+import io.expiringcache.stores.internal.redis.tags.TagSweeper;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
 import java.util.List;
@@ -115,7 +115,10 @@ public final class RedisLink {
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
   public RedisLink(
-      Supplier<? extends AbstractRedisClient> client, RedisKeyNames names, MessageSigner signer, Duration timeout) {
+      Supplier<? extends AbstractRedisClient> client,
+      RedisKeyNames names,
+      MessageSigner signer,
+      Duration timeout) {
     this.names = names;
     this.signer = signer;
     this.timeout = timeout;
@@ -176,7 +179,8 @@ public final class RedisLink {
 
   public Outbox newOutbox(String cache, boolean ofValues, Runnable onFailure) {
     InvalidationCommands commands =
-        new InvalidationCommands(names, node, signer, generations, reclaimer, tags, cache, ofValues);
+        new InvalidationCommands(
+            names, node, signer, generations, reclaimer, tags, cache, ofValues);
     return new Outbox(commands, lostWrites, state, sender, onFailure);
   }
 

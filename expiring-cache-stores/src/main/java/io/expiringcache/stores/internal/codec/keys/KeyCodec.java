@@ -2,13 +2,13 @@ package io.expiringcache.stores.internal.codec.keys;
 
 import static java.util.Objects.requireNonNull;
 
-import java.util.Set;
 import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.TypeAdapter;
 import io.expiringcache.stores.internal.codec.UnstorableException;
 import io.expiringcache.stores.internal.codec.json.JsonMapping;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;

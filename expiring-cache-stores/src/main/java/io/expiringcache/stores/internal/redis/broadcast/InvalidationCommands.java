@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.redis.broadcast;
 
-import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.stores.internal.codec.keys.LongKeys;
 import io.expiringcache.stores.internal.redis.clear.Generations;
@@ -8,6 +7,7 @@ import io.expiringcache.stores.internal.redis.clear.Reclaimer;
 import io.expiringcache.stores.internal.redis.connection.KeyScan;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.Message;
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.expiringcache.stores.internal.redis.format.Scripts;
 import io.expiringcache.stores.internal.redis.tags.TagMarkers;
@@ -128,6 +128,8 @@ public final class InvalidationCommands {
   }
 
   private byte[] message(Session session, Message.Kind kind, List<String> texts) {
-    return signer.sign(new Message(node, session.connections.database, 0, kind, cache, texts)).bytes();
+    return signer
+        .sign(new Message(node, session.connections.database, 0, kind, cache, texts))
+        .bytes();
   }
 }

@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.redis.clear;
 
-import java.util.UUID;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.ClearScripts;
 import io.expiringcache.stores.internal.redis.format.Message;
@@ -12,6 +11,7 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Set;
+import java.util.UUID;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.TimeUnit;

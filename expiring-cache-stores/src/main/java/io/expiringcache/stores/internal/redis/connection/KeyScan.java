@@ -1,6 +1,5 @@
 package io.expiringcache.stores.internal.redis.connection;
 
-import java.util.concurrent.TimeUnit;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.lettuce.core.KeyScanCursor;
@@ -11,6 +10,7 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executor;
+import java.util.concurrent.TimeUnit;
 import java.util.function.Function;
 
 /**

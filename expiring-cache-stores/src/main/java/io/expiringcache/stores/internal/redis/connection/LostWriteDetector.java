@@ -1,7 +1,5 @@
 package io.expiringcache.stores.internal.redis.connection;
 
-import java.util.function.LongSupplier;
-import java.util.concurrent.atomic.AtomicLong;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.redis.format.Scripts;
 import io.lettuce.core.ScriptOutputType;
@@ -12,6 +10,8 @@ import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.ExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongSupplier;
 import org.jspecify.annotations.Nullable;
 
 /**

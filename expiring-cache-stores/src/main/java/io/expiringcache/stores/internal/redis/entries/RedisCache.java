@@ -2,7 +2,6 @@ package io.expiringcache.stores.internal.redis.entries;
 
 import static java.util.Objects.requireNonNull;
 
-import io.expiringcache.stores.internal.redis.tags.TagMarkers;
 import io.expiringcache.Ticker;
 import io.expiringcache.Ttl;
 import io.expiringcache.internal.spi.Store;
@@ -19,6 +18,7 @@ import io.expiringcache.stores.internal.redis.RedisLink;
 import io.expiringcache.stores.internal.redis.broadcast.Outbox;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.Message;
+import io.expiringcache.stores.internal.redis.tags.TagMarkers;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -117,7 +117,9 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     Session session = entry.tags().isEmpty() ? null : outbox.open();
     return session == null || session.isBusy()
         ? Outbox.DONE
-        : link.tags.admit(session, name, entry, millis(ttl, entry.tags())).exceptionally(failure -> true);
+        : link.tags
+            .admit(session, name, entry, millis(ttl, entry.tags()))
+            .exceptionally(failure -> true);
   }
 
   /** Not announced: a fill outdates nobody's copy. */
@@ -140,7 +142,8 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
         return Reply.of(true);
       }
       CompletableFuture<Boolean> saved =
-          admit(tagged, ttl).thenCombine(held.finish(record, millis(ttl, tags)), Boolean::logicalAnd);
+          admit(tagged, ttl)
+              .thenCombine(held.finish(record, millis(ttl, tags)), Boolean::logicalAnd);
       // The invalidation's own message may still be on its way.
       return reply(
           saved,

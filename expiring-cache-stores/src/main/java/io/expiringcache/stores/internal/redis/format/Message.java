@@ -1,8 +1,8 @@
 package io.expiringcache.stores.internal.redis.format;
 
-import java.util.concurrent.TimeUnit;
 import java.nio.charset.StandardCharsets;
 import java.util.List;
+import java.util.concurrent.TimeUnit;
 
 /**
  * An invalidation as it is published: four lines, none of which can hold a line break or, apart
@@ -18,7 +18,13 @@ import java.util.List;
  * @param texts keys, ids of tags, or one prefix of keys, where the empty one means every key
  */
 public record Message(
-    String node, String signature, String database, long generation, Kind kind, String cache, List<String> texts) {
+    String node,
+    String signature,
+    String database,
+    long generation,
+    Kind kind,
+    String cache,
+    List<String> texts) {
 
   /** Numbers come from clocks. One that is far ahead could reach the end of Lua's precision. */
   private static final long MAX_MICROS_AHEAD = TimeUnit.DAYS.toMicros(3650);

@@ -30,8 +30,9 @@ public final class SweepScripts {
               .replace("LONG_LIFE", "" + LONG_LIFE_MILLIS);
 
   /**
-   * Reads entries until it has seen a megabyte. Returns how many keys it has dealt with, the longest
-   * life of those that it did not read, and then {key, version, head} for each tagged value.
+   * Reads entries until it has seen a megabyte. Returns how many keys it has dealt with, the
+   * longest life of those that it did not read, and then {key, version, head} for each tagged
+   * value.
    */
   public static final String TAGGED_VALUES =
       """

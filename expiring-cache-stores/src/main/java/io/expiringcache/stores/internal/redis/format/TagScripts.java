@@ -51,7 +51,8 @@ public final class TagScripts {
         redis.pcall('HSET', log, 'lasting', now + 2 * ARGV[3])
       end
       return {1, latest}
-      """.replace("LONG_LIFE", "" + SweepScripts.LONG_LIFE_MILLIS);
+      """
+              .replace("LONG_LIFE", "" + SweepScripts.LONG_LIFE_MILLIS);
 
   /** Returns 1 if an entry still counts. */
   public static final String CHECK =
@@ -84,8 +85,8 @@ public final class TagScripts {
       """;
 
   /**
-   * Deletes a value from its entry, KEYS[1], unless it has been replaced. The key then lives as long
-   * as the other versions' values do, or a running load's token.
+   * Deletes a value from its entry, KEYS[1], unless it has been replaced. The key then lives as
+   * long as the other versions' values do, or a running load's token.
    */
   public static final String DISCARD =
       Scripts.NOW

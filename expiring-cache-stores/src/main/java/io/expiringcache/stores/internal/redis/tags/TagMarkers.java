@@ -1,7 +1,5 @@
 package io.expiringcache.stores.internal.redis.tags;
 
-import java.util.function.Supplier;
-import java.util.function.Function;
 import io.expiringcache.internal.spi.Tags;
 import io.expiringcache.internal.support.Futures;
 import io.expiringcache.stores.internal.codec.records.TaggedRecord;
@@ -15,6 +13,8 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.Function;
+import java.util.function.Supplier;
 import java.util.stream.Stream;
 
 /**
@@ -91,7 +91,8 @@ public final class TagMarkers {
     return holdsForAll(
         entry.tags(),
         ids ->
-            this.<Long>eval(session, TagScripts.CHECK, ScriptOutputType.INTEGER, ids, () -> arguments)
+            this.<Long>eval(
+                    session, TagScripts.CHECK, ScriptOutputType.INTEGER, ids, () -> arguments)
                 .thenApply(counts -> counts != 0));
   }
 

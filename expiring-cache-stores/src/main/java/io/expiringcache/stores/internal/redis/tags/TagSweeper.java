@@ -68,7 +68,8 @@ public final class TagSweeper {
   }
 
   private CompletableFuture<Long> lease(Session session) {
-    return session.eval(SweepScripts.LEASE, ScriptOutputType.INTEGER, List.of(names.tagLog()), node);
+    return session.eval(
+        SweepScripts.LEASE, ScriptOutputType.INTEGER, List.of(names.tagLog()), node);
   }
 
   private static CompletableFuture<Long> done() {
