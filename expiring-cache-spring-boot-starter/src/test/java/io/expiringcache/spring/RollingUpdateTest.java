@@ -11,6 +11,7 @@ import java.net.URL;
 import java.net.URLClassLoader;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.DayOfWeek;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -214,6 +215,19 @@ class RollingUpdateTest extends RedisFixture {
     Function<Object, Object> loader = key -> "loaded";
     assertThat(call(old, "get", 3, loader)).isEqualTo("loaded");
     assertThat(call(call(old, "stats"), "storeFailures")).isEqualTo(0L);
+  }
+
+  @Test
+  void signedAndUnsignedInvalidationsCrossWithTheSecondRelease() throws Exception {
+    start(SECOND, "the secret of both nodes");
+    for (Object key : List.of(List.of(1, "a"), DayOfWeek.MONDAY, List.of(2, DayOfWeek.FRIDAY))) {
+      call(old, "put", key, "from old");
+      current.sees(key, "from old");
+      current.cache().put(key, "from new");
+      oldSees(key, "from new");
+      call(old, "remove", key);
+      current.sees(key, null);
+    }
   }
 
   @ParameterizedTest

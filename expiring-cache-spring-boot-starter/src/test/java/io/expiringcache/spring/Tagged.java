@@ -5,6 +5,7 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
 import org.springframework.cache.annotation.CachePut;
 import org.springframework.cache.annotation.Cacheable;
 import reactor.core.publisher.Flux;
@@ -60,6 +61,12 @@ class Tagged {
   @CacheTags(WORDS)
   public Map<Integer, String> all(List<Integer> ids) {
     return Map.of(1, "red", 2, "blue");
+  }
+
+  @CacheableAll("a")
+  @CacheTags(WORDS)
+  public Map<Integer, String> each(List<Integer> ids) {
+    return ids.stream().collect(Collectors.toMap(id -> id, id -> answer.get()));
   }
 
   @Cacheable("a")

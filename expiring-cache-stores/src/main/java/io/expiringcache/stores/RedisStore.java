@@ -8,6 +8,7 @@ import io.expiringcache.internal.support.Checks;
 import io.expiringcache.stores.internal.codec.values.ValueCodec;
 import io.expiringcache.stores.internal.redis.RedisLink;
 import io.expiringcache.stores.internal.redis.entries.RedisCache;
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
@@ -47,9 +48,10 @@ public final class RedisStore implements CacheStore, AutoCloseable {
       String keyPrefix,
       Duration timeout,
       JsonCodec codec) {
+    RedisKeyNames names = new RedisKeyNames(keyPrefix);
+    MessageSigner signer = new MessageSigner(codec.values.cipher, names);
     return new RedisStore(
-        new RedisLink(client, new RedisKeyNames(keyPrefix), Checks.positive(timeout, "timeout")),
-        codec.values);
+        new RedisLink(client, names, signer, Checks.positive(timeout, "timeout")), codec.values);
   }
 
   /** Returns a store that carries invalidations only: keys reach Redis, and values never do. */

@@ -12,12 +12,15 @@ import io.expiringcache.stores.internal.redis.clear.Reclaimer;
 import io.expiringcache.stores.internal.redis.connection.ClientSupplier;
 import io.expiringcache.stores.internal.redis.connection.Connections;
 import io.expiringcache.stores.internal.redis.connection.Connector;
+import io.expiringcache.stores.internal.redis.connection.KeyScan;
 import io.expiringcache.stores.internal.redis.connection.LinkState;
 import io.expiringcache.stores.internal.redis.connection.LostWriteDetector;
 import io.expiringcache.stores.internal.redis.connection.Refusal;
 import io.expiringcache.stores.internal.redis.connection.Session;
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.expiringcache.stores.internal.redis.tags.TagMarkers;
+import io.expiringcache.stores.internal.redis.tags.TagSweeper;
 import io.lettuce.core.AbstractRedisClient;
 import java.time.Duration;
 import java.util.List;
@@ -52,11 +55,13 @@ public final class RedisLink {
 
   public final String node = UUID.randomUUID().toString();
   public final RedisKeyNames names;
+  public final MessageSigner signer;
   public final Generations generations;
   public final TagMarkers tags;
   final LostWriteDetector lostWrites = new LostWriteDetector();
   public final LinkState state = new LinkState();
   final Reclaimer reclaimer;
+  final TagSweeper sweeper;
   public final Callbacks callbacks = new Callbacks("redis");
   public final Set<Renewable> renewed = ConcurrentHashMap.newKeySet();
 
@@ -73,6 +78,7 @@ public final class RedisLink {
   private final Heartbeat heartbeat = new Heartbeat(this);
   private final AtomicInteger failedAttempts = new AtomicInteger();
   private final AtomicBoolean closed = new AtomicBoolean();
+  private final Object beating = new Object();
   private final Inbox inbox;
 
   /**
@@ -109,12 +115,17 @@ public final class RedisLink {
 
   @SuppressWarnings("FutureReturnValueIgnored") // The tasks end with their timers.
   public RedisLink(
-      Supplier<? extends AbstractRedisClient> client, RedisKeyNames names, Duration timeout) {
+      Supplier<? extends AbstractRedisClient> client,
+      RedisKeyNames names,
+      MessageSigner signer,
+      Duration timeout) {
     this.names = names;
+    this.signer = signer;
     this.timeout = timeout;
     this.generations = new Generations(names, node, this::notePurge);
     this.reclaimer = new Reclaimer(names, node, generations, this::pauseUnlessClosing);
     this.tags = new TagMarkers(names, node);
+    this.sweeper = new TagSweeper(names, node, tags, page -> after(KeyScan.PAUSE_NANOS, page));
     this.inbox = new Inbox(node, generations, tags);
     this.storeWide = newOutbox(Generations.ALL, true, () -> {});
     this.broadcastWide = newOutbox(Generations.ALL, false, () -> {});
@@ -168,7 +179,8 @@ public final class RedisLink {
 
   public Outbox newOutbox(String cache, boolean ofValues, Runnable onFailure) {
     InvalidationCommands commands =
-        new InvalidationCommands(names, node, generations, reclaimer, tags, cache, ofValues);
+        new InvalidationCommands(
+            names, node, signer, generations, reclaimer, tags, cache, ofValues);
     return new Outbox(commands, lostWrites, state, sender, onFailure);
   }
 
@@ -245,6 +257,12 @@ public final class RedisLink {
   }
 
   private void beat() {
+    synchronized (beating) {
+      beatOrRecover();
+    }
+  }
+
+  private void beatOrRecover() {
     Session current = session;
     try {
       if (current != null && current.isOpen()) {
@@ -301,13 +319,31 @@ public final class RedisLink {
 
   /**
    * Delivers what is queued, and stops using the client. Later invalidations wait for {@link
-   * #close}.
+   * #reconnect} or {@link #close}.
    */
   public void disconnect() {
-    state.noteClosing();
+    state.noteClosing(true);
     drain();
     disconnected = true;
     endSessions();
+  }
+
+  /**
+   * Makes one attempt to connect before it returns. Recovery empties memory, which would otherwise
+   * happen a moment later, and take what the application has cached meanwhile.
+   */
+  public void reconnect() {
+    synchronized (beating) {
+      // An attempt that was under way at the disconnect may have succeeded since.
+      endSessions();
+      awaitUpTo(TimeUnit.SECONDS.toNanos(1) + timeout.toNanos(), watched::isEmpty);
+      session = null;
+      recovery.noteOutage();
+      state.noteClosing(false);
+      nextAttempt = System.nanoTime();
+      disconnected = false;
+      beat();
+    }
   }
 
   private void endSessions() {
@@ -354,7 +390,7 @@ public final class RedisLink {
     if (closed.getAndSet(true)) {
       return;
     }
-    state.noteClosing();
+    state.noteClosing(true);
     clients.allowCopy();
     disconnected &= undelivered() == 0;
     drain();

@@ -9,9 +9,9 @@ import java.security.NoSuchAlgorithmException;
  * Ties an encrypted record to the store that it was written for.
  *
  * <p>The binding is the first eight bytes of the record's nonce: a fixed mark, and a hash of the
- * store's name. Authentication covers the nonce, so nobody can change them. Version 0.1.0 takes any
- * nonce, and so can read these records. Its own nonces are random: they lack the mark, and are
- * accepted in any store. The one in four billion that has the mark by chance is a miss.
+ * store's name. Authentication covers the nonce, so nobody can change them. The second release
+ * takes any nonce, and so can read these records. Its own nonces are random: they lack the mark,
+ * and are accepted in any store. The one in four billion that has the mark by chance is a miss.
  */
 public final class StoreBinding {
   public static final StoreBinding DISK = new StoreBinding("disk");

@@ -7,6 +7,7 @@ import io.expiringcache.stores.internal.redis.clear.Reclaimer;
 import io.expiringcache.stores.internal.redis.connection.KeyScan;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.Message;
+import io.expiringcache.stores.internal.redis.format.MessageSigner;
 import io.expiringcache.stores.internal.redis.format.RedisKeyNames;
 import io.expiringcache.stores.internal.redis.format.Scripts;
 import io.expiringcache.stores.internal.redis.tags.TagMarkers;
@@ -22,6 +23,7 @@ public final class InvalidationCommands {
 
   private final RedisKeyNames names;
   private final String node;
+  private final MessageSigner signer;
   private final Generations generations;
   private final Reclaimer reclaimer;
   private final TagMarkers markers;
@@ -31,6 +33,7 @@ public final class InvalidationCommands {
   public InvalidationCommands(
       RedisKeyNames names,
       String node,
+      MessageSigner signer,
       Generations generations,
       Reclaimer reclaimer,
       TagMarkers markers,
@@ -38,6 +41,7 @@ public final class InvalidationCommands {
       boolean holdsValues) {
     this.names = names;
     this.node = node;
+    this.signer = signer;
     this.generations = generations;
     this.reclaimer = reclaimer;
     this.markers = markers;
@@ -124,6 +128,8 @@ public final class InvalidationCommands {
   }
 
   private byte[] message(Session session, Message.Kind kind, List<String> texts) {
-    return new Message(node, session.connections.database, 0, kind, cache, texts).bytes();
+    return signer
+        .sign(new Message(node, session.connections.database, 0, kind, cache, texts))
+        .bytes();
   }
 }

@@ -19,6 +19,7 @@ import io.expiringcache.stores.internal.redis.RedisLink;
 import io.expiringcache.stores.internal.redis.broadcast.Outbox;
 import io.expiringcache.stores.internal.redis.connection.Session;
 import io.expiringcache.stores.internal.redis.format.Message;
+import io.expiringcache.stores.internal.redis.tags.TagMarkers;
 import java.util.Collection;
 import java.util.List;
 import java.util.Map;
@@ -38,6 +39,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
 
   final String name;
   private final StoreContext<K> cache;
+  private final KeyCodec keys;
 
   /** A put takes no later number, since its value may be one that memory is about to drop. */
   private volatile long tagsHeardUpTo = Long.MAX_VALUE;
@@ -48,6 +50,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
   public RedisCache(RedisLink link, ValueCodec values, StoreContext<K> cache, boolean holdsValues) {
     this.link = link;
     this.cache = cache;
+    this.keys = new KeyCodec(values.json);
     this.name = KeyCodec.escape(cache.name());
     this.version = cache.version();
     this.valueField = "value:" + version;
@@ -107,7 +110,7 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     return () -> {
       CompletableFuture<Boolean> admitted = admit(tagged, ttl);
       CompletableFuture<?> sent =
-          outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl));
+          outbox.put(requireNonNull(scope.announcedKey()), version, record, millis(ttl, tags));
       return reply(tags.isEmpty() ? sent : CompletableFuture.allOf(admitted, sent), () -> {});
     };
   }
@@ -117,7 +120,9 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     Session session = entry.tags().isEmpty() ? null : outbox.open();
     return session == null || session.isBusy()
         ? Outbox.DONE
-        : link.tags.admit(session, name, entry, millis(ttl)).exceptionally(failure -> true);
+        : link.tags
+            .admit(session, name, entry, millis(ttl, entry.tags()))
+            .exceptionally(failure -> true);
   }
 
   /** Not announced: a fill outdates nobody's copy. */
@@ -140,7 +145,8 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
         return Reply.of(true);
       }
       CompletableFuture<Boolean> saved =
-          admit(tagged, ttl).thenCombine(held.finish(record, millis(ttl)), Boolean::logicalAnd);
+          admit(tagged, ttl)
+              .thenCombine(held.finish(record, millis(ttl, tags)), Boolean::logicalAnd);
       // The invalidation's own message may still be on its way.
       return reply(
           saved,
@@ -152,8 +158,9 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     };
   }
 
-  private static long millis(Ttl ttl) {
-    return ttl.toDuration().toMillis();
+  private static long millis(Ttl ttl, Tags tags) {
+    long millis = ttl.toDuration().toMillis();
+    return tags.isEmpty() ? millis : Math.min(millis, TagMarkers.MAX_MILLIS);
   }
 
   @Override
@@ -187,25 +194,39 @@ public final class RedisCache<K, V> implements Store<K, V>, RedisLink.AttachedCa
     return link.callbacks.replyAfter(sent, afterwards);
   }
 
-  /** A key that this version cannot read may still equal one of its own, so then all go. */
+  /**
+   * A key that this version cannot read may still equal one of its own, so then all go. A message
+   * that is not trusted may be an older node's, so it drops at least what it names.
+   */
   @Override
   public void hear(Message message) {
     if (message.kind() == Message.Kind.TAGS) {
       cache.dropByTags(Tags.ofIds(message.texts()));
       return;
     }
+    boolean trusted = link.signer.trusts(message);
     for (String text : message.texts()) {
-      K key = message.kind() == Message.Kind.KEYS ? codec.key(text) : null;
-      List<?> parts = message.kind() == Message.Kind.PREFIX ? codec.prefix(text) : null;
-      if (key != null) {
-        cache.drop(key);
-      } else if (parts != null) {
-        cache.dropByPrefix(parts);
-      } else {
+      String readable = trusted ? text : keys.harmlessPrefix(text);
+      if (readable.isEmpty() && !text.isEmpty()) {
+        dropMemory("an invalidation of one of its keys was not signed with the secret");
+        return;
+      } else if (!drop(readable, message.kind() == Message.Kind.KEYS && readable.equals(text))) {
         dropMemory("another node invalidated a key that this one cannot read");
         return;
       }
     }
+  }
+
+  /** Returns false if the text cannot be read. */
+  private boolean drop(String text, boolean isKey) {
+    K key = isKey ? codec.key(text) : null;
+    List<?> parts = isKey ? null : codec.prefix(text);
+    if (key != null) {
+      cache.drop(key);
+    } else if (parts != null) {
+      cache.dropByPrefix(parts);
+    }
+    return key != null || parts != null;
   }
 
   @Override
